@@ -1,0 +1,50 @@
+"""What every Coursepath command shares: bad input exits with 1 and a message, never a traceback."""
+
+import sys
+from typing import Any, NoReturn
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from sequencer.curriculum.findings import InvalidInput
+
+
+class _Parser(CommandParser):
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        super().exit(min(status, 1), message)  # argparse would exit with 2
+
+
+class ProductCommand(BaseCommand):
+    """Runs no system checks, so that it needs no database unless it asks for one."""
+
+    requires_system_checks: list[str] = []
+    suppressed_base_arguments = {
+        "--version",
+        "--verbosity",
+        "--settings",
+        "--pythonpath",
+        "--traceback",
+        "--no-color",
+        "--force-color",
+    }
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        parser = super().create_parser(prog_name, subcommand, **kwargs)
+        parser.__class__ = _Parser
+        return parser
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        try:
+            super().run_from_argv(argv)
+        except KeyboardInterrupt:
+            sys.exit(130)
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            return super().execute(*args, **options)
+        except InvalidInput as refusal:
+            raise CommandError(str(refusal)) from refusal
+        except BrokenPipeError:
+            sys.exit(0)  # The reader, such as `head`, has seen enough.
+        except OSError as failure:
+            place = f"{failure.filename}: " if failure.filename else ""
+            raise CommandError(f"{place}{failure.strerror or failure}") from failure

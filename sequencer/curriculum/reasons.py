@@ -1,0 +1,66 @@
+"""Reasons as data, and their words. A page links the units that a reason names, and translates the rest."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from string import Formatter
+from typing import NamedTuple
+
+from .wording import AND, MORE, TEMPLATES
+
+_LISTED = 4
+
+
+class Mention(NamedTuple):
+    """A place in a sentence where a unit or group is named."""
+
+    code: str
+
+
+@dataclass(frozen=True, slots=True)
+class Reason:
+    """One true statement about a plan: a step's reason, a skip, a warning or a change.
+
+    `kind` is a key of `wording.TEMPLATES`. Its template names the `units` (codes of units or groups) one
+    by one as `{0}`, `{1}`, or all as `{units}`, or all but the first as `{others}`. Any other field is a
+    key of `details`.
+    """
+
+    kind: str
+    units: tuple[str, ...] = ()
+    details: Mapping[str, str | int | float | date] = field(default_factory=dict, hash=False)
+
+    def parts(self, translate: Callable[[str], str] = str) -> list[str | date | Mention]:
+        """The sentence in pieces, so that the caller can escape text, localise dates and link units."""
+        parts: list[str | date | Mention] = []
+        for text, name, _, _ in Formatter().parse(translate(TEMPLATES[self.kind])):
+            parts.append(text)
+            if name in ("units", "others"):
+                parts.extend(_listed(self.units[name == "others" :], translate))
+            elif name and name.isdecimal():
+                parts.append(Mention(self.units[int(name)]))
+            elif name:
+                detail = self.details[name]
+                parts.append(f"{detail:g}" if isinstance(detail, float) else _plain(detail))
+        return parts
+
+    def text(self, name_of: Callable[[str], str] = str) -> str:
+        return "".join(
+            name_of(part.code) if isinstance(part, Mention) else str(part) for part in self.parts()
+        )
+
+
+def _plain(detail: str | int | date) -> str | date:
+    return detail if isinstance(detail, date) else str(detail)
+
+
+def _listed(codes: tuple[str, ...], translate: Callable[[str], str]) -> list[str | Mention]:
+    items: list[str | Mention] = [Mention(code) for code in codes]
+    if len(items) > _LISTED:
+        items[_LISTED - 1 :] = [translate(MORE).format(count=len(items) - _LISTED + 1)]
+    parts: list[str | Mention] = []
+    for place, item in enumerate(items):
+        if place:
+            parts.append(f" {translate(AND)} " if place == len(items) - 1 else ", ")
+        parts.append(item)
+    return parts
