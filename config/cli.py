@@ -1,0 +1,51 @@
+"""The `coursepath` command."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.metadata import version
+from pkgutil import iter_modules
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+from config.environment import choose_kernel_cache
+from courses.management import commands
+from sequencer.curriculum.findings import did_you_mean
+
+# These run without Django's set-up, so that they start quickly and read no database setting.
+DATABASE_FREE = ("plan", "validate", "convert", "solve")
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    name = arguments[0] if arguments else "help"
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    try:
+        if name == "--version":
+            print(version("coursepath"))
+        elif name in DATABASE_FREE:
+            choose_kernel_cache()
+            import_module(f"{commands.__name__}.{name}").Command().run_from_argv(["coursepath", *arguments])
+        else:
+            _run_with_django(name, arguments)
+    except ImproperlyConfigured as failure:
+        sys.exit(str(failure))
+
+
+def _run_with_django(name: str, arguments: list[str]) -> None:
+    import django
+    from django.core.management import get_commands
+
+    django.setup()
+    ours = sorted(module.name for module in iter_modules(commands.__path__))
+    if name in ("help", "--help", "-h") and len(arguments) <= 1:
+        print("Usage: coursepath COMMAND [--help]\n")
+        for command in ours:
+            summary = import_module(f"{commands.__name__}.{command}").Command.help
+            print(f"  {command:<14}{summary.partition('. ')[0].rstrip('.')}")
+        print("\nDjango's own commands work too: `coursepath help --commands` lists them.")
+    elif name != "help" and name not in get_commands():
+        sys.exit(f"There is no command “{name}”. {did_you_mean(name, ours) or 'See `coursepath help`.'}")
+    else:
+        execute_from_command_line(["coursepath", *arguments])

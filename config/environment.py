@@ -1,0 +1,115 @@
+"""Reads settings from the environment. A bad one stops the start with a message that names it."""
+
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NoReturn
+from urllib.parse import SplitResult, unquote, urlsplit
+
+import dj_database_url
+import platformdirs
+from django.core.exceptions import ImproperlyConfigured
+
+_SHORTEST_KEY = 50
+
+
+def _refuse(name: str, cause: str) -> NoReturn:
+    # Never with the value, which may hold a password.
+    raise ImproperlyConfigured(f"The setting {name} {cause}") from None
+
+
+def text(name: str) -> str:
+    return os.environ.get(name, "").strip()
+
+
+def flag(name: str) -> bool:
+    word = text(name).lower()
+    if word not in ("", "0", "false", "no", "off", "1", "true", "yes", "on"):
+        _refuse(name, "must be 1 or 0.")
+    return word in ("1", "true", "yes", "on")
+
+
+def url(name: str, *schemes: str) -> SplitResult | None:
+    if not text(name):
+        return None
+    with suppress(ValueError):
+        parts = urlsplit(text(name))
+        if parts.scheme in schemes and parts.hostname and parts.port != 0:
+            return parts
+    _refuse(name, f"must be an address that starts with {' or '.join(f'{each}://' for each in schemes)}.")
+
+
+def _data_path() -> Path:
+    chosen = text("COURSEPATH_DATA_DIR")
+    return Path(chosen).expanduser().resolve() if chosen else platformdirs.user_data_path("coursepath", False)
+
+
+def data_dir() -> Path:
+    folder = _data_path()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as failure:
+        _refuse(
+            "COURSEPATH_DATA_DIR", f"must name a folder that can be written: {folder}: {failure.strerror}."
+        )
+    return folder
+
+
+def choose_kernel_cache() -> None:
+    """Compiled kernels are kept beside their source, or in the data folder where that is read-only."""
+    if not os.access(Path(__file__).parent, os.W_OK):
+        os.environ.setdefault("NUMBA_CACHE_DIR", str(_data_path() / "kernels"))
+
+
+def secret_key(folder: Path) -> str:
+    """The key from the environment, or else one that is generated once and kept in `folder`."""
+    if key := text("COURSEPATH_SECRET_KEY"):
+        if len(key) < _SHORTEST_KEY:
+            _refuse("COURSEPATH_SECRET_KEY", f"must have at least {_SHORTEST_KEY} characters.")
+        return key
+    file = folder / "secret-key"
+    try:
+        if not file.exists():
+            # Linked into place, so that two processes that start together agree on one whole key.
+            with tempfile.NamedTemporaryFile("w", dir=folder) as draft, suppress(FileExistsError):
+                draft.write(secrets.token_urlsafe(_SHORTEST_KEY))
+                draft.flush()
+                os.link(draft.name, file)
+        return file.read_text().strip()
+    except OSError as failure:
+        _refuse("COURSEPATH_DATA_DIR", f"must name a folder that can hold {file.name}: {failure.strerror}.")
+
+
+def database(folder: Path) -> dict[str, Any]:
+    found: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": folder / "coursepath.sqlite3"}
+    if text("DATABASE_URL"):
+        try:
+            found = dict(
+                dj_database_url.parse(text("DATABASE_URL"), conn_max_age=60, conn_health_checks=True)
+            )
+        except ValueError:
+            found = {"ENGINE": ""}
+    if found["ENGINE"].endswith("sqlite3"):
+        # IMMEDIATE takes the write lock first. Without it, concurrent transactions fail instead of waiting.
+        pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL"
+        found["OPTIONS"] = {"timeout": 30, "transaction_mode": "IMMEDIATE", "init_command": pragmas}
+    elif found["ENGINE"].endswith("postgresql"):
+        found["OPTIONS"] = {"connect_timeout": 5} | found.get("OPTIONS", {})
+    else:
+        _refuse("DATABASE_URL", "must look like postgres://user:password@host/name or sqlite:///file.")
+    return found
+
+
+def mail_server() -> dict[str, Any] | None:
+    server = url("COURSEPATH_EMAIL_URL", "smtp", "smtp+tls", "smtps")
+    if server is None:
+        return None
+    return {
+        "host": server.hostname,
+        "port": server.port or {"smtp": 25, "smtp+tls": 587, "smtps": 465}[server.scheme],
+        "user": unquote(server.username or ""),
+        "password": unquote(server.password or ""),
+        "scheme": server.scheme,
+    }

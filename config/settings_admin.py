@@ -1,0 +1,3 @@
+"""Settings of the instructor's pages."""
+
+UNFOLD = {"SITE_TITLE": "Coursepath", "SITE_HEADER": "Coursepath"}

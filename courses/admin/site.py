@@ -1,0 +1,5 @@
+"""The admin site."""
+
+from unfold.sites import UnfoldAdminSite
+
+site = UnfoldAdminSite(name="admin")

@@ -1,0 +1,102 @@
+"""One student's situation in one course."""
+
+from django.conf import settings
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext
+
+from sequencer.curriculum.learner import WORKING_DAYS
+
+from .course import Course, Unit
+
+
+def working_days() -> list[str]:
+    return list(WORKING_DAYS)
+
+
+class LearnerQuerySet(models.QuerySet["Learner"]):
+    def students(self) -> "LearnerQuerySet":
+        return self.filter(is_default=False, is_active=True)
+
+
+class Learner(models.Model):
+    """Each course also has one learner with no user, `is_default`, whose path is the default path."""
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="learners")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, null=True, related_name="learners")
+    is_default = models.BooleanField(default=False)
+    # A student who was taken off the course keeps their progress, in case they are enrolled again.
+    is_active = models.BooleanField(default=True)
+    enrolled_at = models.DateTimeField(auto_now_add=True)
+
+    goals_only = models.BooleanField(default=False)
+    interests = models.JSONField(default=list)
+    start = models.DateField(null=True)
+    minutes_per_week = models.PositiveIntegerField(null=True)
+    study_days = models.JSONField(default=working_days)
+
+    # Counts the changes that make a waiting path stale. Completing a unit or changing pace is not one.
+    revision = models.PositiveIntegerField(default=0)
+
+    calendar_token = models.CharField(max_length=64, null=True, unique=True)
+    # The newest version whose changes the student has dismissed.
+    seen_version = models.PositiveIntegerField(default=0)
+
+    objects = LearnerQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["course", "user"], name="enrolled_once"),
+            models.UniqueConstraint(fields=["course"], condition=Q(is_default=True), name="one_default"),
+            models.CheckConstraint(condition=Q(is_default=False) | Q(user=None), name="default_has_no_user"),
+        ]
+
+    def __str__(self) -> str:
+        if self.user is None:
+            return gettext("Default path")
+        return self.user.get_full_name() or self.user.get_username()
+
+
+class Mark(models.Model):
+    """Progress on a unit, or a wish for it. It belongs to the unit, whatever its code, group or place."""
+
+    class Kind(models.TextChoices):
+        COMPLETED = "completed"
+        KNOWN = "known"
+        CLAIMED = "claimed"  # "I already know this", waiting for an instructor
+        WAIVED = "waived"
+        GOAL = "goal"
+        PICK = "pick"
+
+    DONE = (Kind.COMPLETED, Kind.KNOWN, Kind.WAIVED)
+    PROGRESS = (*DONE, Kind.CLAIMED)
+
+    learner = models.ForeignKey(Learner, models.CASCADE, related_name="marks")
+    unit = models.ForeignKey(Unit, models.RESTRICT, related_name="marks")
+    kind = models.CharField(max_length=10, choices=Kind)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["learner", "unit", "kind"], name="marked_once")]
+
+    def __str__(self) -> str:
+        return f"{self.unit}: {self.kind}"
+
+
+class Pin(models.Model):
+    """An instructor's "`earlier` before `later`" for one learner."""
+
+    learner = models.ForeignKey(Learner, models.CASCADE, related_name="pins")
+    earlier = models.ForeignKey(Unit, models.CASCADE, related_name="+")
+    later = models.ForeignKey(Unit, models.CASCADE, related_name="+")
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["learner", "earlier", "later"], name="pinned_once"),
+            models.CheckConstraint(condition=~Q(earlier=F("later")), name="pin_has_two_units"),
+        ]
+
+    def __str__(self) -> str:
+        return gettext("%(earlier)s before %(later)s") % {"earlier": self.earlier, "later": self.later}

@@ -1,0 +1,94 @@
+"""Background jobs. A run's row is the truth: the broker's message only wakes a worker."""
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from .course import Course
+from .learner import Learner
+from .path import StoredPlan
+
+
+class Batch(models.Model):
+    """The runs of one request for many learners, which are watched, cancelled and retried together."""
+
+    class Cause(models.TextChoices):
+        GENERATE = "generate", _("Generate paths")
+        EDIT = "edit", _("The course changed")
+        ENROL = "enrol", _("New students")
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="batches")
+    cause = models.CharField(max_length=10, choices=Cause)
+    requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.get_cause_display()
+
+
+class RunQuerySet(models.QuerySet["Run"]):
+    def open(self) -> "RunQuerySet":
+        return self.filter(status__in=Run.OPEN)
+
+
+class Run(models.Model):
+    """Plans for one learner or, as a preview, for a `situation` that belongs to nobody."""
+
+    class Status(models.TextChoices):
+        QUEUED = "queued", _("Queued")
+        RUNNING = "running", _("Running")
+        DONE = "done", _("Done")
+        FAILED = "failed", _("Failed")
+        CANCELLED = "cancelled", _("Cancelled")
+        SUPERSEDED = "superseded", _("Superseded by a newer request")
+
+    OPEN = (Status.QUEUED, Status.RUNNING)
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="runs")
+    learner = models.ForeignKey(Learner, models.CASCADE, null=True, related_name="runs")
+    situation = models.JSONField(null=True)
+    batch = models.ForeignKey(Batch, models.CASCADE, null=True, related_name="runs")
+    # Someone is waiting at a page for this one, so it goes before any batch.
+    is_urgent = models.BooleanField(default=False)
+
+    # Start from nothing, not from the last path.
+    fresh = models.BooleanField(default=False)
+    # An instructor asked, so even an order that was rejected is proposed again.
+    on_request = models.BooleanField(default=False)
+    # The unit ids in the order that an instructor dragged them into.
+    wanted_order = models.JSONField(default=list)
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
+    attempt = models.PositiveSmallIntegerField(default=0)
+    progress = models.FloatField(default=0)
+    error = models.TextField(blank=True)
+    plan = models.ForeignKey(StoredPlan, models.SET_NULL, null=True, related_name="+")
+
+    created_at = models.DateTimeField(auto_now_add=True)
+    heartbeat_at = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(null=True)
+
+    objects = RunQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["learner"], condition=Q(status__in=["queued", "running"]), name="one_open_run"
+            ),
+        ]
+        indexes = [models.Index(fields=["status", "-is_urgent", "id"])]
+
+    def __str__(self) -> str:
+        return f"Run {self.pk}"
+
+
+class Worker(models.Model):
+    """A worker's sign of life, so that pages can say when nobody is there to do the runs."""
+
+    name = models.CharField(max_length=255, unique=True)
+    is_ready = models.BooleanField(default=False)  # False while it compiles the search
+    seen_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name

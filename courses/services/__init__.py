@@ -1,0 +1,1 @@
+"""Every change of state, in transactions. Only services call the planner."""
