@@ -1,7 +1,7 @@
 """The engine's answer, as a plain value."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
@@ -89,3 +89,35 @@ class Plan:
     @property
     def order(self) -> tuple[str, ...]:
         return tuple(step.code for step in self.steps)
+
+
+def renamed(plan: Plan, names: Mapping[str, str]) -> Plan:
+    """The plan with each code in `names` replaced, all at once, so that two codes may swap."""
+
+    def code(old: str) -> str:
+        return names.get(old, old)
+
+    def codes(old: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(map(code, old))
+
+    def reason(old: Reason) -> Reason:
+        return replace(old, units=codes(old.units))
+
+    basis = plan.basis and replace(
+        plan.basis,
+        goals=codes(plan.basis.goals),
+        picks=codes(plan.basis.picks),
+        pins=tuple((code(earlier), code(later)) for earlier, later in plan.basis.pins),
+        author_order=codes(plan.basis.author_order),
+    )
+    return replace(
+        plan,
+        steps=tuple(
+            replace(step, code=code(step.code), reasons=tuple(map(reason, step.reasons)))
+            for step in plan.steps
+        ),
+        skipped=tuple(Skip(code(skip.code), reason(skip.reason)) for skip in plan.skipped),
+        warnings=tuple(map(reason, plan.warnings)),
+        changes=tuple(Change(code(each.code), each.kind, reason(each.reason)) for each in plan.changes),
+        basis=basis,
+    )
