@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .wording import AND, MORE, TEMPLATES
 
 _LISTED = 4
+_VERBATIM = "verbatim"
 
 
 class Mention(NamedTuple):
@@ -32,6 +33,8 @@ class Reason:
 
     def parts(self, translate: Callable[[str], str] = str) -> list[str | date | Mention]:
         """The sentence in pieces, so that the caller can escape text, localise dates and link units."""
+        if self.kind == _VERBATIM:
+            return [str(self.details["text"])]
         parts: list[str | date | Mention] = []
         for text, name, _, _ in Formatter().parse(translate(TEMPLATES[self.kind])):
             parts.append(text)
@@ -48,6 +51,11 @@ class Reason:
         return "".join(
             name_of(part.code) if isinstance(part, Mention) else str(part) for part in self.parts()
         )
+
+
+def verbatim(sentence: str) -> Reason:
+    """A reason that is only its words, such as one read from a plan that somebody wrote by hand."""
+    return Reason(_VERBATIM, details={"text": sentence})
 
 
 def _plain(detail: str | int | date) -> str | date:
