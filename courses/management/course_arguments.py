@@ -1,0 +1,67 @@
+"""The flags that say how to read a course file, for every command that takes one."""
+
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.formats import CourseFile, ReadOptions, read_course
+
+# By the kind of a finding that asks a question.
+_ANSWERS = {
+    "encoding": "Use --encoding NAME.",
+    "date_order": "Use --date-order dmy or --date-order mdy.",
+    "decimal_mark": "Use --decimal-mark . or --decimal-mark ,",
+    "columns": "Use --column HEADER=FIELD.",
+    "sheet": "Use --sheet NAME.",
+}
+
+
+def add_course_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading a spreadsheet")
+    group.add_argument("--encoding", metavar="NAME", help="the text's encoding, such as utf-8 or cp1250")
+    group.add_argument("--date-order", choices=("dmy", "mdy"), help="whether 03/04/2027 has the day first")
+    group.add_argument(
+        "--decimal-mark", choices=(".", ","), metavar="MARK", help="“.” or “,”: which one starts a fraction"
+    )
+    group.add_argument(
+        "--column",
+        action="append",
+        type=_column,
+        metavar="HEADER=FIELD",
+        help="read the column HEADER as FIELD, or ignore it with HEADER= (may be repeated)",
+    )
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook that holds the course")
+
+
+def _column(text: str) -> tuple[str, str]:
+    header, equals, field = text.rpartition("=")
+    if not equals:
+        raise ArgumentTypeError(f"“{text}” must be HEADER=FIELD, as in Subject=topics")
+    return header.strip(), field.strip()
+
+
+def read_course_argument(path: str | Path, options: Mapping[str, Any]) -> CourseFile:
+    """Reads the file that a command was given, or standard input for "-"."""
+    answers = ReadOptions(
+        encoding=options.get("encoding"),
+        date_order=options.get("date_order"),
+        decimal_mark=options.get("decimal_mark"),
+        columns=dict(options.get("column") or ()),
+        sheet=options.get("sheet"),
+    )
+    try:
+        file = read_course(sys.stdin.buffer if str(path) == "-" else Path(path), options=answers)
+    except InvalidInput as refusal:
+        raise InvalidInput(*_with_flags(refusal.findings), unit_count=refusal.unit_count) from None
+    return replace(file, warnings=_with_flags(file.warnings))
+
+
+def _with_flags(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(
+        replace(each, fix=f"{each.fix} {_ANSWERS[each.kind]}".strip()) if each.kind in _ANSWERS else each
+        for each in findings
+    )

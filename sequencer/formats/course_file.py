@@ -1,0 +1,91 @@
+"""What reading a course file takes and gives, and how its result updates a stored course."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal, TypeAlias
+
+from sequencer.curriculum.course import LINK_FIELDS, Curriculum, Group, Unit
+from sequencer.curriculum.findings import Finding
+from sequencer.curriculum.rules import substitute
+
+DateOrder: TypeAlias = Literal["dmy", "mdy"]
+DecimalMark: TypeAlias = Literal[".", ","]
+
+UNIT_FIELDS = frozenset(each.name for each in fields(Unit))
+GROUP_FIELDS = frozenset(each.name for each in fields(Group))
+SETTINGS = frozenset(each.name for each in fields(Curriculum)) - {"units", "groups"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Answers to what a spreadsheet leaves open. `columns` maps a header to a field, or to "" to ignore it.
+
+    A finding that one of these answers has that option's name as its `kind`.
+    """
+
+    encoding: str | None = None
+    date_order: DateOrder | None = None
+    decimal_mark: DecimalMark | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+
+
+NO_OPTIONS = ReadOptions()
+
+
+@dataclass(frozen=True, kw_only=True)
+class CourseFile:
+    """A course as read. The three sets name the fields that the file carries: the rest are defaults."""
+
+    curriculum: Curriculum
+    format: str
+    unit_fields: frozenset[str]
+    group_fields: frozenset[str] = frozenset()
+    settings: frozenset[str] = frozenset()
+    warnings: tuple[Finding, ...] = ()
+    encoding: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+
+
+def merge_into(existing: Curriculum, file: CourseFile) -> Curriculum:
+    """The file's units and groups, in its order, with what it does not carry kept from `existing`.
+
+    A kept rule or link loses the units that the file no longer has.
+    """
+    read = file.curriculum
+    groups = read.groups if "group" in file.unit_fields else _kept_groups(existing, read)
+    codes = {*read.unit_by_code, *(group.code for group in groups)}
+
+    def kept(old: Unit | Group | None, names: frozenset[str]) -> dict[str, Any]:
+        values = {name: getattr(old, name) for name in names - {"code"}} if old else {}
+        if "requires" in values:
+            values["requires"] = substitute(values["requires"], lambda code: code if code in codes else None)
+        for link in values.keys() & LINK_FIELDS:
+            values[link] = tuple(code for code in values[link] if code in read.unit_by_code)
+        if values.get("group") in read.unit_by_code:
+            values["group"] = None
+        return values
+
+    def merged(group: Group) -> Group:
+        carried = file.group_fields if "group" in file.unit_fields else frozenset()
+        values = kept(existing.group_by_code.get(group.code), GROUP_FIELDS - carried)
+        quota = {name: getattr(group, name) for name in carried & {"choose", "choose_credits"}}
+        if any(quota.values()):  # A group has one quota, and only an optional group has any.
+            return replace(group, **values | {"kind": "optional", "choose": 0, "choose_credits": 0} | quota)
+        if values.get("kind", group.kind) != "optional":
+            values |= {"choose": 0, "choose_credits": 0}
+        return replace(group, **values)
+
+    return replace(
+        existing,
+        units=tuple(
+            replace(unit, **kept(existing.unit_by_code.get(unit.code), UNIT_FIELDS - file.unit_fields))
+            for unit in read.units
+        ),
+        groups=tuple(merged(group) for group in groups),
+        **{name: getattr(read, name) for name in file.settings},
+    )
+
+
+def _kept_groups(existing: Curriculum, read: Curriculum) -> tuple[Group, ...]:
+    return tuple(group for group in existing.groups if group.code not in read.unit_by_code)

@@ -1,0 +1,43 @@
+"""Refusals for a file that is past a limit, made before the work that its size would cost."""
+
+import re
+from collections.abc import Iterable
+from itertools import islice
+from typing import NoReturn
+
+from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.limits import MAX_RULE_REFERENCES
+
+MAX_RULE_LENGTH = 300_000
+MAX_TOPICS = 100_000
+
+_QUOTED = re.compile(r'"[^"]*"')
+_JOINT = re.compile(r"[,;]|\s(?:and|or)\s", re.IGNORECASE)
+
+
+def refuse_past_limit(message: str, unit_count: int = 0) -> NoReturn:
+    raise InvalidInput(Finding("error", message, kind="limit"), unit_count=unit_count)
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        message = f"The course has {count:,} {what}. The limit is {limit:,}."
+        refuse_past_limit(message, unit_count=count if what == "units" else 0)
+
+
+def check_rule_texts(texts: Iterable[str], listed: int = 0) -> None:
+    """Counts references without parsing a rule. `listed` are those that the caller has counted."""
+    references = listed
+    for text in filter(None, texts):
+        if len(text) > MAX_RULE_LENGTH:
+            refuse_past_limit(f"A rule has {len(text):,} characters. The limit is {MAX_RULE_LENGTH:,}.")
+        joints = _JOINT.finditer(_QUOTED.sub("", text))
+        references += 1 + sum(1 for _ in islice(joints, MAX_RULE_REFERENCES))
+        if references > MAX_RULE_REFERENCES:
+            break
+    if references > MAX_RULE_REFERENCES:
+        refuse_past_limit(f"The course has more than {MAX_RULE_REFERENCES:,} rule references, the limit.")
+
+
+def megabytes(size: int) -> str:
+    return f"{size / 1024**3:g} GB" if size >= 1024**3 else f"{size / 1024**2:g} MB"
