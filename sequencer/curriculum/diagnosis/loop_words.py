@@ -1,0 +1,124 @@
+"""A loop in words: each link from one unit to the next, where that link comes from, and how to undo it."""
+
+from collections.abc import Container
+
+from ..findings import Finding
+from ..rule_text import format_rule
+from .naming import counted, listed, named
+from .needs import Need, NeedGraph
+
+_LONGEST_RULE = 160
+
+
+def describe_loop(graph: NeedGraph, loop: list[Need], reached: Container[int]) -> Finding:
+    """`loop` starts at a unit, and each need's target owns the next."""
+    chains: list[list[Need]] = []
+    for need in loop:
+        if need.owner < graph.unit_count:
+            chains.append([])
+        chains[-1].append(need)
+    links = [_Link(graph, chain) for chain in chains]
+    codes = tuple(
+        dict.fromkeys([link.unit for link in links] + [code for each in links for code in each.groups])
+    )
+    story = "; ".join(link.words() for link in links)
+    choices = "".join(filter(None, (link.other_choices(reached) for link in links[:3])))
+    # The links that someone typed are likelier slips than those that a group's kind implies.
+    by_blame = sorted(links, key=lambda link: link.cause in ("ordered", "prerequisite"))
+    fixes = list(dict.fromkeys(link.fix() for link in by_blame))
+    fix = ", or ".join(fixes[:3]) + (", or undo any other link of the loop." if fixes[3:] else ".")
+
+    if not all(need.is_strict for need in loop):
+        kind, message = "corequisite_clash", f"Corequisites clash in a loop: {story}."
+    elif len(links) > 1:
+        kind, message = "loop", f"These units wait for each other in a loop: {story}."
+    elif len(loop) == 1 and links[0].cause == "rule":
+        kind, message = "self_requirement", f"{links[0].owner} requires itself, which is a loop."
+    else:
+        kind, message = "self_requirement", f"A unit requires itself, in a loop: {story}."
+    return Finding("error", message + choices, codes, kind, fix[0].upper() + fix[1:])
+
+
+class _Link:
+    """The needs that lead from one unit to another, through any rules and groups between them."""
+
+    def __init__(self, graph: NeedGraph, chain: list[Need]) -> None:
+        self.graph, self.chain, self.cause = graph, chain, chain[0].cause
+        self.curriculum = curriculum = graph.curriculum
+        unit = curriculum.units[chain[0].owner]
+        self.unit, self.owner = unit.code, named(curriculum, unit.code)
+        self.target = named(curriculum, graph.nodes[chain[-1].target].code)
+        self.own_group = named(curriculum, unit.group or "")
+        # The group that holds the target, where the link leads through one.
+        self.through = graph.nodes[chain[-1].owner].code if chain[-1].cause == "member" else ""
+        self.asked_for = f"the group {named(curriculum, self.through)}" if self.through else self.target
+        own = unit.group if self.cause in ("group_rule", "ordered") else None
+        self.groups = [code for code in (own, self.through) if code]
+
+    def words(self) -> str:
+        match self.cause:
+            case "ordered":
+                return f"{self.owner} comes after {self.target} in the ordered group {self.own_group}"
+            case "prerequisite":
+                group = named(self.curriculum, self.through)
+                return f"{self.owner} comes after {self.target}, which is in the prerequisite group {group}"
+            case "corequisite":
+                return f"{self.owner} has the corequisite {self.target}, which cannot come later"
+            case "together":
+                return f"{self.owner} is taken together with {self.target}"
+            case "group_rule":
+                return f"{self.owner} is in the group {self.own_group}, which requires {self._requirement()}"
+        return f"{self.owner} requires {self._requirement()}"
+
+    def _requirement(self) -> str:
+        words = self.asked_for
+        if self.through:
+            group = self.curriculum.group_by_code[self.through]
+            if group.choose_credits:
+                words += f", which takes {counted(group.choose_credits, 'credit')} from units such as"
+            elif group.choose:
+                words += f", which takes {group.choose} of its units, such as"
+            else:
+                words += ", which includes"
+            words += f" {self.target}"
+        for need in self.chain:
+            node = self.graph.nodes[need.owner]
+            if node.rule and node.is_choice:
+                rule = format_rule(node.rule)
+                shown = rule[:_LONGEST_RULE] + "…" * (len(rule) > _LONGEST_RULE)
+                return f"“{shown}”, where one choice is {words}"
+        return words
+
+    def other_choices(self, reached: Container[int]) -> str:
+        """Why the choices on the way do not escape the loop. Empty where there are none."""
+        nodes = self.graph.nodes
+        if not any(nodes[need.owner].is_choice for need in self.chain):
+            return ""
+        stuck: dict[str, None] = {}
+        for need in self.chain:
+            if nodes[need.owner].is_choice:
+                others = [each for each in nodes[need.owner].needs if each.target != need.target]
+                for other in others:  # grows while it is walked
+                    if other.target not in reached and nodes[other.target].code:
+                        stuck[nodes[other.target].code] = None
+                    elif other.target not in reached:
+                        others.extend(nodes[other.target].needs)
+        cause = (
+            f"{listed(self.curriculum, list(stuck))} cannot be reached either" if stuck else "none is enough"
+        )
+        return f" The other choices of {self.owner} are no way out: {cause}."
+
+    def fix(self) -> str:
+        match self.cause:
+            case "ordered":
+                return f"change the order of the group {self.own_group}"
+            case "prerequisite":
+                return f"move {self.owner} into a prerequisite group"
+            case "corequisite":
+                return f"remove {self.target} from the corequisites of {self.owner}"
+            case "together":
+                return f"do not take {self.owner} together with {self.target}"
+        owner = f"the group {self.own_group}" if self.cause == "group_rule" else self.owner
+        if any(self.graph.nodes[need.owner].is_choice for need in self.chain):
+            return f"give {owner} a choice outside the loop"
+        return f"remove {self.asked_for} from the rule of {owner}"

@@ -1,0 +1,89 @@
+"""Why some units can never be reached: the loops at the root of it, and then what waits behind them."""
+
+from collections import deque
+from collections.abc import Container, Iterator
+from itertools import islice
+
+from ..components import strong_components
+from ..findings import Finding
+from ..limits import MAX_FINDINGS
+from .loop_words import describe_loop
+from .naming import counted, listed
+from .needs import Need, NeedGraph
+
+# Loops that share units are found one a round, and each round walks the whole course.
+_ROUNDS = 5
+
+
+def loop_findings(graph: NeedGraph, reached: Container[int]) -> list[Finding]:
+    stuck = [graph.nodes[unit].code for unit in range(graph.unit_count) if unit not in reached]
+    if not stuck:
+        return []
+    findings = [describe_loop(graph, loop, reached) for loop in islice(_loops(graph, reached), MAX_FINDINGS)]
+    shown = {code for finding in findings for code in finding.units}
+    if behind := tuple(code for code in stuck if code not in shown):
+        message = (
+            f"{counted(len(behind), 'more unit')} can never be reached, behind a loop: "
+            f"{listed(graph.curriculum, behind)}."
+        )
+        findings.append(Finding("error", message, behind, "unreachable", "Mend the loops first."))
+    return findings
+
+
+def _loops(graph: NeedGraph, reached: Container[int]) -> Iterator[list[Need]]:
+    """Loops that each need a fix of their own: none shares a strict link with an earlier one."""
+    shown: set[Need] = set()
+    for _ in range(_ROUNDS):
+        knots = _knots(graph, reached, shown)
+        if not knots:
+            return
+        for knot in knots:
+            loop = _short_loop(knot)
+            shown.update(need for need in loop if need.is_strict and need.cause != "group")
+            yield loop
+        reached = graph.reach(is_waived=shown.__contains__)
+
+
+def _knots(graph: NeedGraph, reached: Container[int], waived: set[Need]) -> list[list[Need]]:
+    """The needs inside each set of nodes that would be stuck even if all the rest were reached."""
+
+    def labels_of(needs: list[Need]) -> list[int]:
+        return strong_components(len(graph.nodes), [(need.owner, need.target) for need in needs])
+
+    unmet = [
+        need
+        for node in graph.nodes
+        for need in node.needs
+        if need.owner not in reached and need.target not in reached and need not in waived
+    ]
+    labels = labels_of(unmet)
+    on_loops = {need for need in unmet if labels[need.owner] == labels[need.target]}
+    # A loop that an "or" would escape, were its other side not stuck elsewhere, falls away here.
+    freed = graph.reach(is_waived=lambda need: need not in on_loops)
+    unmet = [need for need in unmet if need in on_loops and not (need.owner in freed or need.target in freed)]
+    labels = labels_of(unmet)
+    behind_another = {labels[need.owner] for need in unmet if labels[need.owner] != labels[need.target]}
+    knots: dict[int, list[Need]] = {}
+    for need in unmet:
+        if labels[need.owner] not in behind_another:
+            knots.setdefault(labels[need.owner], []).append(need)
+    return list(knots.values())
+
+
+def _short_loop(knot: list[Need]) -> list[Need]:
+    """The shortest loop through the strict need of the author's earliest unit, which points down the list."""
+    first = min((need for need in knot if need.is_strict), key=lambda need: need.owner != need.target)
+    needs_of: dict[int, list[Need]] = {}
+    for need in knot:
+        needs_of.setdefault(need.owner, []).append(need)
+    way_to = {first.target: first}
+    frontier = deque([first.target])
+    while first.owner not in way_to:
+        for need in needs_of[frontier.popleft()]:
+            if need.target not in way_to:
+                way_to[need.target] = need
+                frontier.append(need.target)
+    loop = [way_to[first.owner]]
+    while loop[-1] != first:
+        loop.append(way_to[loop[-1].owner])
+    return loop[::-1]
