@@ -11,6 +11,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+pytest_plugins = ["tests.chromium"]
+
 CHECKOUT = Path(__file__).resolve().parent.parent
 
 

@@ -26,7 +26,7 @@ class Course(models.Model):
     comfort = models.JSONField(default=dict)
 
     instructors = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="courses_taught")
-    join_token = models.CharField(max_length=64, null=True, unique=True)
+    join_token = models.CharField(max_length=64, null=True, blank=True, unique=True)
     created_at = models.DateTimeField(auto_now_add=True)
 
     # Both change with every edit. Caches use the stamp: a rolled-back edit's number is used again.

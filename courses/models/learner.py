@@ -38,7 +38,7 @@ class Learner(models.Model):
     # Counts the changes that make a waiting path stale. Completing a unit or changing pace is not one.
     revision = models.PositiveIntegerField(default=0)
 
-    calendar_token = models.CharField(max_length=64, null=True, unique=True)
+    calendar_token = models.CharField(max_length=64, null=True, blank=True, unique=True)
     # The newest version whose changes the student has dismissed.
     seen_version = models.PositiveIntegerField(default=0)
 

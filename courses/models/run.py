@@ -60,7 +60,10 @@ class Run(models.Model):
     wanted_order = models.JSONField(default=list)
 
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
-    attempt = models.PositiveSmallIntegerField(default=0)
+    # Counts claims. Only the worker with the current attempt may write.
+    attempt = models.PositiveIntegerField(default=0)
+    # How often its worker fell silent.
+    silences = models.PositiveSmallIntegerField(default=0)
     progress = models.FloatField(default=0)
     error = models.TextField(blank=True)
     plan = models.ForeignKey(StoredPlan, models.SET_NULL, null=True, related_name="+")

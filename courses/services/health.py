@@ -38,12 +38,8 @@ def report_alive(name: str, *, is_ready: bool) -> None:
         Worker.objects.create(name=name, seen_at=now, is_ready=is_ready)
 
 
-def report_gone(name: str) -> None:
-    Worker.objects.filter(name=name).delete()
-
-
 def worker_state() -> Literal["ready", "starting", "absent"]:
-    """ "starting" while the only live workers are still compiling the search."""
+    """A worker is starting while it compiles the search."""
     alive = Worker.objects.filter(seen_at__gte=timezone.now() - WORKER_IS_GONE_AFTER)
     readiness = set(alive.values_list("is_ready", flat=True))
     return "ready" if True in readiness else "starting" if readiness else "absent"

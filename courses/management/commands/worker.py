@@ -1,0 +1,30 @@
+"""`coursepath worker`: a Celery worker for a site that has Redis."""
+
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import CommandError, CommandParser
+
+from courses.management.base import ProductCommand
+from courses.services.broker import app
+
+
+class Command(ProductCommand):
+    help = "Make paths in the background, for a site with REDIS_URL. Start as many as you need."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--processes", type=int, metavar="N", help="searches at once (default: one a core)"
+        )
+
+    def handle(self, *args: Any, processes: int | None, **options: Any) -> None:
+        if not settings.REDIS_URL:
+            raise CommandError(
+                "A worker needs REDIS_URL. Without it, `coursepath serve` does the work itself."
+            )
+        if processes is not None and processes < 1:
+            raise CommandError("--processes must be 1 or more.")
+        size = [f"--concurrency={processes}"] if processes else []
+        app.worker_main(
+            ["--quiet", "worker", "--without-gossip", "--without-mingle", "--without-heartbeat", *size]
+        )

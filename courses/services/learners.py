@@ -1,0 +1,106 @@
+"""Enrolling students, and changing what they know and wish for."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import F
+
+from courses.models import Batch, Course, Learner, Mark
+from sequencer.curriculum import learner as values
+
+from .curricula import Snapshot, snapshot_of
+from .locks import lock_course, lock_learner, lock_learners
+from .paths import withdraw_proposal
+from .runs import cancel_runs, is_live, queue_batch, refresh_path
+from .situations import marks_of
+
+
+def default_learner(course: Course) -> Learner:
+    return course.learners.get(is_default=True)
+
+
+@transaction.atomic
+def enrol(course: Course, users: Iterable[User], *, by: User | None = None) -> list[Learner]:
+    """Returns those who are new, or back with their old progress. In a live course, they get paths."""
+    course = lock_course(course)
+    user_ids = list(dict.fromkeys(user.pk for user in users))
+    enrolled = {each.user_id: each for each in course.learners.filter(user__in=user_ids)}
+    new = Learner.objects.bulk_create(
+        Learner(course=course, user_id=user_id) for user_id in user_ids if user_id not in enrolled
+    )
+    joined = [learner.pk for learner in (*new, *(each for each in enrolled.values() if not each.is_active))]
+    course.learners.filter(pk__in=joined).update(is_active=True)
+    learners = lock_learners(joined)
+    if learners and (course.review == "auto" or is_live(course)) and not snapshot_of(course).errors:
+        if len(learners) == 1:
+            refresh_path(learners[0])
+        else:
+            queue_batch(course, learners, Batch.Cause.ENROL, by=by)
+    return learners
+
+
+@transaction.atomic
+def unenrol(learner: Learner) -> None:
+    """Progress and published paths are kept, and come back if the student is enrolled again."""
+    learner = lock_learner(learner)
+    Learner.objects.students().filter(pk=learner.pk).update(is_active=False, calendar_token=None)
+    cancel_runs(learner.runs.open())
+    withdraw_proposal(learner)
+
+
+@transaction.atomic
+def save_situation(learner: Learner, wanted: values.Learner, *, trusted: bool = False) -> bool:
+    """Stores what is known, the wishes and the pace, and re-plans. Completions and pins stay as they are.
+
+    Unless `trusted`, a newly known unit is only a claim where the course asks for confirmation.
+    Returns whether anything changed.
+    """
+    learner = lock_learner(learner)
+    snapshot = snapshot_of(learner.course)
+    values.Learner(known=wanted.known, goals=wanted.goals, picks=wanted.picks).check_against(
+        snapshot.curriculum
+    )
+    marks = marks_of(learner, snapshot)
+
+    known = set(wanted.known) - (set(marks[Mark.Kind.WAIVED]) - set(marks[Mark.Kind.KNOWN]))
+    claimed = known - set(marks[Mark.Kind.KNOWN]) if learner.course.confirm_known and not trusted else set()
+    wanted_marks = {
+        Mark.Kind.KNOWN: known - claimed,
+        Mark.Kind.CLAIMED: claimed,
+        Mark.Kind.GOAL: set(wanted.goals),
+        Mark.Kind.PICK: set(wanted.picks),
+    }
+    changed: set[str] = {kind for kind, codes in wanted_marks.items() if codes != set(marks[kind])}
+    for kind, codes in wanted_marks.items():
+        if kind in changed:
+            _replace_marks(learner, snapshot, kind, set(marks[kind]), codes)
+
+    columns: dict[str, Any] = {
+        "goals_only": wanted.goals_only,
+        "interests": sorted(wanted.interests),
+        "start": wanted.start,
+        "minutes_per_week": wanted.minutes_per_week,
+        "study_days": [day for day in values.WEEKDAYS if day in wanted.study_days],
+    }
+    changed |= {column for column, value in columns.items() if getattr(learner, column) != value}
+    Learner.objects.filter(pk=learner.pk).update(**columns)
+
+    if changed - {Mark.Kind.CLAIMED, "start", "minutes_per_week", "study_days"}:
+        outdate_paths(learner)
+    if changed - {Mark.Kind.CLAIMED}:
+        refresh_path(learner)
+    return bool(changed)
+
+
+def outdate_paths(locked: Learner) -> None:
+    """After a change that may alter the units or their order: what waits for review is now stale."""
+    Learner.objects.filter(pk=locked.pk).update(revision=F("revision") + 1)
+
+
+def _replace_marks(learner: Learner, snapshot: Snapshot, kind: str, old: set[str], new: set[str]) -> None:
+    learner.marks.filter(kind=kind, unit__in=[snapshot.unit_ids[code] for code in old - new]).delete()
+    Mark.objects.bulk_create(
+        Mark(learner=learner, kind=kind, unit_id=snapshot.unit_ids[code]) for code in new - old
+    )

@@ -1,0 +1,31 @@
+"""Row locks. A transaction takes them in one order (course, learners, runs), so that none can deadlock.
+
+They do not block inserts that refer to the row. On SQLite, a transaction already holds the one write lock.
+"""
+
+from collections.abc import Iterable
+
+from courses.models import Course, Learner
+
+from .errors import Conflict
+
+
+def lock_course(course: Course) -> Course:
+    """The course's current row."""
+    locked = Course.objects.select_for_update(no_key=True).filter(pk=course.pk).first()
+    if locked is None:
+        raise Conflict("This course has been deleted.")
+    return locked
+
+
+def lock_learners(ids: Iterable[int]) -> list[Learner]:
+    """The current rows of those that still exist, each with its course."""
+    learners = Learner.objects.filter(pk__in=list(ids)).order_by("pk")
+    # Two queries: a joined course row would date from before the wait for the lock.
+    return list(learners.select_for_update(no_key=True).prefetch_related("course"))
+
+
+def lock_learner(learner: Learner) -> Learner:
+    for locked in lock_learners([learner.pk]):
+        return locked
+    raise Conflict("This student is no longer in the course.")

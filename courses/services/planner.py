@@ -1,0 +1,52 @@
+"""The app's calls to the search. Equal inputs are solved once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+from courses.models import StoredPlan
+from sequencer import planning
+from sequencer.curriculum.learner import Learner
+from sequencer.curriculum.plan import Plan
+
+from .curricula import Snapshot
+from .plans import key_of, load_plan, store_plan
+
+
+class Answer(NamedTuple):
+    stored: StoredPlan
+    plan: Plan
+
+
+@dataclass(frozen=True)
+class Planner:
+    """Plans for one situation. A plan's `changes` are those from `shown`, which the student now sees."""
+
+    snapshot: Snapshot
+    situation: Learner
+    watch: Callable[[float], None]
+    shown: Answer | None = None
+
+    def answer(self, mode: Literal["steady", "fresh", "repair"], previous: Plan | None) -> Answer:
+        # The engine reads a previous plan's order and basis. Its dates and reasons would only split the key.
+        before = previous and (previous.order, previous.basis)
+        shown_id = self.shown and self.shown.stored.pk
+        key = key_of(self.snapshot.course_id, self.snapshot.revision, self.situation, mode, before, shown_id)
+        if stored := StoredPlan.objects.filter(inputs_key=key).first():
+            return Answer(stored, load_plan(stored, self.snapshot))
+
+        curriculum = self.snapshot.curriculum
+        if mode == "repair" and previous is not None:
+            plan = planning.repair(curriculum, self.situation, previous, watch=self.watch)
+        else:
+            plan = planning.plan(
+                curriculum, self.situation, previous, fresh=mode == "fresh", watch=self.watch
+            )
+        changes = planning.compare(curriculum, self.situation, self.shown.plan, plan) if self.shown else ()
+        plan = replace(plan, changes=changes)
+        return Answer(store_plan(self.snapshot, key, plan), plan)
+
+
+def warm_up() -> None:
+    """Compiles the search, or loads it from its cache."""
+    planning.warm_up()

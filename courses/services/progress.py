@@ -1,0 +1,54 @@
+"""Completing, waiving and confirming units. A repeat changes nothing, and returns False."""
+
+from django.db import transaction
+
+from courses.models import Learner, Mark
+
+from .curricula import snapshot_of
+from .learners import outdate_paths
+from .locks import lock_learner
+from .runs import refresh_path
+
+
+def complete_unit(learner: Learner, code: str) -> bool:
+    """Accepted also out of order, and for a unit outside the path."""
+    return _set_mark(learner, code, Mark.Kind.COMPLETED, present=True)
+
+
+def reopen_unit(learner: Learner, code: str) -> bool:
+    return _set_mark(learner, code, Mark.Kind.COMPLETED, present=False)
+
+
+def waive_unit(learner: Learner, code: str) -> bool:
+    return _set_mark(learner, code, Mark.Kind.WAIVED, present=True)
+
+
+def withdraw_waiver(learner: Learner, code: str) -> bool:
+    return _set_mark(learner, code, Mark.Kind.WAIVED, present=False)
+
+
+@transaction.atomic
+def decide_claim(learner: Learner, code: str, *, accept: bool) -> bool:
+    """An instructor's answer to "I already know this"."""
+    was_claimed = _set_mark(learner, code, Mark.Kind.CLAIMED, present=False)
+    if was_claimed and accept:
+        _set_mark(learner, code, Mark.Kind.KNOWN, present=True)
+    return was_claimed
+
+
+@transaction.atomic
+def _set_mark(learner: Learner, code: str, kind: Mark.Kind, *, present: bool) -> bool:
+    learner = lock_learner(learner)
+    unit_id = snapshot_of(learner.course).unit_id(code)
+    mark = learner.marks.filter(unit=unit_id, kind=kind)
+    if mark.exists() == present:
+        return False
+    if present:
+        learner.marks.create(unit_id=unit_id, kind=kind)
+    else:
+        mark.delete()
+    if kind != Mark.Kind.CLAIMED:
+        if not present:  # Ticking a unit off leaves a waiting path valid. Bringing one back does not.
+            outdate_paths(learner)
+        refresh_path(learner)
+    return True

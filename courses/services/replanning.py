@@ -1,0 +1,147 @@
+"""One learner's re-plan under the course's review policy: what is published at once, and what waits."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from courses.models import Learner, Path, Run
+from sequencer.curriculum import learner as values
+from sequencer.curriculum.plan import Plan, Step
+
+from . import paths
+from .curricula import Snapshot, snapshot_of
+from .planner import Answer, Planner
+from .plans import load_outline, load_plan
+from .situations import situation_of
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Made outside any transaction, for the learner's paths as they stood (`made_for`)."""
+
+    made_for: tuple[object, ...]
+    best: Answer
+    publish: Answer | None = None  # without review
+    kind: Path.Kind | None = None  # of `publish`; None when it says nothing new
+    propose: bool = False  # `best` waits for review
+    same_proposal: bool = False  # in the order that already waits
+
+
+def decide(run: Run, learner: Learner, watch: Callable[[float], None]) -> Decision:
+    snapshot = snapshot_of(learner.course)
+    situation = situation_of(learner, snapshot)
+    shown_path, proposal_path = paths.shown_path(learner), paths.open_proposal(learner)
+    shown, proposal = (
+        Answer(path.plan, load_plan(path.plan, snapshot)) if path else None
+        for path in (shown_path, proposal_path)
+    )
+    own = shown if shown_path and shown_path.learner_id == learner.pk else None
+    planner = Planner(snapshot, situation, watch, shown)
+
+    def keeps_order(old: Answer | None, new: Answer) -> bool:
+        done = situation.done
+        return old is not None and new.plan.order == tuple(
+            code for code in old.plan.order if code not in done
+        )
+
+    def publishing(new: Answer, otherwise: Path.Kind) -> Decision:
+        kind: Path.Kind | None = Path.Kind.PROGRESS if keeps_order(own, new) else otherwise
+        return replace(decision, publish=new, kind=None if own and _says_the_same(own, new) else kind)
+
+    def resumed(old: Answer) -> Plan:
+        return _with_reopened_units(old.plan, learner, snapshot, situation)
+
+    # Someone who has asked for nothing starts from the default path, which they may be following already.
+    starts = [each for each in (proposal, own if _has_wishes(situation) else shown) if each]
+    start = next((each for each in starts if _was_made_for(each.plan, situation)), next(iter(starts), None))
+    previous = _dragged(run.wanted_order, snapshot) or (resumed(start) if start else None)
+    best = planner.answer("fresh" if run.fresh else "steady", previous)
+    decision = Decision(_state(learner, shown_path, proposal_path), best)
+
+    if snapshot.curriculum.review == "auto" or keeps_order(shown, best):
+        return publishing(best, Path.Kind.PLAN)
+    if own:
+        repaired = planner.answer("repair", resumed(own))
+        if repaired.plan.order == best.plan.order:
+            return publishing(best, Path.Kind.REPAIR)
+        decision = publishing(repaired, Path.Kind.REPAIR)
+    if proposal_path and keeps_order(proposal, best):
+        if proposal_path.status == Path.Status.WAITING:
+            return replace(decision, propose=True, same_proposal=True)
+        return replace(decision, propose=run.on_request)
+    return replace(decision, propose=True)
+
+
+def still_holds(decision: Decision, locked: Learner) -> bool:
+    """False after an edit, approval or restore that came while the search ran."""
+    return decision.made_for == _state(locked, paths.shown_path(locked), paths.open_proposal(locked))
+
+
+def carry_out(decision: Decision, locked: Learner) -> None:
+    if decision.publish and decision.kind:
+        paths.publish_path(paths.new_path(locked, decision.publish.stored, decision.kind))
+    elif decision.publish:
+        locked.paths.published().update(**paths.current_revisions(locked))
+    if decision.same_proposal:
+        # The same row, so that an instructor who has it open can still approve it.
+        locked.paths.waiting().update(plan=decision.best.stored, **paths.current_revisions(locked))
+    elif decision.propose:
+        paths.propose_path(paths.new_path(locked, decision.best.stored, Path.Kind.PLAN))
+    else:
+        paths.withdraw_proposal(locked)
+
+
+def _state(learner: Learner, shown: Path | None, proposal: Path | None) -> tuple[object, ...]:
+    return (
+        learner.course.revision,
+        learner.revision,
+        shown and shown.pk,
+        proposal and (proposal.pk, proposal.status),
+    )
+
+
+def _says_the_same(old: Answer, new: Answer) -> bool:
+    parts = ("steps", "skipped", "warnings", "basis")
+    return all(getattr(old.plan, part) == getattr(new.plan, part) for part in parts)
+
+
+def _has_wishes(situation: values.Learner) -> bool:
+    return bool(situation.known or situation.goals or situation.interests or situation.picks)
+
+
+def _was_made_for(plan: Plan, situation: values.Learner) -> bool:
+    basis, done = plan.basis, situation.done
+    return basis is None or (
+        (set(basis.goals) - done, set(basis.picks) - done, set(basis.interests), basis.goals_only)
+        == (
+            set(situation.goals) - done,
+            set(situation.picks) - done,
+            set(situation.interests),
+            situation.goals_only,
+        )
+    )
+
+
+def _dragged(unit_ids: Sequence[int], snapshot: Snapshot) -> Plan | None:
+    steps = tuple(Step(snapshot.unit_codes[pk]) for pk in unit_ids if pk in snapshot.unit_codes)
+    return Plan(steps) if steps else None
+
+
+def _with_reopened_units(plan: Plan, learner: Learner, snapshot: Snapshot, situation: values.Learner) -> Plan:
+    """Puts each unit that is no longer done back where it stood in the last version that had it."""
+    was_done = {skip.code for skip in plan.skipped if skip.reason.kind in ("completed", "known")}
+    reopened = (was_done & snapshot.unit_ids.keys()) - situation.done
+    if not reopened:
+        return plan
+    order = list(plan.order)
+    versions = learner.paths.exclude(version=None).select_related("plan").defer("plan__document")
+    for path in versions.order_by("-version").iterator(chunk_size=20):
+        place = len(order)
+        for code in reversed(load_outline(path.plan, snapshot)):
+            if code in reopened:
+                reopened.remove(code)
+                order.insert(place, code)
+            elif code in order:
+                place = order.index(code)
+        if not reopened:
+            break
+    return replace(plan, steps=tuple(map(Step, order)))

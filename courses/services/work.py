@@ -1,0 +1,124 @@
+"""What a worker does: claim a run, keep its heartbeat, write its result, and sweep up after dead workers."""
+
+import logging
+import time
+from collections.abc import Callable
+from datetime import timedelta
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from courses.models import Learner, Run, StoredPlan
+from sequencer.curriculum.findings import InvalidInput
+from sequencer.formats.learner_file import learner_from_data
+
+from . import replanning
+from .broker import wake_workers
+from .curricula import snapshot_of
+from .locks import lock_learners
+from .planner import Planner
+
+logger = logging.getLogger(__name__)
+
+HEARTBEAT_SECONDS = 1.0
+SILENT_AFTER = timedelta(seconds=60)
+MOST_SILENCES = 3
+
+
+class _Lost(Exception):
+    """The run was cancelled, superseded, deleted or given to another worker."""
+
+
+def work_until_idle(seconds: float | None = None) -> bool:
+    """Carries out queued runs, the urgent first. Returns False if `seconds` ran out before the runs did."""
+    started = time.monotonic()
+    while run := claim_run():
+        carry_out(run)
+        if seconds is not None and time.monotonic() - started > seconds:
+            return False
+    return True
+
+
+def claim_run() -> Run | None:
+    queued = Run.objects.filter(status=Run.Status.QUEUED)
+    while run := queued.order_by("-is_urgent", "pk").first():
+        claim = {"status": Run.Status.RUNNING, "attempt": run.attempt + 1, "heartbeat_at": timezone.now()}
+        if queued.filter(pk=run.pk, attempt=run.attempt).update(**claim):
+            run.attempt += 1
+            return run
+    return None
+
+
+def carry_out(run: Run) -> None:
+    """Ends the run as done or failed, unless it is no longer this attempt's to end."""
+    try:
+        if run.learner_id is None:
+            _preview(run)
+        else:
+            _replan(run, run.learner_id)
+    except (_Lost, ObjectDoesNotExist):
+        logger.debug("Run %s is no longer wanted.", run.pk)
+    except (OperationalError, InterfaceError):
+        raise  # The database is away. That is no fault of the run, which the sweeper will queue again.
+    except InvalidInput as refusal:
+        _end(run, Run.Status.FAILED, error=str(refusal))
+    except Exception as failure:
+        cause = f"Planning stopped on an internal error ({type(failure).__name__}). The log has the details."
+        if _end(run, Run.Status.FAILED, error=cause):
+            logger.exception("Run %s failed.", run.pk)
+
+
+def sweep(silent_after: timedelta = SILENT_AFTER) -> None:
+    """Queues again what a silent worker held, up to a cap, and wakes a worker for what is queued."""
+    now = timezone.now()
+    silent = Run.objects.filter(status=Run.Status.RUNNING, heartbeat_at__lte=now - silent_after)
+    if silent.exists():
+        error = f"The worker stopped answering {MOST_SILENCES} times during this run. It may lack memory."
+        silent.filter(silences__gte=MOST_SILENCES - 1).update(
+            status=Run.Status.FAILED, error=error, finished_at=now
+        )
+        silent.update(status=Run.Status.QUEUED, silences=F("silences") + 1, progress=0)
+    if Run.objects.filter(status=Run.Status.QUEUED).exists():
+        wake_workers()
+
+
+def _preview(run: Run) -> None:
+    planner = Planner(snapshot_of(run.course), learner_from_data(run.situation), _heartbeat(run))
+    _end(run, Run.Status.DONE, plan=planner.answer("fresh", None).stored)
+
+
+def _replan(run: Run, learner_id: int) -> None:
+    watch = _heartbeat(run)
+    while True:
+        decision = replanning.decide(run, Learner.objects.select_related("course").get(pk=learner_id), watch)
+        with transaction.atomic():
+            locked = next(iter(lock_learners([learner_id])), None)
+            if locked is None or not _this_attempt(run).exists():
+                raise _Lost
+            if replanning.still_holds(decision, locked):
+                if _end(run, Run.Status.DONE, plan=decision.best.stored):
+                    replanning.carry_out(decision, locked)
+                return
+
+
+def _heartbeat(run: Run) -> Callable[[float], None]:
+    last = time.monotonic()
+
+    def watch(fraction: float) -> None:
+        nonlocal last
+        if time.monotonic() - last >= HEARTBEAT_SECONDS:
+            last = time.monotonic()
+            if not _this_attempt(run).update(heartbeat_at=timezone.now(), progress=fraction):
+                raise _Lost
+
+    return watch
+
+
+def _this_attempt(run: Run) -> QuerySet[Run]:
+    return Run.objects.filter(pk=run.pk, attempt=run.attempt, status=Run.Status.RUNNING)
+
+
+def _end(run: Run, status: Run.Status, *, error: str = "", plan: StoredPlan | None = None) -> bool:
+    return bool(_this_attempt(run).update(status=status, error=error, plan=plan, finished_at=timezone.now()))

@@ -1,0 +1,54 @@
+"""A small course with every kind of group, and shortcuts through the life of its paths."""
+
+from courses.models import Course, Path
+from courses.services.curricula import snapshot_of
+from courses.services.plans import load_outline
+from courses.services.review import approve_paths
+from courses.services.runs import generate_paths
+from courses.services.work import work_until_idle
+from sequencer.curriculum.course import Curriculum, Group, Unit
+from sequencer.curriculum.rule_text import parse_rule
+
+PASSWORD = "a password for tests"
+
+SMALL_COURSE = Curriculum(
+    code="web",
+    title="Small web course",
+    groups=(
+        Group("basics", "prerequisite", "Basics"),
+        Group("pages", "ordered", "Pages"),
+        Group("core", "compulsory", "Core"),
+        Group("electives", "optional", "Electives", choose=1),
+    ),
+    units=(
+        Unit("http", "HTTP", "basics", topics=("protocols",)),
+        Unit("html", "HTML", "pages", topics=("front end",)),
+        Unit("css", "CSS", "pages", topics=("front end",)),
+        Unit("sql", "SQL", "core", topics=("data",)),
+        Unit("git", "Git", "core", topics=("tools",)),
+        Unit("flask", "Flask", "electives", topics=("back end",)),
+        Unit("django", "Django", "electives", minutes=120, topics=("back end",), requires="sql"),
+        Unit("deploy", "Deployment", topics=("operations",), requires=parse_rule("flask or django")),
+    ),
+)
+
+
+def current(course):
+    """The snapshot of the course as it is now, whatever the age of this row."""
+    return snapshot_of(Course.objects.get(pk=course.pk))
+
+
+def approve_all(course):
+    """Does the queued runs here and now, and approves whatever waits."""
+    work_until_idle()
+    waiting = Path.objects.waiting().filter(learner__course=course)
+    return approve_paths(waiting.values_list("pk", flat=True), by=course.instructors.first())
+
+
+def publish_all(course):
+    generate_paths(course)
+    return approve_all(course)
+
+
+def order_of(path):
+    return list(load_outline(path.plan, current(path.learner.course)))
