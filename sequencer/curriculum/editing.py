@@ -1,0 +1,258 @@
+"""An instructor's edits, each a pure function from one course to the next, and how two courses differ."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
+
+from .course import LINK_FIELDS, Curriculum, Group, Unit
+from .diagnosis.needs import NeedGraph, quota_of
+from .findings import Finding, InvalidInput, did_you_mean
+from .rewriting import rewritten, weighing
+from .rules import Rule, all_of, codes_in, substitute
+
+_Owner = TypeVar("_Owner", Unit, Group)
+
+
+def put_unit(curriculum: Curriculum, unit: Unit, replacing: str | None = None) -> Curriculum:
+    """Adds the unit, or puts it in place of the unit `replacing`. Adding a code that is in use is refused.
+
+    Every rule and link follows a changed code. A unit that is new to its group goes to the group's end.
+    """
+    old = None if replacing is None else _found(curriculum.unit_by_code, replacing, "unit")
+    units = [each for each in curriculum.units if each is not old]
+    stays = old is not None and old.group == unit.group
+    units.insert(
+        curriculum.units.index(old) if stays else _end_of(unit.group, units, curriculum.groups), unit
+    )
+    return _renamed(curriculum, units, curriculum.groups, replacing, unit.code)
+
+
+def put_group(curriculum: Curriculum, group: Group, replacing: str | None = None) -> Curriculum:
+    """Adds the group last, or puts it in place of `replacing`. Units and rules follow a changed code."""
+    if replacing is None:
+        return replace(curriculum, groups=(*curriculum.groups, group))
+    old = _found(curriculum.group_by_code, replacing, "group")
+    groups = [group if each is old else each for each in curriculum.groups]
+    units = [replace(unit, group=group.code) if unit.group == old.code else unit for unit in curriculum.units]
+    return _renamed(curriculum, units, groups, replacing, group.code)
+
+
+def remove_unit(curriculum: Curriculum, code: str, *, reconnect: bool) -> Curriculum:
+    """Removes the unit and every link to it. With `reconnect`, rules ask for its own rule in its place.
+
+    Nobody is left locked: a quota that the other units cannot fill is lowered, and where the unit was the
+    only way out of a loop, it counts as done.
+    """
+    unit = _found(curriculum.unit_by_code, code, "unit")
+    own_rule = rewritten(unit.requires, {code: False})
+
+    def without(counts_as_done: set[str]) -> Curriculum:
+        def rule_of(owner: Unit | Group) -> "Rule | None":
+            if code not in codes_in(owner.requires):
+                return owner.requires
+            if owner.code in counts_as_done:
+                return _as_rule(rewritten(owner.requires, {code: True}))
+            if reconnect:
+                return _with_rule_for(owner, code, own_rule)
+            return substitute(owner.requires, lambda each: None if each == code else each)
+
+        units = [
+            _changed(each, requires=rule_of(each), **_links(each, code, None))
+            for each in curriculum.units
+            if each is not unit
+        ]
+        groups = [
+            _changed(
+                each, requires=rule_of(each), **_quota(curriculum, each, unit, each.code in counts_as_done)
+            )
+            for each in curriculum.groups
+        ]
+        return replace(curriculum, units=tuple(units), groups=tuple(groups))
+
+    edited = without(set())
+    locked = _unreachable(edited)
+    if locked and (locked := locked - _unreachable(curriculum)):
+        return without(locked)
+    return edited
+
+
+def remove_group(curriculum: Curriculum, code: str) -> Curriculum:
+    """Its units stay, with no group, and take over its rule. Rules that named it name its units instead."""
+    group = _found(curriculum.group_by_code, code, "group")
+    asked, weights = quota_of(curriculum, group)
+    members = [unit.code for unit in curriculum.members[code]]
+    is_named = bool(dependants(curriculum, code)) or code in codes_in(group.requires)
+    fulfilled = is_named and weighing(min(asked, sum(weights)), dict(zip(members, weights, strict=True)))
+
+    def spelt_out(owner: _Owner) -> _Owner:
+        if code not in codes_in(owner.requires):
+            return owner
+        return replace(owner, requires=_with_rule_for(owner, code, fulfilled))
+
+    units = [
+        replace(unit, group=None, requires=all_of([group.requires, unit.requires]))
+        if unit.group == code
+        else unit
+        for unit in curriculum.units
+    ]
+    groups = [each for each in curriculum.groups if each is not group]
+    return replace(curriculum, units=tuple(map(spelt_out, units)), groups=tuple(map(spelt_out, groups)))
+
+
+def move_unit(curriculum: Curriculum, code: str, *, group: str | None, before: str | None) -> Curriculum:
+    """Puts the unit in `group`, just ahead of the unit `before`, or else at the group's end."""
+    unit = _found(curriculum.unit_by_code, code, "unit")
+    units = [each for each in curriculum.units if each is not unit]
+    if before is None:
+        place = _end_of(group, units, curriculum.groups)
+    else:
+        _found(curriculum.unit_by_code, before, "unit")
+        place = curriculum.position[before] - (curriculum.position[code] < curriculum.position[before])
+    units.insert(place, replace(unit, group=group))
+    return replace(curriculum, units=tuple(units))
+
+
+def move_group(curriculum: Curriculum, code: str, *, before: str | None) -> Curriculum:
+    """Puts the group just ahead of the group `before`, or else last. Its units move with it, as one block."""
+    group = _found(curriculum.group_by_code, code, "group")
+    if before == code:
+        return curriculum
+    groups = [each for each in curriculum.groups if each is not group]
+    follower = None if before is None else _found(curriculum.group_by_code, before, "group")
+    groups.insert(groups.index(follower) if follower else len(groups), group)
+    units = [unit for unit in curriculum.units if unit.group != code]
+    place = _end_of(code, units, groups)
+    units[place:place] = curriculum.members[code]
+    return replace(curriculum, units=tuple(units), groups=tuple(groups))
+
+
+def dependants(curriculum: Curriculum, code: str) -> tuple[str, ...]:
+    """The codes of the other groups and units whose rule or links name this unit or group."""
+    owners = (owner.code for owner, _, named in curriculum.references() if named == code)
+    return tuple(owner for owner in dict.fromkeys(owners) if owner != code)
+
+
+def _found(known: Mapping[str, _Owner], code: str, noun: str) -> _Owner:
+    if code not in known:
+        message = f"The course has no {noun} “{code}”."
+        raise InvalidInput(Finding("error", message, (code,), "unknown_code", did_you_mean(code, known)))
+    return known[code]
+
+
+def _end_of(group: str | None, units: Sequence[Unit], groups: Sequence[Group]) -> int:
+    """Just after the group's last unit. An empty group stands ahead of the groups that follow it."""
+    if places := [place for place, unit in enumerate(units) if unit.group == group]:
+        return places[-1] + 1
+    codes = [each.code for each in groups]
+    later = set(codes[codes.index(group) :]) if group in codes else set()
+    return next((place for place, unit in enumerate(units) if unit.group in later), len(units))
+
+
+def _changed(owner: _Owner, **values: Any) -> _Owner:
+    """Like `replace`, which checks every field anew, but quick for the many that an edit leaves alone."""
+    is_same = all(getattr(owner, name) == value for name, value in values.items())
+    return owner if is_same else replace(owner, **values)
+
+
+def _links(unit: Unit, old: str, new: str | None) -> dict[str, tuple[str, ...]]:
+    return {
+        link: tuple(filter(None, (new if code == old else code for code in getattr(unit, link))))
+        for link in LINK_FIELDS
+    }
+
+
+def _renamed(
+    curriculum: Curriculum, units: Iterable[Unit], groups: Iterable[Group], old: str | None, new: str
+) -> Curriculum:
+    def rule_of(owner: Unit | Group) -> "Rule | None":
+        if old not in codes_in(owner.requires):
+            return owner.requires
+        return substitute(owner.requires, lambda code: new if code == old else code)
+
+    if old is not None and old != new:
+        units = [_changed(unit, requires=rule_of(unit), **_links(unit, old, new)) for unit in units]
+        groups = [_changed(group, requires=rule_of(group)) for group in groups]
+    return replace(curriculum, units=tuple(units), groups=tuple(groups))
+
+
+def _with_rule_for(owner: Unit | Group, code: str, rule: "Rule | bool") -> "Rule | None":
+    """The owner's rule with `rule` in place of `code`. A unit is never a way to meet its own rule."""
+    usable = rewritten(rule, {owner.code: False}) if isinstance(owner, Unit) else rule
+    return _as_rule(rewritten(owner.requires, {code: usable}))
+
+
+def _as_rule(rule: "Rule | bool") -> "Rule | None":
+    """A rule that could never hold would lock its owner for ever, so it goes too."""
+    return None if isinstance(rule, bool) else rule
+
+
+def _quota(curriculum: Curriculum, group: Group, removed: Unit, counts_as_done: bool) -> dict[str, Any]:
+    """The group's quota once the unit is gone."""
+    if group.code != removed.group or group.kind != "optional":
+        return {}
+    asked, weights = quota_of(curriculum, group)
+    lost = weights[curriculum.members[group.code].index(removed)]
+    if counts_as_done:
+        asked = max(0, asked - lost)
+    elif asked <= sum(weights):
+        asked = min(asked, sum(weights) - lost)
+    return {"choose_credits": asked / 1000} if group.choose_credits else {"choose": asked}
+
+
+def _unreachable(curriculum: Curriculum) -> set[str]:
+    """The units that cannot be reached, their groups, and the groups that cannot be fulfilled."""
+    graph = NeedGraph(curriculum)
+    reached = graph.reach()
+    codes = {node.code for place, node in enumerate(graph.nodes) if node.code and place not in reached}
+    return codes | {unit.group for unit in curriculum.units if unit.group and unit.code in codes}
+
+
+@dataclass(frozen=True)
+class Changes:
+    """Codes of units or of groups. `changed` gives the names of the fields that differ."""
+
+    added: tuple[str, ...]
+    removed: tuple[str, ...]
+    changed: Mapping[str, tuple[str, ...]]
+    reordered: bool
+
+    def __bool__(self) -> bool:
+        return bool(self.added or self.removed or self.changed or self.reordered)
+
+
+@dataclass(frozen=True)
+class Difference:
+    """False when the two courses are the same. `settings` names the course's own fields that differ."""
+
+    units: Changes
+    groups: Changes
+    settings: tuple[str, ...]
+
+    @property
+    def reordered(self) -> bool:
+        return self.units.reordered or self.groups.reordered
+
+    def __bool__(self) -> bool:
+        return bool(self.units or self.groups or self.settings)
+
+
+def difference(old: Curriculum, new: Curriculum) -> Difference:
+    return Difference(
+        _changes(old.unit_by_code, new.unit_by_code),
+        _changes(old.group_by_code, new.group_by_code),
+        tuple(name for name in _differing_fields(old, new) if name not in ("units", "groups")),
+    )
+
+
+def _changes(old: Mapping[str, _Owner], new: Mapping[str, _Owner]) -> Changes:
+    kept = [code for code in new if code in old]
+    return Changes(
+        added=tuple(code for code in new if code not in old),
+        removed=tuple(code for code in old if code not in new),
+        changed={code: _differing_fields(old[code], new[code]) for code in kept if old[code] != new[code]},
+        reordered=kept != [code for code in old if code in new],
+    )
+
+
+def _differing_fields(old: Unit | Group | Curriculum, new: Unit | Group | Curriculum) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(old) if getattr(old, each.name) != getattr(new, each.name))

@@ -1,0 +1,149 @@
+"""The Curricular Analytics measures of a course's structure: blocking, delay, centrality and complexity."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from graphlib import TopologicalSorter
+from itertools import pairwise
+from typing import NamedTuple
+
+from .components import strong_components
+from .course import Curriculum
+from .diagnosis.needs import NeedGraph
+from .rules import codes_in
+
+# Stands for the units of all prerequisite groups. No unit or group can have this code.
+_PREREQUISITES = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Metrics:
+    """A path's length counts its units.
+
+    `blocking` is how many units come after this one, and `delay` the longest path through it. `centrality`
+    sums the lengths of the whole paths that have it strictly inside.
+    """
+
+    blocking: int
+    delay: int
+    centrality: int
+    complexity: float
+
+
+class _Paths(NamedTuple):
+    """The paths that lead from one side of the course up to a node, the node included."""
+
+    number: int
+    total_length: int
+    longest: int
+
+
+def unit_metrics(curriculum: Curriculum) -> Mapping[str, Metrics]:
+    """Each unit's metrics, in the author's order."""
+    earlier = _without_loops(curriculum, _links(curriculum))
+    order = list(TopologicalSorter(earlier).static_order())
+    later: dict[str, list[str]] = {code: [] for code in order}
+    for code, sources in earlier.items():
+        for source in sources:
+            later[source].append(code)
+    position = curriculum.position
+    blocked: dict[str, int] = {}
+    for code in reversed(order):
+        blocked[code] = 0
+        for target in later[code]:
+            blocked[code] |= blocked[target] | (1 << position[target] if target in position else 0)
+    inward, outward = _paths(curriculum, order, earlier), _paths(curriculum, reversed(order), later)
+
+    metrics = {}
+    for code in position:
+        into, out = inward[code], outward[code]
+        blocking, delay = blocked[code].bit_count(), into.longest + out.longest - 1
+        # Each way in joins each way out, and both count the unit itself.
+        lengths = into.total_length * out.number + (out.total_length - out.number) * into.number
+        is_quarter = curriculum.term_system == "quarter"
+        complexity = round((blocking + delay) * 2 / 3, 1) if is_quarter else blocking + delay
+        metrics[code] = Metrics(blocking, delay, lengths if earlier[code] and later[code] else 0, complexity)
+    return metrics
+
+
+def course_metrics(curriculum: Curriculum) -> Metrics:
+    return summed(list(unit_metrics(curriculum).values()))
+
+
+def summed(metrics: list[Metrics]) -> Metrics:
+    """A course's metrics, for a caller that has its units' already."""
+    return Metrics(
+        blocking=sum(each.blocking for each in metrics),
+        delay=sum(each.delay for each in metrics),
+        centrality=sum(each.centrality for each in metrics),
+        complexity=round(sum(each.complexity for each in metrics), 1),
+    )
+
+
+def _paths(
+    curriculum: Curriculum, order: Iterable[str], sources_of: Mapping[str, Iterable[str]]
+) -> dict[str, _Paths]:
+    paths: dict[str, _Paths] = {}
+    for code in order:
+        sources = [paths[source] for source in sources_of[code]] or [_Paths(1, 0, 0)]
+        number = sum(each.number for each in sources)
+        length = int(code in curriculum.position)
+        paths[code] = _Paths(
+            number,
+            sum(each.total_length for each in sources) + number * length,
+            max(each.longest for each in sources) + length,
+        )
+    return paths
+
+
+def _links(curriculum: Curriculum) -> dict[str, set[str]]:
+    """What leads directly to each unit, with no unit counted twice.
+
+    A group stays one node, of no length, since spelling it out could take millions of links.
+    """
+    members = {code: {unit.code for unit in units} for code, units in curriculum.members.items()}
+    group_of = {unit.code: unit.group for unit in curriculum.units}
+    first_units = {unit.code for unit in curriculum.units if curriculum.kind_of(unit) == "prerequisite"}
+    first_groups = {group.code for group in curriculum.groups if group.kind == "prerequisite"}
+    empty_groups = {code for code, units in members.items() if not units}
+    previous = {
+        later.code: earlier.code
+        for group in curriculum.groups
+        if group.kind == "ordered"
+        for earlier, later in pairwise(curriculum.members[group.code])
+    }
+    links = {**members, _PREREQUISITES: first_units}
+    for unit in curriculum.units:
+        named = {*codes_in(unit.requires), *unit.corequisites, *unit.together_with}
+        if unit.group is not None:
+            named.update(codes_in(curriculum.group_by_code[unit.group].requires))
+        if unit.code in previous:
+            named.add(previous[unit.code])
+        if first_units and unit.code not in first_units:
+            named = named - first_units - first_groups | {_PREREQUISITES}
+        links[unit.code] = {code for code in named - empty_groups if group_of.get(code) not in named}
+    return links
+
+
+def _without_loops(curriculum: Curriculum, links: dict[str, set[str]]) -> dict[str, set[str]]:
+    """Of a loop's links, keeps those that a new learner follows forwards. Drops groups that nothing names."""
+    index = {code: place for place, code in enumerate(links)}
+    pairs = [(index[code], index[source]) for code, sources in links.items() for source in sources]
+    loop_of = dict(zip(links, strong_components(len(links), pairs), strict=True))
+    units = curriculum.position
+    graph = NeedGraph(curriculum)
+    walk = dict.fromkeys([*(graph.nodes[node].code for node in graph.reach()), *units])
+    turn = {code: place for place, code in enumerate(walk)}
+
+    kept: dict[str, set[str]] = {}
+    for code in units:
+        sources: set[str] = set()
+        for source in links[code]:
+            if loop_of[source] != loop_of[code]:
+                sources.add(source)
+                continue
+            for unit in [source] if source in units else links[source]:
+                if loop_of[unit] != loop_of[code] or turn[unit] < turn[code]:
+                    sources.add(unit)
+        kept[code] = sources
+        kept.update({source: links[source] for source in sources if source not in units})
+    return kept
