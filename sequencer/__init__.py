@@ -1,0 +1,54 @@
+"""A curriculum sequencer as a plain library: `plan(read_course(path).curriculum, Learner(...))`.
+
+Each name is loaded on first use, so that importing one part of the package does not pay for the others.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .curriculum.comfort import Comfort
+    from .curriculum.course import Break, Curriculum, Group, Unit
+    from .curriculum.diagnosis import diagnose
+    from .curriculum.findings import InvalidInput
+    from .curriculum.learner import Learner
+    from .curriculum.plan import Plan
+    from .curriculum.rule_text import parse_rule
+    from .formats import read_course
+    from .planning import plan, repair, violations
+
+__all__ = [
+    "Break",
+    "Comfort",
+    "Curriculum",
+    "Group",
+    "InvalidInput",
+    "Learner",
+    "Plan",
+    "Unit",
+    "diagnose",
+    "parse_rule",
+    "plan",
+    "read_course",
+    "repair",
+    "violations",
+]
+
+_HOMES = {
+    "curriculum.comfort": ("Comfort",),
+    "curriculum.course": ("Break", "Curriculum", "Group", "Unit"),
+    "curriculum.diagnosis": ("diagnose",),
+    "curriculum.findings": ("InvalidInput",),
+    "curriculum.learner": ("Learner",),
+    "curriculum.plan": ("Plan",),
+    "curriculum.rule_text": ("parse_rule",),
+    "formats": ("read_course",),
+    "planning": ("plan", "repair", "violations"),
+}
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

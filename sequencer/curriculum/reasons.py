@@ -24,7 +24,7 @@ class Reason:
 
     `kind` is a key of `wording.TEMPLATES`. Its template names the `units` (codes of units or groups) one
     by one as `{0}`, `{1}`, or all as `{units}`, or all but the first as `{others}`. Any other field is a
-    key of `details`.
+    key of `details`, and `{days:day|days}` follows a number with its singular or plural.
     """
 
     kind: str
@@ -36,7 +36,7 @@ class Reason:
         if self.kind == _VERBATIM:
             return [str(self.details["text"])]
         parts: list[str | date | Mention] = []
-        for text, name, _, _ in Formatter().parse(translate(TEMPLATES[self.kind])):
+        for text, name, forms, _ in Formatter().parse(translate(TEMPLATES[self.kind])):
             parts.append(text)
             if name in ("units", "others"):
                 parts.extend(_listed(self.units[name == "others" :], translate))
@@ -45,6 +45,9 @@ class Reason:
             elif name:
                 detail = self.details[name]
                 parts.append(f"{detail:g}" if isinstance(detail, float) else _plain(detail))
+                if forms:
+                    singular, _, plural = forms.partition("|")
+                    parts.append(f" {singular if detail == 1 else plural}")
         return parts
 
     def text(self, name_of: Callable[[str], str] = str) -> str:

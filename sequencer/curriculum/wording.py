@@ -9,9 +9,117 @@ def gettext_noop(message: str) -> str:
 AND = gettext_noop("and")
 MORE = gettext_noop("{count} more")
 
-TEMPLATES = {
-    "known": gettext_noop("You already know it."),
-    "completed": gettext_noop("You completed it."),
+# Why a unit is in the path.
+PURPOSES = {
+    "goal": gettext_noop("It is your goal."),
+    "one_of_goals": gettext_noop("It is one of your goals."),
     "picked": gettext_noop("You picked it."),
     "goal_needs": gettext_noop("Your goal {0} needs it."),
+    "goal_needs_one": gettext_noop("Your goal {0} needs it or an alternative."),
+    "required": gettext_noop("The course requires it."),
+    "required_in_group": gettext_noop("It is a required part of {0}."),
+    "unit_needs": gettext_noop("{0} needs it."),
+    "unit_needs_one": gettext_noop("{0} needs it or an alternative."),
+    "elective_interest": gettext_noop("It counts towards {0}, and matches your interest in {topic}."),
+    "elective": gettext_noop("It counts towards {0}, where you need {count:unit|units}."),
+    "elective_credits": gettext_noop("It counts towards {0}, where you need {count:credit|credits}."),
+    "carried_over": gettext_noop("It is carried over from your previous path."),
 }
+
+# Why it stands where it does.
+PLACES = {
+    "pinned_before": gettext_noop("Your instructor put it before {0}."),
+    "pinned_after": gettext_noop("Your instructor put it after {0}."),
+    "side_by_side": gettext_noop("You study it alongside {0}."),
+    "opens": gettext_noop("It opens on {day}."),
+    "due": gettext_noop("It is due on {day}."),
+    "before_due": gettext_noop("It leads to {0}, which is due on {day}."),
+    "goal_first": gettext_noop("Only work towards a goal comes before it."),
+    "interest_early": gettext_noop("It comes early for your interest in {topic}."),
+    "topic_together": gettext_noop("Keeps the {count} units on {topic} together."),
+    "topic_continues": gettext_noop("It stays on the topic {topic}, after {0}."),
+    "topic_begins": gettext_noop("It begins a run of {count} units on {topic}."),
+    "topic_changes": gettext_noop("It brings a change of topic after {0}."),
+    "builds_on": gettext_noop("It builds on {0}."),
+    "follows_in_group": gettext_noop("It follows {0} in {1}."),
+    "after_corequisite": gettext_noop("It cannot come before {0}."),
+    "after_basics": gettext_noop("It follows {0}, which everyone takes first."),
+    "prepares_for": gettext_noop("It prepares you for {0}."),
+    "precedes_in_group": gettext_noop("It comes before {0} in {1}."),
+    "basics_first": gettext_noop("{0} comes before the rest of the course."),
+    "recommended_after": gettext_noop("It is easier after {0}."),
+    "recommended_before": gettext_noop("It is recommended before {0}."),
+    "gentle_rise": gettext_noop("It is one step up in difficulty from {0}."),
+    "first": gettext_noop("You can start with it: nothing has to come first."),
+    "author_order": gettext_noop("It comes after {0}, as in the course’s own list."),
+    "free": gettext_noop("No other unit depends on where it stands."),
+}
+
+# Why a unit is left out.
+SKIPS = {
+    "known": gettext_noop("You already know it."),
+    "completed": gettext_noop("You completed it."),
+    "not_for_goal": gettext_noop("You can reach your goal {0} without it."),
+    "not_for_goals": gettext_noop("You can reach your goals without it."),
+    "quota_done": gettext_noop("It is an elective, and you have done enough of {0}."),
+    "quota_filled": gettext_noop("It is an elective, and your path covers {0} with {others}."),
+    "optional": gettext_noop("It is optional, and your path does not need it."),
+}
+
+WARNINGS = {
+    "pin_suspended": gettext_noop(
+        "The pin “{0} before {1}” is suspended, because the course’s rules do not allow that order."
+    ),
+    "pin_outranked": gettext_noop(
+        "The pin “{0} before {1}” is suspended, because it cannot hold together with the other pins."
+    ),
+    "unknown_interest": gettext_noop("No unit has the topic “{topic}”, so that interest changes nothing."),
+    "misspelt_interest": gettext_noop(
+        "No unit has the topic “{topic}”, so that interest changes nothing. Did you mean “{nearest}”?"
+    ),
+    "late": gettext_noop(
+        "{0} is due on {due}, but would finish {days:day|days} late. "
+        "Studying {minutes:minute|minutes} a week would meet that date."
+    ),
+    "late_among_others": gettext_noop(
+        "{0} is due on {due}, but would finish {days:day|days} late. "
+        "Studying {minutes:minute|minutes} a week would meet that date and the others within reach "
+        "({alone} for this one alone, in this order)."
+    ),
+    "late_at_any_pace": gettext_noop(
+        "{0} is due on {due}, but would finish {days:day|days} late. "
+        "With what comes before it, no weekly time would meet that date."
+    ),
+    "late_without_study_day": gettext_noop(
+        "{0} is due on {due}, but would finish {days:day|days} late. "
+        "No weekly time would meet that date, because it is not open on any of your study days until then."
+    ),
+    "overdue": gettext_noop(
+        "{0} was due on {due}, and would finish {days:day|days} late. "
+        "No weekly time would meet that date, because it lies before the first day of this path."
+    ),
+    "too_slow": gettext_noop(
+        "At this weekly time the path runs past the year {year}, so it has no dates from {0} on."
+    ),
+}
+
+# Why a unit differs from the path before. An added unit gives its purpose, and a removed one its skip.
+CHANGES = {
+    "deleted": gettext_noop("It is no longer in the course."),
+    "added": gettext_noop("It is new in your path."),
+    "dropped": gettext_noop("It is no longer in your path."),
+    "now_after": gettext_noop("It now has to come after {0}."),
+    "now_before": gettext_noop("It now has to come before {0}."),
+    "makes_room": gettext_noop("It makes room for {0}, which is due on {day}."),
+    "fills_wait": gettext_noop("It now comes before {0}, which opens on {day}."),
+    "fresh": gettext_noop("Your path was planned afresh."),
+    "goals_changed": gettext_noop("Your path was planned afresh, because your goals changed."),
+    "interests_changed": gettext_noop("Your path was planned afresh, because your interests changed."),
+    "picks_changed": gettext_noop("Your path was planned afresh, because your picks changed."),
+    "comfort_changed": gettext_noop("Your path was planned afresh, because the course’s priorities changed."),
+    "reordered": gettext_noop("Your path was planned afresh, because the course was reordered."),
+    "moved_after": gettext_noop("It now comes after {0}."),
+    "moved_before": gettext_noop("It now comes before {0}."),
+}
+
+TEMPLATES = PURPOSES | PLACES | SKIPS | WARNINGS | CHANGES

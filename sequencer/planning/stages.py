@@ -25,12 +25,16 @@ class Selection:
 
     `units` are in the author's order. A bundle is two or more units that stand side by side, in the given
     order. No precedence lies inside a bundle, and with each bundle taken as one node they form no loop.
+    `sides` are the precedences that are one side of a choice. `timed_out` says that the safety clock ended
+    the choosing.
     """
 
     units: tuple[str, ...]
     precedences: tuple[Precedence, ...] = ()
     bundles: tuple[tuple[str, ...], ...] = ()
     suspended_pins: tuple[tuple[str, str], ...] = ()
+    sides: frozenset[Precedence] = frozenset()
+    timed_out: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,62 @@
+"""Warnings about dates: by how much a due date is missed, and the weekly time that would meet it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from sequencer.curriculum.course import Unit
+from sequencer.curriculum.limits import LAST_YEAR, MINUTES_IN_A_DAY
+from sequencer.curriculum.reasons import Reason
+
+from .pace import Calendar, Span
+
+
+def date_warnings(calendar: Calendar, units: Sequence[Unit], spans: Sequence[Span]) -> Iterator[Reason]:
+    dated = list(zip(units, spans, strict=True))
+    late = [
+        (unit, unit.due, finish) for unit, (_, finish) in dated if unit.due and finish and finish > unit.due
+    ]
+    needed = _weekly_minutes_needed(calendar, units) if late else {}
+    # At a new pace the path may be ordered anew. Only a pace that meets the other due dates too
+    # leaves no reason to give this one up for them.
+    for_all = max(needed.values(), default=0)
+    for unit, due, finish in late:
+        details: dict[str, int | date] = {"due": due, "finish": finish, "days": (finish - due).days}
+        if due < calendar.first_day:
+            kind = "overdue"
+        elif calendar.days_through(due) <= calendar.first_open_day(unit):
+            kind = "late_without_study_day"
+        elif unit.code not in needed:
+            kind = "late_at_any_pace"
+        elif needed[unit.code] == for_all:
+            kind, details["minutes"] = "late", for_all
+        else:
+            kind, details["minutes"], details["alone"] = "late_among_others", for_all, needed[unit.code]
+        yield Reason(kind, (unit.code,), details)
+    if undated := [unit.code for unit, span in dated if span.finish is None]:
+        yield Reason("too_slow", (undated[0],), {"year": LAST_YEAR})
+
+
+def _weekly_minutes_needed(calendar: Calendar, units: Sequence[Unit]) -> dict[str, int]:
+    """For each unit whose due date some weekly time meets in this order, that time.
+
+    Work since any opening must fit between that opening and the due date. The tightest opening is a corner
+    of the lower convex hull of the points (opening day, minutes of work before it), so only those are kept.
+    """
+    week = len(calendar.weekdays)
+    needed = {}
+    corners, worked = [(0, 0)], 0
+    for unit in units:
+        if (day := calendar.first_open_day(unit)) > corners[-1][0]:
+            while len(corners) > 1 and not _turns_upward(corners[-2], corners[-1], (day, worked)):
+                corners.pop()
+            corners.append((day, worked))
+        worked += unit.minutes
+        if unit.due is not None and (days := calendar.days_through(unit.due)) > corners[-1][0]:
+            minutes = max(-(-(worked - before) * week // (days - opening)) for opening, before in corners)
+            if minutes <= MINUTES_IN_A_DAY * week:
+                needed[unit.code] = minutes
+    return needed
+
+
+def _turns_upward(first: tuple[int, int], second: tuple[int, int], third: tuple[int, int]) -> bool:
+    return (second[1] - first[1]) * (third[0] - second[0]) < (third[1] - second[1]) * (second[0] - first[0])

@@ -1,0 +1,76 @@
+"""A selection's precedences, looked up by unit, without spelling out the pairs that they stand for."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from sequencer.curriculum.course import Curriculum
+
+from .stages import Precedence, Selection
+
+
+class Link(NamedTuple):
+    """The unit at the other end of a precedence. Unless `is_certain`, that is one side of a choice."""
+
+    code: str
+    cause: str
+    is_certain: bool
+
+
+class Links:
+    def __init__(self, curriculum: Curriculum, selection: Selection) -> None:
+        self.precedences = selection.precedences
+        self.is_certain = [precedence not in selection.sides for precedence in self.precedences]
+        self.into: dict[str, list[int]] = defaultdict(list)
+        for number, precedence in enumerate(self.precedences):
+            for code in precedence.later:
+                self.into[code].append(number)
+        self.bundle = {code: bundle for bundle in selection.bundles for code in bundle}
+        # What each unit needs from its own bundle.
+        self.partners: dict[str, list[str]] = defaultdict(list)
+        for code, bundle in self.bundle.items():
+            unit = curriculum.unit_by_code[code]
+            for other in (*unit.corequisites, *unit.together_with):
+                if other != code and self.bundle.get(other) is bundle:
+                    self.partners[code].append(other)
+                    if other in unit.together_with:
+                        self.partners[other].append(code)
+
+    def before(self, key: Callable[[str], float]) -> dict[str, list[Link]]:
+        """For each unit and each precedence that it waits for, the earlier unit with the highest key."""
+        return self._ends(lambda each: (each.later, max(each.earlier, key=key)))
+
+    def after(self, key: Callable[[str], float]) -> dict[str, list[Link]]:
+        """For each unit and each precedence that waits for it, the later unit with the lowest key."""
+        return self._ends(lambda each: (each.earlier, min(each.later, key=key)))
+
+    def _ends(self, ends: Callable[[Precedence], tuple[tuple[str, ...], str]]) -> dict[str, list[Link]]:
+        links = defaultdict(list)
+        for precedence, is_certain in zip(self.precedences, self.is_certain, strict=True):
+            codes, other = ends(precedence)
+            link = Link(other, precedence.cause, is_certain)
+            for code in codes:
+                links[code].append(link)
+        return links
+
+    def needed_for(self, targets: Iterable[str], *, certain: bool = False) -> dict[str, str]:
+        """For each unit that a target needs, at any remove, the first such target."""
+        target_of: dict[str, str] = {}
+        followed: set[int] = set()
+
+        def needs(code: str) -> Iterator[str]:
+            yield from self.partners.get(code, ())
+            for number in self.into.get(code, ()):
+                is_need = self.precedences[number].cause != "pin" and (self.is_certain[number] or not certain)
+                if is_need and number not in followed:
+                    followed.add(number)
+                    yield from self.precedences[number].earlier
+
+        for target in targets:
+            pending = [target]
+            for code in pending:
+                for needed in needs(code):
+                    if needed not in target_of and needed != target:
+                        target_of[needed] = target
+                        pending.append(needed)
+        return target_of

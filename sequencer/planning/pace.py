@@ -1,0 +1,112 @@
+"""Pace: lays an order's minutes over the learner's study days. It counts whole days, never clock time."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import accumulate
+from typing import NamedTuple
+
+from sequencer.curriculum.course import Break, Curriculum, Unit
+from sequencer.curriculum.learner import WEEKDAYS, Learner
+from sequencer.curriculum.limits import LAST_YEAR
+
+from .stages import Timeline
+
+_LAST_DAY = date(LAST_YEAR, 12, 31).toordinal()
+
+
+class Span(NamedTuple):
+    """Both days are None for a unit that would end after the last year that a date may have."""
+
+    start: date | None
+    finish: date | None
+
+
+class Calendar:
+    """Numbers the learner's study days from 0, and shares out the weekly minutes among them.
+
+    The share is rounded on the running total, so a week loses no minute to division.
+    """
+
+    def __init__(
+        self, first_day: date, minutes_per_week: int, study_days: Iterable[str], breaks: Iterable[Break]
+    ) -> None:
+        self.first_day, self.minutes_per_week = first_day, minutes_per_week
+        self.weekdays = sorted(WEEKDAYS.index(day) for day in study_days)
+        # A break is a range of the numbers that study days would have without breaks.
+        self.breaks: list[range] = []
+        for each in sorted(breaks, key=lambda each: each.first):
+            start = max(
+                self._weekdays_before(each.first.toordinal()), self.breaks[-1].stop if self.breaks else 0
+            )
+            stop = self._weekdays_before(each.last.toordinal() + 1)
+            if start < stop:
+                self.breaks.append(range(start, stop))
+        self.days_lost = [0, *accumulate(map(len, self.breaks))]
+        self.resumes_at = [each.start - lost for each, lost in zip(self.breaks, self.days_lost, strict=False)]
+        self.origin = self._study_days_before(first_day.toordinal())
+
+    def _weekdays_before(self, ordinal: int) -> int:
+        weeks, weekday = divmod(ordinal - 1, 7)  # Day 1 is a Monday.
+        return weeks * len(self.weekdays) + bisect_left(self.weekdays, weekday)
+
+    def _study_days_before(self, ordinal: int) -> int:
+        count = self._weekdays_before(ordinal)
+        over = bisect_right(self.breaks, count, key=lambda each: each.stop)
+        if over < len(self.breaks):
+            count = min(count, self.breaks[over].start)
+        return count - self.days_lost[over]
+
+    def first_open_day(self, unit: Unit) -> int:
+        """The number of the first study day on which the unit is open."""
+        return max(0, self._study_days_before(unit.opens.toordinal()) - self.origin) if unit.opens else 0
+
+    def days_through(self, day: date) -> int:
+        """How many study days there are up to and including `day`. Negative when some have passed since."""
+        return self._study_days_before(day.toordinal() + 1) - self.origin
+
+    def minutes_in(self, days: int) -> int:
+        return days * self.minutes_per_week // len(self.weekdays)
+
+    def day_of(self, minute: int) -> int:
+        """The number of the study day that holds this minute, where the first minute is 1."""
+        return -(-minute * len(self.weekdays) // self.minutes_per_week) - 1
+
+    def date_of(self, day: int) -> date | None:
+        count = day + self.origin
+        weeks, weekday = divmod(
+            count + self.days_lost[bisect_right(self.resumes_at, count)], len(self.weekdays)
+        )
+        ordinal = 1 + weeks * 7 + self.weekdays[weekday]
+        return date.fromordinal(ordinal) if ordinal <= _LAST_DAY else None
+
+    def timeline(self, units: Iterable[Unit]) -> Timeline:
+        opens, due = {}, {}
+        for unit in units:
+            if day := self.first_open_day(unit):
+                opens[unit.code] = self.minutes_in(day)
+            if unit.due is not None:
+                days = self.days_through(unit.due)
+                due[unit.code] = self.minutes_in(days) if days > 0 else min(-1, self.minutes_in(days))
+        return Timeline(opens, due)
+
+    def spans(self, units: Sequence[Unit]) -> list[Span]:
+        """When each unit starts and finishes, if they are studied in this order."""
+        spans = []
+        minute = day = 0
+        for unit in units:
+            opening = self.first_open_day(unit)
+            minute, day = max(minute, self.minutes_in(opening)), max(day, opening)
+            start = day
+            if unit.minutes:
+                start, day = self.day_of(minute + 1), self.day_of(minute + unit.minutes)
+                minute += unit.minutes
+            finish = self.date_of(day)
+            spans.append(Span(finish and self.date_of(start), finish))
+        return spans
+
+
+def calendar_of(curriculum: Curriculum, learner: Learner) -> Calendar | None:
+    if learner.minutes_per_week is None or learner.first_day is None:
+        return None
+    return Calendar(learner.first_day, learner.minutes_per_week, learner.study_days, curriculum.breaks)

@@ -1,0 +1,119 @@
+"""Select: which units a learner takes, and which side of each "or" they stand on."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.learner import Learner
+from sequencer.curriculum.plan import Plan
+
+from ..stages import Selection
+from .bind import bind
+from .choose import Choice, Demand, choose
+from .network import Pin, Remainder, network_of
+
+__all__ = ["select_units", "selection_of"]
+
+# Past so many goals, the way to all of them is settled at once, and not goal by goal.
+_GOALS_IN_TURN = 6
+
+
+def select_units(curriculum: Curriculum, learner: Learner, previous: Plan | None = None) -> Selection:
+    """The best units for a valid course and learner. `previous` is given while steadiness applies."""
+    remainder = _remainder(curriculum, learner)
+    order = _nodes(curriculum, previous.order if previous else ())
+    demand = _demand(curriculum, learner, remainder)
+    if previous is not None:
+        demand = _steady(curriculum, remainder, demand, previous)
+    units, timed_out = _settled_choice(remainder, demand)
+    goals = [] if units <= demand.previous else _nodes(curriculum, learner.goals)
+    turns = _goal_turns(remainder, [goal for goal in goals if goal in units], units, demand.pins)
+    return replace(bind(curriculum, remainder, units, demand.pins, order, turns), timed_out=timed_out)
+
+
+def selection_of(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> Selection:
+    """The selection behind a given order, less the units that are done or gone. Nothing is chosen."""
+    remainder = _remainder(curriculum, learner)
+    units = [unit for unit in _nodes(curriculum, order) if unit not in remainder.done]
+    return bind(curriculum, remainder, frozenset(units), _pins(curriculum, learner), units, {})
+
+
+def _nodes(curriculum: Curriculum, codes: Iterable[str]) -> list[int]:
+    return [curriculum.position[code] for code in dict.fromkeys(codes) if code in curriculum.position]
+
+
+def _remainder(curriculum: Curriculum, learner: Learner) -> Remainder:
+    return Remainder(network_of(curriculum), _nodes(curriculum, learner.done))
+
+
+def _pins(curriculum: Curriculum, learner: Learner) -> tuple[Pin, ...]:
+    waiting = curriculum.position.keys() - learner.done
+    return tuple(
+        (curriculum.position[earlier], curriculum.position[later])
+        for earlier, later in learner.pins
+        if earlier in waiting and later in waiting
+    )
+
+
+def _demand(curriculum: Curriculum, learner: Learner, remainder: Remainder) -> Demand:
+    network = remainder.network
+    roots = _nodes(curriculum, learner.goals)
+    if not learner.goals_only:
+        roots += [*_nodes(curriculum, learner.picks), *network.required, *network.quotas]
+    interests = set(learner.interests)
+    interesting = frozenset(
+        unit
+        for quota in network.quotas
+        for unit in network.parts[quota]
+        if not interests.isdisjoint(curriculum.units[unit].topics)
+    )
+    return Demand(tuple(roots), _pins(curriculum, learner), interesting, lean=learner.goals_only)
+
+
+def _steady(curriculum: Curriculum, remainder: Remainder, demand: Demand, previous: Plan) -> Demand:
+    network = remainder.network
+    planned = frozenset(_nodes(curriculum, previous.order))
+    was_done = (skip.code for skip in previous.skipped if skip.reason.kind in ("known", "completed"))
+    unforeseen = remainder.done - planned - set(_nodes(curriculum, was_done))
+    # Units that stand side by side are finished once they are begun.
+    begun = {network.bundle[unit] for unit in remainder.done}
+    return replace(
+        demand,
+        roots=(*demand.roots, *(unit for unit in sorted(planned) if network.bundle[unit] in begun)),
+        previous=planned - remainder.done,
+        unsettled=frozenset(q for q in network.quotas if not unforeseen.isdisjoint(network.parts[q])),
+    )
+
+
+def _settled_choice(remainder: Remainder, demand: Demand) -> Choice:
+    """A choice that choosing again, with itself as the previous one, would leave as it is."""
+    following = replace(demand, interesting=frozenset()) if demand.lean else demand
+    choice = choose(remainder, following, within=demand.previous) if demand.previous else None
+    if choice is None:
+        choice = choose(remainder, demand)
+        assert choice is not None
+        if not demand.previous and following.interesting == demand.interesting:
+            return choice
+    while choice.units != following.previous and not choice.timed_out:
+        following = replace(following, previous=choice.units)
+        choice = choose(remainder, following, within=choice.units) or choice
+    return choice
+
+
+def _goal_turns(
+    remainder: Remainder, goals: list[int], units: frozenset[int], pins: tuple[Pin, ...]
+) -> dict[int, int]:
+    """For each unit on the shortest way to a goal, that goal's turn. The nearest goal is always next."""
+    network = remainder.network
+    targets = [(goal,) for goal in goals] if len(goals) <= _GOALS_IN_TURN else [tuple(goals)]
+    turns: dict[int, int] = {}
+    while targets:
+        rest, left = Remainder(network, remainder.done | turns.keys()), units - turns.keys()
+        ways = {}
+        for target in targets:
+            way = choose(rest, Demand(target, pins), left) or choose(rest, Demand(target), left)
+            ways[target] = way.units if way else frozenset()
+        nearest = min(targets, key=lambda target: (sum(network.minutes[u] for u in ways[target]), target))
+        turns |= dict.fromkeys(ways[nearest], len(turns))
+        targets.remove(nearest)
+    return turns

@@ -1,0 +1,146 @@
+"""A course's rules as one graph of numbered nodes, and what is left of it for one learner."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from sequencer.curriculum.components import strong_components
+from sequencer.curriculum.course import Curriculum, Group
+from sequencer.curriculum.rules import Rule
+from sequencer.curriculum.standing import credit_units
+
+from ..per_course import once_per_course
+
+Pin = tuple[int, int]
+
+
+class Network:
+    """The first nodes are the units, in the author's order. The rest are gates, each after its parts.
+
+    A gate holds once the weights of its parts that hold add up to its `need`. A unit's parts must all hold
+    before it, and its `corequisites` not later. `bundle` names the units that stand side by side.
+    """
+
+    def __init__(self, curriculum: Curriculum) -> None:
+        units, position = curriculum.units, curriculum.position
+        self.unit_count = len(units)
+        self.minutes = [unit.minutes for unit in units]
+        self.parts: list[dict[int, int]] = [{} for _ in units]
+        self.need = [0] * len(units)
+        self.node = dict(position)
+        for group in curriculum.groups:
+            self.node[group.code] = self._group_gate(curriculum, group)
+        self.group_gates = range(len(units), len(self.parts))
+        self.quotas = [self.node[group.code] for group in curriculum.groups if group.kind == "optional"]
+        self.required = [position[unit.code] for unit in units if curriculum.kind_of(unit) != "optional"]
+        self.rule = {unit.code: self._rule(unit.requires) for unit in units if unit.requires} | {
+            group.code: self._rule(group.requires) for group in curriculum.groups if group.requires
+        }
+        self._link_units(curriculum)
+
+        self.corequisites = [
+            [position[code] for code in (*unit.corequisites, *unit.together_with)] for unit in units
+        ]
+        for node, unit in enumerate(units):
+            for code in unit.together_with:
+                self.corequisites[position[code]].append(node)
+        self.bundle = _component_numbers(self.corequisites)
+        self.wholes: list[list[tuple[int, int]]] = [[] for _ in self.parts]
+        for node, parts in enumerate(self.parts):
+            for part, weight in parts.items():
+                self.wholes[part].append((node, weight))
+        self._loops: list[int] | None = None
+
+    def loops(self, pins: Iterable[Pin]) -> list[int]:
+        """A number for each node, shared by the nodes that may need each other in a circle."""
+        pins = list(pins)
+        if self._loops is not None and not pins:
+            return self._loops
+        links = [list(parts) for parts in self.parts]
+        for unit, corequisites in enumerate(self.corequisites):
+            links[unit] += corequisites
+        for earlier, later in pins:
+            links[later].append(earlier)
+        loops = _component_numbers(links)
+        if not pins:
+            self._loops = loops
+        return loops
+
+    def _gate(self, need: int, parts: dict[int, int]) -> int:
+        self.parts.append(parts)
+        self.need.append(need)
+        return len(self.parts) - 1
+
+    def _all_of(self, parts: Iterable[int]) -> int:
+        weights = dict.fromkeys(parts, 1)
+        return self._gate(len(weights), weights)
+
+    def _group_gate(self, curriculum: Curriculum, group: Group) -> int:
+        members = {self.node[unit.code]: unit for unit in curriculum.members[group.code]}
+        if group.kind != "optional":
+            return self._all_of(members)
+        if not group.choose_credits:
+            return self._gate(group.choose, dict.fromkeys(members, 1))
+        credits = {node: credit_units(unit.credits) for node, unit in members.items()}
+        return self._gate(credit_units(group.choose_credits), {n: c for n, c in credits.items() if c})
+
+    def _rule(self, rule: Rule) -> int:
+        if isinstance(rule, str):
+            return self.node[rule]
+        parts: dict[int, int] = {}
+        for part in map(self._rule, rule.parts):
+            parts[part] = parts.get(part, 0) + 1
+        return self._gate(rule.count, parts)
+
+    def _link_units(self, curriculum: Curriculum) -> None:
+        groups = curriculum.groups
+        basics = self._all_of(self.node[group.code] for group in groups if group.kind == "prerequisite")
+        for group in groups:
+            if group.kind == "ordered":
+                so_far: list[int] = []
+                for earlier, later in pairwise(curriculum.members[group.code]):
+                    so_far = [self._all_of([self.node[earlier.code], *so_far])]
+                    self.parts[self.node[later.code]][so_far[0]] = 1
+        for node, unit in enumerate(curriculum.units):
+            parts = self.parts[node]
+            parts.update((self.rule[code], 1) for code in (unit.code, unit.group) if code in self.rule)
+            if self.need[basics] and curriculum.kind_of(unit) != "prerequisite":
+                parts[basics] = 1
+            self.need[node] = len(parts)
+
+
+def _component_numbers(links: list[list[int]]) -> list[int]:
+    """Each node's strong component, named by its lowest node."""
+    pairs = [(node, linked) for node, each in enumerate(links) for linked in each]
+    lowest: dict[int, int] = {}
+    return [lowest.setdefault(label, node) for node, label in enumerate(strong_components(len(links), pairs))]
+
+
+network_of = once_per_course(Network)
+
+
+class Remainder:
+    """The network less what is done: `met` nodes hold already, and each other node still `lacks` so much."""
+
+    def __init__(self, network: Network, done: Iterable[int]) -> None:
+        self.network = network
+        self.done = frozenset(done)
+        self.lacks = list(network.need)
+        self.met = set(self.done)
+        for node in range(len(network.parts)):
+            if node >= network.unit_count and self.lacks[node] <= 0:
+                self.met.add(node)
+            if node in self.met:
+                for whole, weight in network.wholes[node]:
+                    self.lacks[whole] -= weight
+
+    def open_parts(self, node: int) -> dict[int, int]:
+        return {part: weight for part, weight in self.network.parts[node].items() if part not in self.met}
+
+    def open_corequisites(self, node: int) -> Iterator[int]:
+        if node < self.network.unit_count:
+            yield from (unit for unit in self.network.corequisites[node] if unit not in self.met)
+
+    def unavoidable(self, node: int, parts: dict[int, int]) -> list[int]:
+        """Those of `parts` without which the rest of them cannot make the node hold."""
+        spare = sum(parts.values()) - self.lacks[node]
+        return [part for part, weight in parts.items() if weight > spare]

@@ -1,0 +1,215 @@
+"""The plain checker. It reads the course as it is written, and shares no code with what makes an order."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import groupby
+
+from sequencer.curriculum.course import Curriculum, Group, Unit
+from sequencer.curriculum.findings import Finding
+from sequencer.curriculum.learner import Learner
+from sequencer.curriculum.rule_text import format_rule
+from sequencer.curriculum.rules import codes_in, unmet_part
+from sequencer.curriculum.standing import credit_units
+
+
+def violations(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> tuple[Finding, ...]:
+    """Every rule of the course that the order breaks for this learner, and all that it leaves out.
+
+    Pins are judged once the rules hold. A broken one is excused if no order of these units keeps both it
+    and the pins that this order keeps.
+    """
+    checker = _Checker(curriculum, learner, order)
+    return tuple(checker.findings()) or tuple(checker.needlessly_broken_pins())
+
+
+class _Checker:
+    def __init__(self, curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> None:
+        self.curriculum, self.learner, self.order = curriculum, learner, order
+        self.done = learner.done & curriculum.unit_by_code.keys()
+        waiting = curriculum.unit_by_code.keys() - self.done
+        self.path = [code for code in dict.fromkeys(order) if code in waiting]
+        self.place = {code: number for number, code in enumerate(self.path)}
+        self.corequisites = {unit.code: list(unit.corequisites) for unit in curriculum.units}
+        for unit in curriculum.units:
+            for other in unit.together_with:
+                self.corequisites[unit.code].append(other)
+                self.corequisites[other].append(unit.code)
+        self.circle = _circles(self.corequisites)
+
+    def _begin(self) -> None:
+        curriculum = self.curriculum
+        self.passed: set[str] = set()
+        self.lack = {group.code: self._asked_by(group) for group in curriculum.groups}
+        self.unpassed = {
+            code: [unit.code for unit in units[::-1]] for code, units in curriculum.members.items()
+        }
+        self.basics = [group.code for group in curriculum.groups[::-1] if group.kind == "prerequisite"]
+        for code in self.done:
+            self._pass(curriculum.unit_by_code[code])
+
+    def findings(self) -> Iterator[Finding]:
+        yield from self._strays()
+        self._begin()
+        for block in self._blocks():
+            for unit in block:
+                yield from self._unmet_rules(unit)
+                yield from self._too_early(unit)
+            for unit in block:
+                self._pass(unit)
+        yield from self._corequisites()
+        yield from self._left_out()
+
+    def needlessly_broken_pins(self) -> Iterator[Finding]:
+        pins = [pin for pin in self.learner.pins if pin[0] in self.place and pin[1] in self.place]
+        kept = [(earlier, later) for earlier, later in pins if self.place[earlier] < self.place[later]]
+        for earlier, later in pins:
+            if self.place[earlier] > self.place[later] and self._can_keep([*kept, (earlier, later)]):
+                yield self._error("pin", "{0} is pinned before {1}.", earlier, later)
+
+    def _can_keep(self, pins: list[tuple[str, str]]) -> bool:
+        """Goes over the path again and again, and takes whatever is ready, until nothing more is."""
+        not_later = {code: list(self.corequisites[code]) for code in self.path}
+        pinned: TopologicalSorter[str] = TopologicalSorter()
+        for earlier, later in pins:
+            not_later[later].append(earlier)
+            pinned.add(later, earlier)
+        try:
+            pinned.prepare()
+        except CycleError:
+            return False
+        self._begin()
+        left = self._blocks()
+        while True:
+            waiting = [block for block in left if not self._take(block, not_later)]
+            if len(waiting) in (0, len(left)):
+                return not waiting
+            left = waiting
+
+    def _blocks(self) -> list[list[Unit]]:
+        """The path in runs that are studied side by side, so that none counts as done for another."""
+        runs = groupby(self.path, self.circle.__getitem__)
+        return [[self.curriculum.unit_by_code[code] for code in run] for _, run in runs]
+
+    def _take(self, units: list[Unit], not_later: dict[str, list[str]]) -> bool:
+        for unit in units:
+            lacking = (other for other in not_later[unit.code] if other not in self.passed)
+            is_apart = any(self.circle[other] != self.circle[unit.code] for other in lacking)
+            if is_apart or any(self._unmet_rules(unit)) or any(self._too_early(unit)):
+                return False
+        for unit in units:
+            self._pass(unit)
+        return True
+
+    def _name(self, code: str) -> str:
+        return f"“{self.curriculum.name_of(code)}”"
+
+    def _error(self, kind: str, template: str, *codes: str) -> Finding:
+        return Finding("error", template.format(*map(self._name, codes)), codes, kind)
+
+    def _asked_by(self, group: Group) -> int:
+        if group.kind != "optional":
+            return len(self.curriculum.members[group.code])
+        return credit_units(group.choose_credits) or group.choose
+
+    def _pass(self, unit: Unit) -> None:
+        self.passed.add(unit.code)
+        if unit.group is not None:
+            in_credits = self.curriculum.group_by_code[unit.group].choose_credits
+            self.lack[unit.group] -= credit_units(unit.credits) if in_credits else 1
+
+    def _is_met(self, code: str) -> bool:
+        return self.lack[code] <= 0 if code in self.lack else code in self.passed
+
+    def _strays(self) -> Iterator[Finding]:
+        for code, count in Counter(self.order).items():
+            if code not in self.curriculum.unit_by_code:
+                yield self._error("unknown_unit", "{0} is not a unit of this course.", code)
+            elif code in self.done:
+                yield self._error("already_done", "{0} is already known or completed.", code)
+            elif count > 1:
+                yield self._error("repeated_unit", "{0} is in the path more than once.", code)
+
+    def _unmet_rules(self, unit: Unit) -> Iterator[Finding]:
+        group = self.curriculum.group_by_code.get(unit.group or "")
+        for owner in (unit, group):
+            missing = owner and unmet_part(owner.requires, self._is_met)
+            if owner and missing:
+                source = "" if owner is unit else f", as its group {self._name(owner.code)} says"
+                message = f"{self._name(unit.code)} needs {format_rule(missing, self._name)} first{source}."
+                kind = "rule" if owner is unit else "group_rule"
+                yield Finding("error", message, (unit.code, *dict.fromkeys(codes_in(missing))), kind)
+
+    def _first_unpassed(self, group: str) -> str:
+        while self.unpassed[group][-1] in self.passed:
+            self.unpassed[group].pop()
+        return self.unpassed[group][-1]
+
+    def _too_early(self, unit: Unit) -> Iterator[Finding]:
+        kind = self.curriculum.kind_of(unit)
+        while self.basics and self._is_met(self.basics[-1]):
+            self.basics.pop()
+        if self.basics and kind != "prerequisite":
+            template = "{0} needs {1} first, because the group {2} comes before everything else."
+            group = self.basics[-1]
+            yield self._error("prerequisite_group", template, unit.code, self._first_unpassed(group), group)
+        if kind == "ordered" and unit.group and (first := self._first_unpassed(unit.group)) != unit.code:
+            template = "{0} needs {1} first, because the group {2} is taken in order."
+            yield self._error("ordered_group", template, unit.code, first, unit.group)
+
+    def _corequisites(self) -> Iterator[Finding]:
+        circle = self.circle
+        latest: dict[str, str] = {}
+        for code in self.path:
+            before = latest.get(circle[code])
+            if before is not None and self.place[before] + 1 != self.place[code]:
+                yield self._error("side_by_side", "{0} and {1} must stand side by side.", before, code)
+            latest[circle[code]] = code
+            for other in dict.fromkeys(self.corequisites[code]):
+                if other not in self.passed:
+                    yield self._error("corequisite", "{0} needs {1} with it, which is missing.", code, other)
+                elif self.place.get(other, -1) > self.place[code] and circle[other] != circle[code]:
+                    yield self._error(
+                        "corequisite", "{0} cannot come before its corequisite {1}.", code, other
+                    )
+
+    def _left_out(self) -> Iterator[Finding]:
+        curriculum, learner = self.curriculum, self.learner
+        wanted = dict.fromkeys(learner.goals, "{0} is a goal, but is not in the path.")
+        if not learner.goals_only:
+            required = (unit.code for unit in curriculum.units if curriculum.kind_of(unit) != "optional")
+            wanted |= dict.fromkeys(learner.picks, "{0} was picked, but is not in the path.")
+            wanted |= dict.fromkeys(required, "{0} is required, but is not in the path.")
+        for code, template in wanted.items():
+            if code in curriculum.unit_by_code and code not in self.passed:
+                yield self._error("missing_unit", template, code)
+        for group in () if learner.goals_only else curriculum.groups:
+            if group.kind == "optional" and (lack := self.lack[group.code]) > 0:
+                amount, noun = (lack / 1000, "credit") if group.choose_credits else (lack, "unit")
+                template = f"The path is {amount:g} {noun}{'s' * (amount != 1)} short in the group {{0}}."
+                yield self._error("quota", template, group.code)
+
+
+def _circles(needs: dict[str, list[str]]) -> dict[str, str]:
+    """For each unit, one name for all those that it needs and that need it in turn (Kosaraju's method)."""
+    finished, seen = [], set()
+    pending = [(code, False) for code in needs]
+    while pending:
+        code, is_leaving = pending.pop()
+        if is_leaving:
+            finished.append(code)
+        elif code not in seen:
+            seen.add(code)
+            pending += [(code, True), *((other, False) for other in needs[code])]
+    needed_by: dict[str, list[str]] = {code: [] for code in needs}
+    for code, others in needs.items():
+        for other in others:
+            needed_by[other].append(code)
+    circle: dict[str, str] = {}
+    for name in reversed(finished):
+        members = [name]
+        for code in members:
+            if code not in circle:
+                circle[code] = name
+                members += needed_by[code]
+    return circle
