@@ -1,0 +1,24 @@
+"""Dates in the reader's locale, also where the text around them has no translation into that language."""
+
+from contextvars import ContextVar
+from datetime import date
+from functools import lru_cache
+
+from django.utils import formats, translation
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+# Set for each request. Elsewhere, dates follow the active language.
+reader_locale: ContextVar[str | None] = ContextVar("reader_locale", default=None)
+
+
+def date_html(day: date, format_name: str = "DATE_FORMAT") -> SafeString:
+    """`format_name` is one of Django's localised formats, such as "MONTH_DAY_FORMAT"."""
+    return _date_html(day, format_name, reader_locale.get() or translation.get_language())
+
+
+@lru_cache(maxsize=4096)
+def _date_html(day: date, format_name: str, locale: str) -> SafeString:
+    with translation.override(locale):
+        words = formats.date_format(day, format_name)
+    return format_html('<time datetime="{}" lang="{}" dir="auto">{}</time>', day.isoformat(), locale, words)

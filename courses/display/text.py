@@ -1,0 +1,98 @@
+"""Reasons, rules and what instructors typed, as escaped and translated HTML."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import TypeAlias
+from urllib.parse import urlsplit
+
+import nh3
+from django.utils.html import conditional_escape, escape, format_html
+from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import gettext, pgettext
+from markdown_it import MarkdownIt
+
+from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.reasons import Mention, Reason
+from sequencer.curriculum.rules import Rule
+
+from .dates import date_html
+
+# The address for the code of a unit or group, or None for no link. Never asked about a code that is gone.
+LinkOf: TypeAlias = Callable[[str], str | None]
+
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
+# A description stands under a page's own h1 and h2.
+_TOP_HEADING = 3
+
+
+def mention_html(code: str, curriculum: Curriculum, link_of: LinkOf) -> SafeString:
+    """A unit or group by its title."""
+    exists = code in curriculum.unit_by_code or code in curriculum.group_by_code
+    if address := exists and link_of(code):
+        return format_html('<a href="{}">{}</a>', address, curriculum.name_of(code))
+    return escape(curriculum.name_of(code))
+
+
+def reason_html(reason: Reason, curriculum: Curriculum, link_of: LinkOf) -> SafeString:
+    def piece(part: str | date | Mention) -> str:
+        if isinstance(part, Mention):
+            return mention_html(part.code, curriculum, link_of)
+        return date_html(part) if isinstance(part, date) else part
+
+    return _joined("", map(piece, reason.parts(gettext)))
+
+
+def rule_html(rule: "Rule | None", curriculum: Curriculum, link_of: LinkOf) -> SafeString:
+    """Such as "HTTP and (Flask or Django)". Empty for no rule."""
+
+    def words(part: Rule, *, nested: bool) -> SafeString:
+        if isinstance(part, str):
+            return mention_html(part, curriculum, link_of)
+        parts = [words(each, nested=True) for each in part.parts]
+        if part.needs_all or part.count == 1:
+            word = pgettext("in a rule", "and") if part.needs_all else pgettext("in a rule", "or")
+            whole = _joined(f" {word} ", parts)
+            return format_html("({})", whole) if nested else whole
+        sentence = escape(gettext("{count} of ({parts})"))
+        return format_html(sentence, count=part.count, parts=_joined(", ", parts))
+
+    return SafeString() if rule is None else words(rule, nested=False)
+
+
+def duration(minutes: int) -> str:
+    """Such as "1 h 30 min"."""
+    hours, rest = divmod(minutes, 60)
+    if hours and rest:
+        return gettext("%(hours)d h %(minutes)d min") % {"hours": hours, "minutes": rest}
+    if hours:
+        return gettext("%(hours)d h") % {"hours": hours}
+    return gettext("%(minutes)d min") % {"minutes": rest}
+
+
+def live_url(url: str) -> str:
+    """The address if it may be a link, which only http and https may. Otherwise ""."""
+    url = url.strip()
+    try:
+        parts = urlsplit(url)
+    except ValueError:
+        return ""
+    return url if parts.scheme in ("http", "https") and parts.hostname and url.isprintable() else ""
+
+
+def markdown_html(text: str) -> SafeString:
+    """Typed HTML shows as text. An image becomes a link to it, since pages load nothing from other hosts."""
+    tokens = _MARKDOWN.parse(text)
+    for token in tokens:
+        if token.type in ("heading_open", "heading_close"):
+            token.tag = f"h{min(int(token.tag[1]) + _TOP_HEADING - 1, 6)}"
+    cleaned = nh3.clean(
+        _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}),
+        attributes={"a": {"href", "title"}, "ol": {"start"}},
+        url_schemes={"http", "https"},
+        attribute_filter=lambda tag, name, value: (live_url(value) or None) if name == "href" else value,
+    )
+    return mark_safe(cleaned)
+
+
+def _joined(separator: str, parts: Iterable[str]) -> SafeString:
+    return mark_safe(escape(separator).join(map(conditional_escape, parts)))
