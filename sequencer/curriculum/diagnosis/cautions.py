@@ -141,6 +141,7 @@ def _redundant_prerequisites(graph: NeedGraph, before: list[int]) -> Iterator[Fi
         brought = [
             (need, before[need.target] | (0 if need.cause == "rule" else _bit(graph, need)))
             for need in node.needs
+            if need.is_strict
         ]
         implied = reduce(or_, (bits for _, bits in brought), 0)
         spare = [need.target for need in node.needs if need.cause == "rule" and implied >> need.target & 1]

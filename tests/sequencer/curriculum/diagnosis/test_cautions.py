@@ -68,6 +68,7 @@ def test_a_likely_slip_gets_one_warning(parts, kind, codes, words):
         (unit("a"), unit("b", "a"), unit("c"), unit("d", "a and (b or c)")),
         (unit("a"), unit("b", corequisites=("a",)), unit("c", "a", corequisites=("b",))),
         (unit("a", opens=MAY), unit("b", opens=APRIL), unit("c", "a or b", due=APRIL)),
+        (unit("a"), unit("b", "a"), unit("lab", together_with=("b",))),
         (unit("a", recommended=("b",)), unit("b", "a or c"), unit("c")),
     ],
 )
