@@ -1,0 +1,142 @@
+"""`coursepath plan`: one learner's path through a course file."""
+
+import json
+from argparse import ArgumentParser
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
+
+from django.core.management.base import CommandError, OutputWrapper
+from numba.core.event import Listener, install_listener
+
+from courses.management.base import ProductCommand
+from courses.management.course_arguments import add_course_options, read_course_argument
+from courses.management.terminal import Column, Terminal, printable
+from sequencer import planning
+from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.diagnosis.naming import counted
+from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.learner import Learner
+from sequencer.curriculum.limits import MAX_FILE_BYTES
+from sequencer.curriculum.plan import Plan
+from sequencer.curriculum.reasons import verbatim
+from sequencer.formats.learner_file import read_learner
+from sequencer.formats.plan_file import plan_to_data, read_plan
+
+_Value = TypeVar("_Value")
+
+_UNIT = (Column("Code"), Column("Title", "prose"))
+_WHY = Column("Why", "prose")
+
+
+class Command(ProductCommand):
+    help = "Plans a path through a course file. Needs no database."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("course", metavar="COURSE", help="a course file in any supported format, or -")
+        parser.add_argument("--learner", metavar="FILE", help="a learner file (default: a new learner)")
+        parser.add_argument(
+            "--previous", metavar="PLAN", help="an earlier plan, as --json printed it, whose order is kept"
+        )
+        parser.add_argument("--fresh", action="store_true", help="only compare with the previous plan")
+        parser.add_argument("--json", action="store_true", help="print JSON, and nothing else")
+        add_course_options(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            file = read_course_argument(options["course"], options)
+            curriculum = file.curriculum
+            learner = self._with_first_day(_read(options["learner"], read_learner) or Learner(), curriculum)
+            previous = _read(options["previous"], read_plan)
+            with install_listener("numba:compile", _CompileNotice(self.stderr)):
+                plan = planning.plan(curriculum, learner, previous, fresh=options["fresh"])
+        except InvalidInput as refusal:
+            raise CommandError(printable(str(refusal))) from refusal
+        plan = replace(plan, warnings=(*(verbatim(str(each)) for each in file.warnings), *plan.warnings))
+        if options["json"]:
+            self.stdout.write(json.dumps(plan_to_data(plan, curriculum.name_of), indent=2))
+        else:
+            _show(Terminal(self.stdout), curriculum, plan)
+
+    def _with_first_day(self, learner: Learner, curriculum: Curriculum) -> Learner:
+        if learner.minutes_per_week is None or learner.first_day is not None:
+            return learner
+        today = datetime.now(ZoneInfo(curriculum.timezone)).date()
+        notice = f"The learner has no “start” or “as_of”, so dates run from today, {today}"
+        self.stderr.write(f"{notice} ({curriculum.timezone}).", style_func=str)
+        return replace(learner, as_of=today)
+
+
+class _CompileNotice(Listener):  # type: ignore[misc]
+    """Numba tells its listeners when it compiles, and not when it loads from its cache."""
+
+    def __init__(self, output: OutputWrapper) -> None:
+        self.output = output
+        self.has_spoken = False
+
+    def on_start(self, event: object) -> None:
+        if not self.has_spoken:
+            self.output.write("Compiling the search. Later runs start sooner.", style_func=str)
+            self.has_spoken = True
+
+    def on_end(self, event: object) -> None:
+        """Numba demands this method, and there is nothing to say."""
+
+
+def _read(path: str | None, reader: Callable[[bytes], _Value]) -> _Value | None:
+    if path is None:
+        return None
+    with Path(path).open("rb") as file:
+        data = file.read(MAX_FILE_BYTES + 1)
+    try:
+        return reader(data)
+    except InvalidInput as refusal:
+        raise InvalidInput(*(f"{path}: {finding}" for finding in refusal.findings)) from None
+
+
+def _show(terminal: Terminal, curriculum: Curriculum, plan: Plan) -> None:
+    name_of = curriculum.name_of
+
+    def unit(code: str) -> tuple[str, str]:
+        return code, name_of(code) if name_of(code) != code else ""
+
+    minutes = [curriculum.unit_by_code[code].minutes for code in plan.order]
+    terminal.line(curriculum.title or "Path", "bold")
+    terminal.table(
+        [Column("#", "number"), *_UNIT, Column("Time", "number"), Column("Start"), Column("Finish"), _WHY],
+        (
+            [
+                str(place + 1),
+                *unit(step.code),
+                _duration(minutes[place]),
+                str(step.start or ""),
+                str(step.finish or ""),
+                " ".join(reason.text(name_of) for reason in step.reasons),
+            ]
+            for place, step in enumerate(plan.steps)
+        ),
+    )
+    terminal.table(
+        [Column("Skipped"), _UNIT[1], _WHY],
+        ([*unit(skip.code), skip.reason.text(name_of)] for skip in plan.skipped),
+    )
+    terminal.table(
+        [Column("Change"), *_UNIT, _WHY],
+        ([change.kind, *unit(change.code), change.reason.text(name_of)] for change in plan.changes),
+    )
+    terminal.line()
+    for warning in plan.warnings:
+        terminal.line(f"Warning: {warning.text(name_of)}", "yellow")
+    if not plan.steps:
+        terminal.line("Nothing is left to study.", "bold")
+        return
+    end = f", finished on {plan.steps[-1].finish}" if plan.steps[-1].finish else ""
+    terminal.line(f"{counted(len(minutes), 'unit')}, {_duration(sum(minutes))}{end}.", "bold")
+
+
+def _duration(minutes: int) -> str:
+    hours, rest = divmod(minutes, 60)
+    return " ".join(filter(None, (hours and f"{hours:,} h", (rest or not hours) and f"{rest} min")))
