@@ -1,5 +1,54 @@
-"""The admin site."""
+"""The workspace's site: its routes, and who is let in. It registers no models, so it has no raw tables."""
 
+from collections.abc import Callable
+from functools import wraps
+from importlib import import_module
+from typing import Any
+
+from csp.decorators import csp_replace
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import URLPattern, reverse
+from django.views.decorators.cache import never_cache
 from unfold.sites import UnfoldAdminSite
 
-site = UnfoldAdminSite(name="admin")
+# Modules of this package, each with a flat `urlpatterns` whose paths are relative to /admin/.
+TOPICS = [
+    "home",
+    "session",
+]
+OPEN_TO_ALL = ("login", "logout")
+
+# Unfold evaluates script in attributes and writes inline styles. The rest of the site allows neither.
+_relax_policy = csp_replace(
+    {"script-src": ["'self'", "'unsafe-eval'"], "style-src": ["'self'", "'unsafe-inline'"]}
+)
+
+
+class WorkspaceSite(UnfoldAdminSite):  # type: ignore[misc]
+    def get_urls(self) -> list[URLPattern]:
+        routes = [route for topic in TOPICS for route in import_module(f"{__package__}.{topic}").urlpatterns]
+        return [
+            URLPattern(
+                route.pattern, self._guarded(route.callback, route.name), route.default_args, route.name
+            )
+            for route in routes
+        ]
+
+    def _guarded(self, view: Callable[..., HttpResponse], name: str) -> Any:
+        @wraps(view)
+        def guarded(request: HttpRequest, **arguments: Any) -> HttpResponse:
+            request.current_app = self.name
+            if name in OPEN_TO_ALL or self.has_permission(request):
+                return view(request, **arguments)
+            if request.user.is_authenticated:
+                return render(request, "admin/not_an_instructor.html", self.each_context(request), status=403)
+            if getattr(request, "htmx", False):  # A polled fragment must not be filled with the sign-in page.
+                return HttpResponse(status=401, headers={"HX-Refresh": "true"})
+            return redirect_to_login(request.get_full_path(), reverse("admin:login"))
+
+        return never_cache(_relax_policy(guarded))
+
+
+site = WorkspaceSite(name="admin")

@@ -1,0 +1,114 @@
+"""What every workspace page uses: the course guard, rendering, and showing a service's refusal.
+
+@require_http_methods(["GET", "POST"])
+@course_page
+def example(request: Request, course: Course, unit_id: int) -> HttpResponse: ...
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial, wraps
+from typing import Any, NamedTuple
+
+from django import shortcuts
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.core.paginator import Page, Paginator
+from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django_htmx.middleware import HtmxDetails
+
+from courses.models import Course
+from courses.services.access import courses_managed_by
+from courses.services.curricula import Snapshot, snapshot_of
+from courses.services.workload import waiting_count
+from sequencer.curriculum.findings import Finding, InvalidInput
+
+from .site import site
+
+COURSES_IN_MENU = 12
+FINDINGS_IN_MESSAGE = 5
+
+
+class Request(HttpRequest):
+    """For annotations: a request that the site has let in."""
+
+    user: User
+    htmx: HtmxDetails
+
+
+def course_page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """Turns the URL's `course_id` into a course that this user manages. Any other is a 404."""
+
+    @wraps(view)
+    def with_course(request: Request, course_id: int, **arguments: Any) -> HttpResponse:
+        course = shortcuts.get_object_or_404(courses_managed_by(request.user), pk=course_id)
+        return view(request, course, **arguments)
+
+    return with_course
+
+
+def render(
+    request: HttpRequest,
+    template: str,
+    context: Mapping[str, Any] | None = None,
+    *,
+    title: object = "",
+    course: Course | None = None,
+    tab: str = "",
+    status: int = 200,
+) -> HttpResponse:
+    """`tab` is one of units, graph, health, students, review, runs, preview and settings.
+
+    The frame's queries are lazy, so a fragment that has no frame makes none.
+    """
+    frame = {
+        "title": title,
+        "course": course,
+        "tab": tab,
+        "menu_courses": courses_managed_by(request.user).order_by("title", "code")[:COURSES_IN_MENU],
+        "count_waiting": partial(waiting_count, course) if course else 0,
+    }
+    return shortcuts.render(
+        request, template, {**site.each_context(request), **frame, **(context or {})}, status=status
+    )
+
+
+def paginate(request: HttpRequest, rows: Any, size: int = 50) -> "Page[Any]":
+    """The page that `?page=` asks for, or the nearest. Show it with `workspace/parts/pagination.html`."""
+    return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+class PartLink(NamedTuple):
+    code: str
+    name: str
+    url: str
+
+
+class LinkedFinding(NamedTuple):
+    finding: Finding
+    links: list[PartLink]
+
+
+def links_to(snapshot: Snapshot, codes: Iterable[str]) -> list[PartLink]:
+    """The pages of these units and groups. A code that is not stored has none."""
+    links = []
+    for code in dict.fromkeys(codes):
+        for route, ids in (("admin:unit", snapshot.unit_ids), ("admin:group", snapshot.group_ids)):
+            if code in ids:
+                url = reverse(route, args=[snapshot.course_id, ids[code]])
+                links.append(PartLink(code, snapshot.curriculum.name_of(code), url))
+    return links
+
+
+def linked(findings: Iterable[Finding], course: Course | None = None) -> list[LinkedFinding]:
+    """For `workspace/parts/findings.html`, which the frame shows when the context has `findings`."""
+    snapshot = snapshot_of(course) if course else None
+    return [LinkedFinding(each, links_to(snapshot, each.units) if snapshot else []) for each in findings]
+
+
+def report_refusal(request: HttpRequest, refusal: InvalidInput, course: Course | None = None) -> None:
+    """Shows the causes on the next page, for a view that redirects."""
+    for each in linked(refusal.findings[:FINDINGS_IN_MESSAGE], course):
+        level = messages.ERROR if each.finding.severity == "error" else messages.WARNING
+        messages.add_message(request, level, render_to_string("workspace/parts/finding.html", {"each": each}))

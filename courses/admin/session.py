@@ -1,0 +1,39 @@
+"""Signing in and out of the workspace, and changing one's password there."""
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.forms import PasswordChangeForm
+from django.contrib.auth.views import LoginView, LogoutView
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils.translation import gettext as _
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_http_methods
+
+from .pages import Request, render
+from .site import site
+
+
+def sign_in(request: HttpRequest) -> HttpResponseBase:
+    context = site.each_context(request) | {"title": _("Sign in")}
+    view = LoginView.as_view(template_name="admin/login.html", next_page="admin:index", extra_context=context)
+    return view(request)
+
+
+@sensitive_post_parameters()
+@require_http_methods(["GET", "POST"])
+def change_password(request: Request) -> HttpResponse:
+    form = PasswordChangeForm(request.user, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        update_session_auth_hash(request, form.save())
+        messages.success(request, _("Your password is changed."))
+        return redirect("admin:index")
+    return render(request, "admin/change_password.html", {"form": form}, title=_("Change your password"))
+
+
+urlpatterns = [
+    path("login/", sign_in, name="login"),
+    path("logout/", LogoutView.as_view(next_page="admin:login"), name="logout"),
+    path("password/", change_password, name="password_change"),
+]
