@@ -1,0 +1,89 @@
+"""Turns a learner's selected units, dates and wishes into the integer arrays of a search problem."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from sequencer.curriculum.learner import Learner
+from sequencer.search import NEVER, Completion, Precedences, Problem, Schedule
+from sequencer.search.kernel import Integers
+
+from .nodes import Nodes
+from .prices import Prices
+from .stages import Timeline
+
+
+def compile_wishes(nodes: Nodes, learner: Learner, prices: Prices) -> Problem:
+    """The problem with the rules, goals, comfort and the author's order, but no dates or previous order."""
+    heads, tails = nodes.first_unit[:-1], nodes.first_unit[1:] - 1
+    weights = nodes.summed(prices.weights)
+    return Problem(
+        nodes.precedences,
+        urgent=_goals(nodes, learner),
+        adjacent=_links(prices, heads, tails),
+        opening=prices.rise[prices.easiest, prices.levels[heads]],
+        completion=Completion(nodes.summed(prices.lengths), weights) if weights.any() else None,
+        before=_recommendations(nodes, prices),
+        prefer_ascending=True,
+    )
+
+
+def compile_timeline(nodes: Nodes, timeline: Timeline) -> Schedule | None:
+    """None when no order can be late or have to wait."""
+    minutes = np.array([unit.minutes for unit in nodes.units])
+    opens = np.array([max(0, timeline.opens.get(unit.code, 0)) for unit in nodes.units])
+    due = np.array([timeline.due.get(unit.code, NEVER) for unit in nodes.units])
+    if not opens.any() and due.min() >= minutes.sum():
+        return None
+    return Schedule(nodes.first_unit, minutes, opens, due)
+
+
+def compile_tiers(nodes: Nodes, tiers: list[Integers]) -> Schedule:
+    """Tiers as a cost, not a rule: a node is late by the places that it stands past its tier's end."""
+    due = np.zeros(len(nodes), np.int64)
+    for tier, end in zip(tiers, np.cumsum([len(tier) for tier in tiers]), strict=True):
+        due[tier] = end
+    return Schedule(np.arange(len(nodes) + 1), np.ones_like(due), np.zeros_like(due), due)
+
+
+def goals_first(precedences: Precedences, goals: Integers) -> Precedences:
+    """Puts what no goal needs after every goal, as each best order has it when no higher rank objects."""
+    is_needed = precedences.closure[:, goals].any(axis=1)
+    is_needed[goals] = True
+    return precedences.with_tiers([goals, np.flatnonzero(~is_needed)]) if len(goals) else precedences
+
+
+def _goals(nodes: Nodes, learner: Learner) -> Completion | None:
+    """Minutes until each goal, and for equal minutes the number of units, as some take no time."""
+    goals = frozenset(learner.goals)
+    weights = nodes.summed([unit.code in goals for unit in nodes.units])
+    if not (count := int(weights.sum())):
+        return None
+    minutes = nodes.summed([unit.minutes for unit in nodes.units])
+    scale = min(count * len(nodes.units) + 1, 2**61 // (count * int(minutes.sum()) + 1))
+    return Completion(minutes * scale + np.diff(nodes.first_unit), weights)
+
+
+def _links(prices: Prices, heads: Integers, tails: Integers) -> Integers:
+    """The cost from each node's last unit to each node's first."""
+    ends: defaultdict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for side, units in enumerate((tails, heads)):
+        for node, unit in enumerate(units):
+            for topic in prices.topics[unit]:
+                ends[topic][side].append(node)
+    shares_topic = np.zeros((len(heads), len(heads)), np.bool_)
+    for rows, columns in {(tuple(rows), tuple(columns)) for rows, columns in ends.values()}:
+        shares_topic[np.ix_(rows, columns)] = True
+    links = prices.rise[:, prices.levels[heads]][prices.levels[tails]]
+    np.add(links, prices.stay, out=links, where=shares_topic)
+    np.add(links, prices.switch, out=links, where=~shares_topic)
+    return links
+
+
+def _recommendations(nodes: Nodes, prices: Prices) -> Integers | None:
+    if not (prices.recommendation and prices.recommended):
+        return None
+    node_of_unit = np.repeat(np.arange(len(nodes)), np.diff(nodes.first_unit))
+    better_first, then = node_of_unit[np.array(prices.recommended)].T
+    pairs = np.column_stack([then, better_first, np.full(len(then), prices.recommendation)])
+    return pairs[then != better_first]

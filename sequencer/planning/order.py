@@ -1,0 +1,161 @@
+"""Puts the selected units in their best order: rules, dates, steadiness, goals, comfort, the author's order.
+
+Wherever a high rank can be met in full, it is made a rule, so that it holds whatever the search finds.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.learner import Learner
+from sequencer.curriculum.plan import Cost, SolverReport
+from sequencer.search import Budget, Precedences, Problem, Solution, compile_kernels, polish, solve
+from sequencer.search.kernel import Integers
+
+from .compile import compile_tiers, compile_timeline, compile_wishes, goals_first
+from .measure import TOTAL_UNIT, measure_order, moved_pairs
+from .nodes import Nodes, date_tiers
+from .prices import Prices
+from .stages import Ordering, Selection, Timeline
+
+__all__ = ["measure_order", "order_units", "warm_up"]
+
+SAFETY_SECONDS = 300
+# What `SolverReport.algorithm` reads when the previous order stands, or no unit is left.
+KEPT = "kept"
+
+
+def warm_up() -> None:
+    """Compiles the search, or loads it from the cache, so that the first plan need not wait for that."""
+    compile_kernels()
+
+
+def order_units(
+    curriculum: Curriculum,
+    learner: Learner,
+    selection: Selection,
+    timeline: Timeline | None,
+    previous_order: Sequence[str] = (),
+    *,
+    keep_previous: bool = False,
+    effort: float = 1.0,
+    watch: Callable[[float], None] | None = None,
+) -> Ordering:
+    """`timeline` is None when the learner has no pace. `keep_previous` ranks steadiness above dates.
+
+    `effort` scales the search's work. `watch` is told the fraction done, and may raise to cancel.
+    """
+    if not selection.units:
+        return Ordering((), measure_order(curriculum, learner, selection, timeline, ()), SolverReport(KEPT))
+    budget = Budget(effort=effort, seconds=SAFETY_SECONDS * max(1, effort))
+    task = _Task(curriculum, learner, selection, timeline, previous_order, keep_previous, budget, watch)
+    solution = task.best_solution()
+    order = task.nodes.codes(task.previous if solution is None else solution.order)
+    cost = measure_order(curriculum, learner, selection, timeline, order)
+    if previous_order:
+        cost = Cost(cost.total, {**cost.terms, "moved_pairs": moved_pairs(previous_order, order)})
+    return Ordering(order, cost, SolverReport(KEPT) if solution is None else _report(solution, cost))
+
+
+class _Task:
+    def __init__(
+        self,
+        curriculum: Curriculum,
+        learner: Learner,
+        selection: Selection,
+        timeline: Timeline | None,
+        previous_order: Sequence[str],
+        keep_previous: bool,
+        budget: Budget,
+        watch: Callable[[float], None] | None,
+    ) -> None:
+        self.curriculum, self.learner, self.selection, self.timeline = (
+            curriculum,
+            learner,
+            selection,
+            timeline,
+        )
+        self.keep_previous, self.budget, self.watch = keep_previous, budget, watch
+        self.shown = 0.0
+        self.nodes = Nodes(curriculum, selection)
+        self.previous = self.nodes.numbered(previous_order)
+        self.rules = self.nodes.precedences
+        self.schedule = None if timeline is None else compile_timeline(self.nodes, timeline)
+        tiers = date_tiers(curriculum, learner, self.nodes, previous_order) if timeline is None else []
+        if len(tiers) > 1:
+            if keep_previous and len(self.previous) > 1:
+                self.schedule = compile_tiers(self.nodes, tiers)
+            else:
+                self.rules = self.rules.with_tiers(tiers)
+
+    def best_solution(self) -> Solution | None:
+        """None when the previous order is whole, and stands."""
+        if len(self.previous) < min(2, len(self.nodes)):
+            return self.search(self.problem_under(self.rules))
+        if not self.rules.allow(self.previous):
+            return self.search(self.problem_with_drift())
+
+        steady = None
+        if len(self.previous) < len(self.nodes):
+            steady = self.search(self.problem_under(self.rules.with_tiers(list(self.previous[:, None]))))
+        if self.schedule is None or self.keep_previous:
+            return steady
+        order = self.previous if steady is None else np.array(steady.order)
+        terms = measure_order(
+            self.curriculum, self.learner, self.selection, self.timeline, self.nodes.codes(order)
+        ).terms
+        dates = (terms["late_minutes"], terms["waiting_minutes"])
+        if not any(dates):
+            return steady
+
+        # Only a gain that plain descent can see reopens the order. A second full search would now and
+        # then beat the first by luck, and reshuffle a path although nothing has changed.
+        look = polish(self.problem_with_drift(order), self.budget, watch=self.report_progress)
+        if (look.costs.lateness, look.costs.waiting) >= dates:
+            return steady
+        return self.search(self.problem_with_drift(order, np.array(look.order)))
+
+    @cached_property
+    def wishes(self) -> Problem:
+        prices = Prices(self.curriculum.comfort, self.learner, self.selection, self.nodes.units)
+        return compile_wishes(self.nodes, self.learner, prices)
+
+    def problem_under(self, rules: Precedences) -> Problem:
+        if self.schedule is None:
+            rules = goals_first(rules, self.nodes.numbered(self.learner.goals))
+        return replace(self.wishes, precedences=rules, schedule=self.schedule)
+
+    def problem_with_drift(self, *starts: Integers) -> Problem:
+        return replace(
+            self.wishes,
+            precedences=self.rules,
+            schedule=self.schedule,
+            reference=self.previous,
+            firm_reference=self.keep_previous,
+            starts=starts,
+        )
+
+    def search(self, problem: Problem) -> Solution:
+        return solve(problem, self.budget, watch=self.report_progress)
+
+    def report_progress(self, fraction: float) -> None:
+        """One order may take two searches, and the fraction shown never goes back."""
+        self.shown = max(self.shown, fraction)
+        if self.watch is not None:
+            self.watch(self.shown)
+
+
+def _report(solution: Solution, cost: Cost) -> SolverReport:
+    # The search leaves out what no order changes, such as a topic switch inside a bundle.
+    fixed = cost.total - solution.costs.main // TOTAL_UNIT
+    return SolverReport(
+        algorithm=solution.algorithm,
+        fallback=solution.fallback,
+        seed=solution.seed,
+        evaluations=solution.evaluations,
+        convergence=tuple((spent, main // TOTAL_UNIT + fixed) for spent, main in solution.convergence),
+        timed_out=solution.timed_out,
+    )

@@ -1,0 +1,65 @@
+"""What each comfort costs, as whole numbers on one scale. A topic switch at weight 1 costs `POINT`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sequencer.curriculum.comfort import Comfort
+from sequencer.curriculum.course import Unit
+from sequencer.curriculum.learner import Learner
+from sequencer.search.kernel import Integers
+
+from .stages import Selection
+
+POINT = 100_000
+STEEP_RISE = 2
+
+# At equal weights, one topic switch costs as much as each of these:
+PLACES_TO_INTERESTS = 2  # the interesting units, on average, stand so many average units later
+PLACES_FROM_NEED = 10  # a unit stands so many average units further from one that it needs
+UNMET_RECOMMENDATIONS = 2 / 3
+
+# The length of a unit of average minutes. Lengths are relative, so that the weights suit any course.
+AVERAGE_LENGTH = 32
+
+
+class Prices:
+    """The comfort costs of `units`. Arrays are indexed as that list is."""
+
+    def __init__(
+        self, comfort: Comfort, learner: Learner, selection: Selection, units: Sequence[Unit]
+    ) -> None:
+        index = {unit.code: place for place, unit in enumerate(units)}
+        self.topics = [frozenset(unit.topics or ("",)) for unit in units]
+        self.switch = comfort.topics * POINT * (comfort.topic_mode == "together")
+        self.stay = comfort.topics * POINT * (comfort.topic_mode == "mixed" and len(set(self.topics)) > 1)
+
+        # `rise[a, b]` prices a step from difficulty a to b, where 0 is unknown. It grows faster than the
+        # step, so that two small steps beat one large one. A path begins from its easiest level, or else
+        # starting with the hardest unit would be free.
+        self.levels = np.array([unit.difficulty or 0 for unit in units], int)
+        excess = np.maximum(0, np.arange(11) - np.arange(11)[:, None] - STEEP_RISE + 1)
+        excess[0] = 0
+        self.rise = (comfort.difficulty * POINT * excess * (excess + 1) // 4).astype(np.int32)
+        self.easiest = min((unit.difficulty for unit in units if unit.difficulty), default=0)
+
+        self.recommendation = round(comfort.recommended * POINT / UNMET_RECOMMENDATIONS)
+        self.recommended = [
+            (index[code], place)
+            for place, unit in enumerate(units)
+            for code in unit.recommended
+            if index.get(code, place) != place
+        ]
+
+        minutes = np.array([unit.minutes for unit in units], np.int64)
+        self.lengths = 1 + (AVERAGE_LENGTH - 1) * len(units) * minutes // max(1, int(minutes.sum()))
+        interests = frozenset(learner.interests)
+        self.is_interesting = np.array([not interests.isdisjoint(unit.topics) for unit in units], np.bool_)
+        places = PLACES_TO_INTERESTS * AVERAGE_LENGTH * max(1, int(self.is_interesting.sum()))
+        self.weights: Integers = self.is_interesting * -(-comfort.interests * POINT // places)
+        if comfort.soon_after:
+            weight = comfort.soon_after * POINT // (PLACES_FROM_NEED * AVERAGE_LENGTH)
+            for earlier, later, cause in selection.precedences:
+                if cause in ("rule", "corequisite"):
+                    self.weights[[index[code] for code in later]] += weight * len(earlier)
+                    self.weights[[index[code] for code in earlier]] -= weight * len(later)

@@ -1,0 +1,90 @@
+"""The genetic algorithm: tournaments, order crossover, swap mutation, no duplicates, and elitism.
+
+Each child is repaired and descends, as a particle does.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .chance import below, uniform
+from .descent import descend
+from .evaluation import evaluate
+from .kernel import NODE, Flags, Integers, kernel
+from .operators import compare, eliminate_duplicate, is_among, order_crossover, swap_mutation, tournament
+from .population import Population, store
+from .tables import Tables
+from .walker import WORK, Walker, load, repair
+
+POPULATION = 20
+ENTRANTS = 3
+MUTATION_RATE = 0.5
+
+
+class Brood(NamedTuple):
+    parents: Population
+    children: Population
+    born: Integers
+    wish: Integers
+    taken: Flags
+
+    def everyone(self) -> Population:
+        return Population(*map(np.concatenate, zip(self.parents, self.children, strict=True)))
+
+
+def new_brood(founders: Population) -> Brood:
+    rows = np.resize(founders.ranking(), POPULATION)
+    size = founders.orders.shape[1] - 1
+    return Brood(
+        founders.rows(rows),
+        founders.rows(rows),
+        np.zeros(1, np.int64),
+        np.zeros(size, NODE),
+        np.zeros(size, bool),
+    )
+
+
+@kernel
+def replace_generation(parents: Population, children: Population) -> None:
+    """The children become the parents, except that a better parent keeps its place against the worst."""
+    count = len(parents.costs)
+    for parent in range(count):
+        worst = 0
+        for child in range(count):
+            if compare(children.costs[child], children.costs[worst]) > 0:
+                worst = child
+        is_better = compare(parents.costs[parent], children.costs[worst]) < 0
+        if is_better and not is_among(parents.orders[parent], children.orders, count):
+            store(children, worst, parents.orders[parent], parents.costs[parent])
+    for child in range(count):
+        store(parents, child, children.orders[child], children.costs[child])
+
+
+@kernel
+def breed(tables: Tables, walker: Walker, brood: Brood, descent_work: int, work: int) -> None:
+    """Makes children until `work` is spent."""
+    size, chance, parents, wish = tables.size, walker.chance, brood.parents, brood.wish
+    count = len(parents.costs)
+    until = walker.counters[WORK] + work
+    while walker.counters[WORK] < until:
+        mother = father = tournament(parents.costs, ENTRANTS, chance)
+        while father == mother:
+            father = tournament(parents.costs, 1 + below(chance, ENTRANTS), chance)
+        start = below(chance, size)
+        stop = start + 1 + below(chance, size - start)
+        order_crossover(parents.orders[mother], parents.orders[father], wish, start, stop, 0, brood.taken)
+        if uniform(chance) < MUTATION_RATE:
+            swap_mutation(wish, chance)
+        eliminate_duplicate(wish, brood.children.orders, brood.born[0], chance)
+        eliminate_duplicate(wish, parents.orders, count, chance)
+        walker.counters[WORK] += 8 * size + 100
+
+        load(walker, parents.orders[father])
+        repair(tables, walker, wish, below(chance, 2) == 0)
+        descend(tables, walker, tables.prefers_ascending, descent_work)
+        evaluate(tables, walker)
+        store(brood.children, brood.born[0], walker.order, walker.costs)
+        brood.born[0] += 1
+        if brood.born[0] == count:
+            replace_generation(parents, brood.children)
+            brood.born[0] = 0

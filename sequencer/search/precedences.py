@@ -1,0 +1,74 @@
+"""Which nodes must stand before which: the transitive closure, and the fewest pairs that imply it."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from .kernel import Flags, Integers
+
+
+class Loop(ValueError):
+    """The precedences contradict each other, so no order is valid."""
+
+
+class Precedences:
+    """Made from a square matrix in which `[a, b]` says that a stands before b. Raises `Loop`.
+
+    `closure` holds every pair that follows from those, and `reduction` only the pairs that no others imply.
+    """
+
+    def __init__(self, matrix: Flags) -> None:
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise ValueError("Precedences need a square matrix.")
+        self.size = len(matrix)
+        closure = np.packbits(matrix, axis=1)
+        reduction = closure.copy()
+        for node in reversed(_sorted_nodes(matrix)):
+            implied = np.bitwise_or.reduce(closure[matrix[node]], axis=0)
+            reduction[node] &= ~implied
+            closure[node] |= implied
+        self.closure: Flags = np.unpackbits(closure, axis=1, count=self.size).view(np.bool_)
+        self.reduction: Flags = np.unpackbits(reduction, axis=1, count=self.size).view(np.bool_)
+
+    def allow(self, order: Integers) -> bool:
+        """Whether the nodes of `order`, which may be only some, can stand in that order."""
+        passed = np.zeros(self.size, np.bool_)
+        for node in order:
+            if (self.closure[node] & passed).any():
+                return False
+            passed[node] = True
+        return True
+
+    def with_tiers(self, tiers: list[Integers]) -> "Precedences":
+        """These precedences, and every node of each tier before every node of the next."""
+        matrix = self.reduction.copy()
+        for earlier, later in pairwise(tiers):
+            matrix[earlier[:, None], later] = True
+        return Precedences(matrix)
+
+    def least_ahead(self, values: Integers) -> Integers:
+        """For each node, the least value among itself and the nodes that must come after it."""
+        return _least_reached(self.closure, values)
+
+    def greatest_behind(self, values: Integers) -> Integers:
+        """For each node, the greatest value among itself and the nodes that must come before it."""
+        return -_least_reached(self.closure.T, -values)
+
+
+def _least_reached(reaches: Flags, values: Integers) -> Integers:
+    least = values.copy()
+    for node in np.flatnonzero(values < values.max(initial=np.iinfo(np.int64).min)):
+        np.minimum(least, values[node], out=least, where=reaches[:, node])
+    return least
+
+
+def _sorted_nodes(matrix: Flags) -> list[int]:
+    missing = matrix.sum(axis=0)
+    nodes: list[int] = np.flatnonzero(missing == 0).tolist()
+    for node in nodes:
+        later = np.flatnonzero(matrix[node])
+        missing[later] -= 1
+        nodes.extend(later[missing[later] == 0].tolist())
+    if len(nodes) < len(matrix):
+        raise Loop("The precedences form a loop.")
+    return nodes
