@@ -1,12 +1,18 @@
 """A small course with every kind of group, and shortcuts through the life of its paths."""
 
+from dataclasses import replace
+
 from courses.models import Course, Path
+from courses.services.courses import edit_course
 from courses.services.curricula import snapshot_of
+from courses.services.learners import save_situation
 from courses.services.plans import load_outline
 from courses.services.review import approve_paths
 from courses.services.runs import generate_paths
 from courses.services.work import work_until_idle
 from sequencer.curriculum.course import Curriculum, Group, Unit
+from sequencer.curriculum.editing import put_unit
+from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.rule_text import parse_rule
 
 PASSWORD = "a password for tests"
@@ -52,3 +58,22 @@ def publish_all(course):
 
 def order_of(path):
     return list(load_outline(path.plan, current(path.learner.course)))
+
+
+def add_unit(course, unit):
+    return edit_course(course, lambda curriculum: put_unit(curriculum, unit))
+
+
+def change_unit(course, code, /, **fields):
+    def change(curriculum):
+        return put_unit(curriculum, replace(curriculum.unit_by_code[code], **fields), replacing=code)
+
+    return edit_course(course, change, renames={code: fields.get("code", code)})
+
+
+def rename(course, old, new):
+    return change_unit(course, old, code=new)
+
+
+def wish(learner, **fields):
+    return save_situation(learner, Learner(**fields))
