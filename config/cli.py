@@ -6,26 +6,28 @@ from importlib import import_module
 from importlib.metadata import version
 from pkgutil import iter_modules
 
+import django
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
+from django.core.management import execute_from_command_line, get_commands
 
 from config.environment import choose_kernel_cache
 from courses.management import commands
 from sequencer.curriculum.findings import did_you_mean
 
 # These run without Django's set-up, so that they start quickly and read no database setting.
-DATABASE_FREE = ("plan", "validate", "convert", "solve")
+DATABASE_FREE = ("plan", "validate", "convert", "solve", "experiment")
 
 
 def main() -> None:
     arguments = sys.argv[1:]
     name = arguments[0] if arguments else "help"
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     try:
         if name == "--version":
             print(version("coursepath"))
         elif name in DATABASE_FREE:
             choose_kernel_cache()
+            settings.configure()
             import_module(f"{commands.__name__}.{name}").Command().run_from_argv(["coursepath", *arguments])
         else:
             _run_with_django(name, arguments)
@@ -34,9 +36,7 @@ def main() -> None:
 
 
 def _run_with_django(name: str, arguments: list[str]) -> None:
-    import django
-    from django.core.management import get_commands
-
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     django.setup()
     ours = sorted(module.name for module in iter_modules(commands.__path__))
     if name in ("help", "--help", "-h") and len(arguments) <= 1:

@@ -85,7 +85,7 @@ TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en"
 
 REDIS_URL = environment.text("REDIS_URL") if environment.url("REDIS_URL", "redis", "rediss") else ""
-CELERY_BROKER_URL = REDIS_URL or "memory://"
+CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # A request must not wait for a broker that is down: the run's row is saved, and the sweeper sends it later.
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_connect_timeout": 1, "socket_timeout": 2, "max_retries": 0}

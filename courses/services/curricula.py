@@ -1,6 +1,7 @@
 """Reads a course's rows as the engine's `Curriculum`. `curriculum_rows` writes them."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date
 from functools import cached_property, lru_cache
@@ -70,8 +71,8 @@ def snapshot_of(course: models.Course) -> Snapshot:
 
 @lru_cache(maxsize=32)
 def _read(course_id: int, stamp: UUID) -> Snapshot:
-    groups = list(models.Group.objects.filter(course=course_id).values())
-    units = list(models.Unit.objects.filter(course=course_id).values())
+    groups: list[Mapping[str, Any]] = list(models.Group.objects.filter(course=course_id).values())
+    units: list[Mapping[str, Any]] = list(models.Unit.objects.filter(course=course_id).values())
     links = list(
         models.Link.objects.filter(course=course_id)
         .order_by("position")

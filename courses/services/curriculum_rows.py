@@ -60,7 +60,7 @@ def _write_parts(
 ) -> tuple[dict[str, int], list[int]]:
     """Returns the id of each wanted code, and the ids of the rows that are left over."""
     left = {renames.get(row.code, row.code): row for row in model.objects.filter(course=course)}
-    rows, moved = [], []
+    rows, moved = {}, []
     for position, values in enumerate(wanted):
         row = left.pop(values["code"], None) or model(course=course, position=position, **values)
         changed = {column: value for column, value in values.items() if getattr(row, column) != value}
@@ -69,10 +69,10 @@ def _write_parts(
         elif row.position != position:
             row.position = position
             moved.append(row)
-        rows.append(row)
+        rows[values["code"]] = row
     model.objects.bulk_update(moved, ["position"], batch_size=_BATCH)
-    model.objects.bulk_create([row for row in rows if row.pk is None], batch_size=_BATCH)
-    return {row.code: row.pk for row in rows}, [row.pk for row in left.values()]
+    model.objects.bulk_create([row for row in rows.values() if row.pk is None], batch_size=_BATCH)
+    return {code: row.pk for code, row in rows.items()}, [row.pk for row in left.values()]
 
 
 def _links(

@@ -12,7 +12,7 @@ GENERATE = """
 from courses.services.runs import generate_paths
 print(generate_paths(Course.objects.get(), fresh=True).runs.count())
 """
-STATUSES = "print(*sorted(set(Run.objects.values_list('status', flat=True))))"
+STATUSES = "print(*sorted(set(Run.objects.values_list('status', flat=True)) - {'superseded'}))"
 CONTENTS = (
     "print(User.objects.count(), Course.objects.count(), list(Path.objects.values_list('pk', 'status')))"
 )

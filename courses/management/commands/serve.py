@@ -6,13 +6,13 @@ import socket
 import sys
 from typing import Any
 
-import waitress
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import call_command
 from django.core.management.base import CommandError, CommandParser
 from django.core.wsgi import get_wsgi_application
 from django.db import OperationalError
+from waitress.server import create_server
 
 from courses.management.base import ProductCommand
 from courses.services import demo
@@ -38,7 +38,7 @@ class Command(ProductCommand):
         accounts = self._add_demo() if options["demo"] else ""
         if not settings.REDIS_URL:
             start_worker_thread()
-        server = waitress.create_server(
+        server = create_server(
             get_wsgi_application(),
             sockets=[listener],
             threads=8,

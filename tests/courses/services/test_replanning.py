@@ -139,7 +139,7 @@ def test_a_re_plan_that_changes_nothing_adds_no_version(course, live_learner):
     publish_all(course)
     change_unit(course, "git", description="Branches.")
     work_until_idle()
-    path = published_path(live_learner)
+    path = Path.objects.get(learner=live_learner.pk)
     assert (path.version, path.is_stale) == (1, False)
 
 
