@@ -21,7 +21,8 @@ _MAX_DIGITS = 40
 _MAX_ERRORS_READ = 20_000
 _MAX_SHOWN = 60
 
-_TOKEN = re.compile(r'(?P<text>"(?:[^"\\]++|\\.)*+")(?P<key>\s*+:)?|[][{}]|[-+.\w]++')
+_TEXT = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_TOKEN = re.compile(rf"(?P<text>{_TEXT.pattern})(?P<key>\s*+:)?|[][{{}}]|[-+.\w]++")
 _NUMBER = re.compile(r"-?(?:NaN|Infinity|[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?)")
 _DAY = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})(?:[T ]00:00(?::00(?:\.0+)?)?Z?)?")
 
@@ -47,6 +48,8 @@ def load_json(data: bytes) -> object:
     text = _decoded(data)
     if not text.strip():
         raise InvalidInput("The file is empty.")
+    if _has_too_many_values(text) and _has_too_many_values(_TEXT.sub("", text)):
+        raise InvalidInput(f"The file holds too many values. The limit is {_MAX_VALUES:,}.")
     try:
         value = json.loads(
             text,
@@ -55,7 +58,7 @@ def load_json(data: bytes) -> object:
             parse_float=_number,
             parse_constant=_number,
         )
-        _check_size(value)
+        _check_depth(value)
     except json.JSONDecodeError as error:
         _refuse_at(text, *_syntax_cause(error))
     except (_Unreadable, RecursionError):
@@ -94,15 +97,16 @@ def _number(text: str) -> int | float:
     return int(text) if text.lstrip("-").isdigit() else float(text)
 
 
-def _check_size(value: object) -> None:
-    level, count = [value], 0
+def _has_too_many_values(text: str) -> bool:
+    return sum(map(text.count, ",[{")) > _MAX_VALUES
+
+
+def _check_depth(value: object) -> None:
+    level = [value]
     for _ in range(_MAX_DEPTH + 1):
         holders = [each for each in level if isinstance(each, dict | list)]
         if not holders:
             return
-        count += sum(map(len, holders))
-        if count > _MAX_VALUES:
-            raise InvalidInput(f"The file holds too many values. The limit is {_MAX_VALUES:,}.")
         level = [item for each in holders for item in (each.values() if isinstance(each, dict) else each)]
     raise _Unreadable
 

@@ -38,9 +38,10 @@ def _loops(graph: NeedGraph, reached: Container[int]) -> Iterator[list[Need]]:
         if not knots:
             return
         for knot in knots:
-            loop = _short_loop(knot)
-            shown.update(need for need in loop if need.is_strict and need.cause != "group")
-            yield loop
+            own = [[need] for need in knot if need.is_strict and need.owner == need.target]
+            for loop in own or [_short_loop(knot)]:
+                shown.update(need for need in loop if need.is_strict and need.cause != "group")
+                yield loop
         reached = graph.reach(is_waived=shown.__contains__)
 
 
@@ -71,8 +72,8 @@ def _knots(graph: NeedGraph, reached: Container[int], waived: set[Need]) -> list
 
 
 def _short_loop(knot: list[Need]) -> list[Need]:
-    """The shortest loop through the strict need of the author's earliest unit, which points down the list."""
-    first = min((need for need in knot if need.is_strict), key=lambda need: need.owner != need.target)
+    """The shortest loop through the first strict need of the unit that the author listed earliest."""
+    first = next(need for need in knot if need.is_strict)
     needs_of: dict[int, list[Need]] = {}
     for need in knot:
         needs_of.setdefault(need.owner, []).append(need)

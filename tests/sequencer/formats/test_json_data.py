@@ -66,6 +66,10 @@ def test_a_broken_file_is_refused_with_its_place_and_cause(data, words):
     assert words in str(refusal.value)
 
 
+def test_commas_inside_text_are_not_counted_as_values():
+    assert load_json(b'["' + b"," * 1_100_000 + b'"]') == ["," * 1_100_000]
+
+
 @given(st.lists(st.sampled_from([*'[]{},:"\\ 1e-', '"a"', '"a":', "NaN", "\\ud800", "\x00"])).map("".join))
 def test_any_text_gives_its_value_or_a_refusal(text):
     with suppress(InvalidInput):

@@ -1,0 +1,33 @@
+import io
+
+from django.core.management.base import OutputWrapper
+
+from courses.management.terminal import Column, Terminal
+
+COLUMNS = [Column("Code"), Column("Unused"), Column("Why", "prose")]
+
+
+class Screen(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def test_what_users_wrote_stays_text():
+    pipe = io.StringIO()
+    Terminal(OutputWrapper(pipe)).table(COLUMNS, [["[red]a[/b]", "", ":smile:\x1b]0;x\x07\u202e\nend"]])
+    assert pipe.getvalue() == "\nCode        Why\n[red]a[/b]  :smile: ]0;x   end\n"
+
+
+def test_a_narrow_screen_wraps_prose_but_never_cuts_a_code(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "30")
+    screen, code = Screen(), "a long code " * 5 + "end"
+    Terminal(OutputWrapper(screen)).table(COLUMNS, [[code, "", "word " * 20]])
+    assert code in screen.getvalue()
+    assert screen.getvalue().count("word") == 20
+    assert screen.getvalue().count("\n") > 5
+
+
+def test_a_character_that_the_output_cannot_hold_is_replaced():
+    pipe = io.TextIOWrapper(io.BytesIO(), encoding="ascii", write_through=True)
+    Terminal(OutputWrapper(pipe)).line("diseño")
+    assert pipe.buffer.getvalue().strip() == b"dise?o"
