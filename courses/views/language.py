@@ -1,0 +1,29 @@
+"""Keeps a page in one language, and its dates in the reader's locale."""
+
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponse
+from django.utils import translation
+from django.utils.translation import pgettext
+
+from courses.display.dates import reader_locale
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+
+def one_language_middleware(get_response: Handler) -> Handler:
+    """After `LocaleMiddleware`. Django translates its own words into languages that we have no text in."""
+
+    def handle(request: HttpRequest) -> HttpResponse:
+        wanted = translation.get_language()
+        # Translators: the code of your language, such as "de". Until this is translated, pages stay English.
+        written_in = pgettext("language of this translation", "en")
+        if wanted.partition("-")[0] != written_in.partition("-")[0]:
+            translation.activate(written_in)
+        before = reader_locale.set(wanted)
+        try:
+            return get_response(request)
+        finally:
+            reader_locale.reset(before)
+
+    return handle
