@@ -1,5 +1,37 @@
 """The routes of the student's pages."""
 
-from django.urls import URLPattern
+from django.contrib.auth.views import LoginView, LogoutView
+from django.urls import include, path
 
-urlpatterns: list[URLPattern] = []
+from . import accounts, downloads, joining, units
+from . import path as paths
+from .map import my_map
+
+_course = [
+    path("", paths.my_path, name="my_path"),
+    path("about/", paths.about_me, name="about_me"),
+    path("catch-up/", paths.catch_up, name="catch_up"),
+    path("changes/dismiss/", paths.dismiss, name="dismiss_changes"),
+    path("map/", my_map, name="my_map"),
+    path("units/", units.my_units, name="my_units"),
+    path("units/<int:unit_id>/", units.my_unit, name="my_unit"),
+    path("units/<int:unit_id>/done/", units.set_done, {"done": True}, name="mark_done"),
+    path("units/<int:unit_id>/undo/", units.set_done, {"done": False}, name="undo_done"),
+    path("take-along/", downloads.take_along, name="take_along"),
+    path("calendar.ics", downloads.calendar_download, name="calendar_download"),
+    path("calendar/subscribe/", downloads.subscribe, name="calendar_subscribe"),
+    path("calendar/revoke/", downloads.revoke, name="calendar_revoke"),
+]
+
+urlpatterns = [
+    path("", paths.home, name="home"),
+    path("courses/<int:course_id>/", include(_course)),
+    path("join/<slug:token>/", joining.join, name="join"),
+    path("calendar/<slug:token>.ics", downloads.calendar_feed, name="calendar_feed"),
+    path("accounts/login/", LoginView.as_view(), name="login"),
+    path("accounts/logout/", LogoutView.as_view(), name="logout"),
+    path("accounts/password/", accounts.ChangePassword.as_view(), name="password_change"),
+    path("accounts/reset/", accounts.AskForReset.as_view(), name="password_reset"),
+    path("accounts/reset/<uidb64>/<token>/", accounts.SetPassword.as_view(), name="password_reset_confirm"),
+    path("accounts/my-data.json", downloads.my_data, name="my_data"),
+]

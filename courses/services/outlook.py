@@ -1,0 +1,192 @@
+"""What a student sees of one course: the shown path, read against today's marks and rules."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias
+
+from courses.models import Learner, Mark
+from sequencer.curriculum.course import Group, Unit
+from sequencer.curriculum.plan import Plan, Step
+from sequencer.curriculum.reasons import Reason
+from sequencer.curriculum.rules import Rule, codes_in
+from sequencer.curriculum.standing import Quota, Standing
+
+from .curricula import snapshot_of
+from .paths import shown_path
+from .plans import load_plan
+
+# "unopened" would be ready, but for its opening date.
+State: TypeAlias = Literal["completed", "known", "waived", "ready", "unopened", "locked"]
+_DONE: tuple[State, ...] = ("completed", "waived", "known")
+_FOR_INSTRUCTORS = ("pin_suspended", "pin_outranked")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One unit as it stands for this student. `step` is its place in the path, while it is still to do."""
+
+    unit: Unit
+    unit_id: int
+    state: State
+    missing: "Rule | None"
+    step: Step | None
+    opens_later: bool
+    is_optional: bool
+    is_goal: bool
+    is_claimed: bool
+
+    @property
+    def is_done(self) -> bool:
+        return self.state in _DONE
+
+
+class GroupProgress(NamedTuple):
+    group: Group
+    quota: Quota
+
+
+class Outlook:
+    """The plan may lag behind the marks and the course. What is done, ready or locked never does.
+
+    It costs the same few queries for any size of course, and reads no path that is not published.
+    """
+
+    def __init__(self, learner: Learner) -> None:
+        self.learner = learner
+        self.today = learner.course.today()
+        self.snapshot = snapshot_of(learner.course)
+        self.curriculum = self.snapshot.curriculum
+        self.path = shown_path(learner)
+        self.plan = load_plan(self.path.plan, self.snapshot) if self.path else Plan(())
+
+        self._marks: dict[str, set[str]] = defaultdict(set)
+        done = []
+        for unit_id, kind in learner.marks.order_by("pk").values_list("unit", "kind"):
+            if code := self.snapshot.unit_codes.get(unit_id):
+                self._marks[code].add(kind)
+                done += [code] * (kind in Mark.DONE)
+        self._done = list(dict.fromkeys(done))
+        self.standing = Standing(self.curriculum, done)
+        self._steps = {step.code: step for step in self.plan.steps if self._is_open(step.code)}
+
+    def entry(self, code: str) -> Entry:
+        unit, marks = self.curriculum.unit_by_code[code], self._marks[code]
+        done = next((state for state in _DONE if state in marks), None)
+        missing = None if done else self.standing.missing(unit)
+        opens_later = not done and unit.opens is not None and unit.opens > self.today
+        return Entry(
+            unit,
+            self.snapshot.unit_ids[code],
+            state=done or ("locked" if missing else "unopened" if opens_later else "ready"),
+            missing=missing,
+            step=self._steps.get(code),
+            opens_later=opens_later,
+            is_optional=self.curriculum.kind_of(unit) == "optional",
+            is_goal=Mark.Kind.GOAL in marks,
+            is_claimed=not done and Mark.Kind.CLAIMED in marks,
+        )
+
+    @property
+    def is_default(self) -> bool:
+        return self.path is not None and self.path.learner_id != self.learner.pk
+
+    @property
+    def is_goals_only(self) -> bool:
+        return self.plan.basis is not None and self.plan.basis.goals_only
+
+    @cached_property
+    def done(self) -> list[Entry]:
+        """The most recent last."""
+        return [self.entry(code) for code in self._done]
+
+    @cached_property
+    def planned(self) -> list[Entry]:
+        return [self.entry(code) for code in self._steps]
+
+    @cached_property
+    def unplaced(self) -> list[Entry]:
+        """What is to do but not yet in the plan: reopened units, and required ones that are new."""
+        codes = list(self._reopened)
+        if self.path and not self.is_goals_only:
+            codes += [
+                each.code for each in self.curriculum.units if self.curriculum.kind_of(each) != "optional"
+            ]
+        return [
+            self.entry(code)
+            for code in dict.fromkeys(codes)
+            if self._is_open(code) and code not in self._steps
+        ]
+
+    @cached_property
+    def remaining(self) -> list[Entry]:
+        """A reopened unit comes first, since the student had reached it."""
+        return sorted(self.planned + self.unplaced, key=lambda entry: entry.unit.code not in self._reopened)
+
+    @cached_property
+    def next(self) -> Entry | None:
+        """The first unit that can be started or, failing that, the first that will be."""
+        rank = ("ready", "unopened", "locked")
+        return min(self.remaining, key=lambda entry: rank.index(entry.state), default=None)
+
+    @property
+    def total(self) -> int:
+        return len(self.done) + len(self.remaining)
+
+    @property
+    def minutes_left(self) -> int:
+        return sum(entry.unit.minutes for entry in self.remaining)
+
+    @cached_property
+    def finish(self) -> date | None:
+        """None unless every step has a date."""
+        days = [step.finish for step in self._steps.values() if step.finish]
+        return max(days) if days and len(days) == len(self._steps) else None
+
+    @property
+    def is_behind(self) -> bool:
+        return any(step.finish and step.finish < self.today for step in self._steps.values())
+
+    @cached_property
+    def electives(self) -> list[GroupProgress]:
+        groups = (GroupProgress(each, self.standing.quotas[each.code]) for each in self.curriculum.groups)
+        return [each for each in groups if each.group.kind == "optional" and each.quota.need]
+
+    @cached_property
+    def warnings(self) -> list[Reason]:
+        """Those that the student can act on, and that are not about a unit done or deleted since."""
+        return [
+            warning
+            for warning in self.plan.warnings
+            if warning.kind not in _FOR_INSTRUCTORS and all(map(self._is_open, warning.units[:1]))
+        ]
+
+    def needs(self, unit: Unit) -> "Rule | None":
+        """Everything that the unit waits for, done or not."""
+        return self._newcomer.missing(unit)
+
+    def unlocks(self, unit: Unit) -> list[Entry]:
+        """The units that wait for it or for its group. Not all those that follow a prerequisite group."""
+        names = {unit.code} if self.curriculum.kind_of(unit) == "prerequisite" else {unit.code, unit.group}
+        return [
+            self.entry(other.code)
+            for other in self.curriculum.units
+            if other is not unit and not names.isdisjoint(codes_in(self.needs(other)))
+        ]
+
+    def why_left_out(self, code: str) -> Reason | None:
+        skips = (skip.reason for skip in self.plan.skipped if skip.code == code)
+        return next(skips, None) if self._is_open(code) and code not in self._reopened else None
+
+    @cached_property
+    def _newcomer(self) -> Standing:
+        return Standing(self.curriculum, ())
+
+    @cached_property
+    def _reopened(self) -> dict[str, None]:
+        was_done = (skip.code for skip in self.plan.skipped if skip.reason.kind in ("completed", "known"))
+        return dict.fromkeys(filter(self._is_open, was_done))
+
+    def _is_open(self, code: str) -> bool:
+        return code in self.curriculum.unit_by_code and code not in self.standing.done

@@ -1,0 +1,17 @@
+// Small comforts. Every page works without them.
+"use strict";
+
+document.addEventListener("click", (event) => {
+  // The second half of a double click would send a form twice.
+  if (event.detail > 1 && event.target.closest("form button")) event.preventDefault();
+  if (event.target.matches("[data-print]")) window.print();
+  if (event.target.matches("[data-select]")) event.target.select();
+});
+
+// When a new path arrives, what the reader had unfolded stays unfolded.
+document.addEventListener("htmx:beforeSwap", (swap) => {
+  if (!swap.detail.shouldSwap) return;
+  const unfolded = [...document.querySelectorAll("details[id][open]")].map((details) => details.id);
+  const unfold = () => unfolded.forEach((id) => document.getElementById(id)?.setAttribute("open", ""));
+  document.addEventListener("htmx:afterSwap", unfold, { once: true });
+});

@@ -1,0 +1,73 @@
+"""What a course's pages share: finding the student's own enrolment, linking units, and rendering."""
+
+from collections.abc import Callable
+from functools import cache, wraps
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django_htmx.http import HttpResponseClientRefresh
+
+from courses.models import Learner
+from courses.services.access import enrolments_of
+from courses.services.curricula import Snapshot, snapshot_of
+from sequencer.curriculum.findings import InvalidInput
+
+View = Callable[..., HttpResponse]
+
+
+def own_course(view: View) -> View:
+    """Turns `course_id` into the signed-in student's learner. Any other course is not found."""
+
+    @never_cache
+    @wraps(view)
+    def find_learner(request: HttpRequest, course_id: int, **arguments: Any) -> HttpResponse:
+        if not request.user.is_authenticated:
+            if getattr(request, "htmx", False):
+                return HttpResponseClientRefresh()
+            # After signing in, the browser could not repeat a POST.
+            is_post = request.method == "POST"
+            return redirect_to_login(
+                reverse("my_path", args=[course_id]) if is_post else request.get_full_path()
+            )
+        learner = get_object_or_404(enrolments_of(request.user), course=course_id)
+        try:
+            return view(request, learner, **arguments)
+        except InvalidInput as refusal:  # The course changed under this very request.
+            messages.error(request, str(refusal))
+            return redirect("home")
+
+    return find_learner
+
+
+def links_in(snapshot: Snapshot) -> Callable[[str], str]:
+    """The student's page for the code of a unit or group."""
+
+    @cache
+    def link_of(code: str) -> str:
+        if code in snapshot.unit_ids:
+            return reverse("my_unit", args=[snapshot.course_id, snapshot.unit_ids[code]])
+        return f"{reverse('my_units', args=[snapshot.course_id])}#group-{snapshot.group_ids[code]}"
+
+    return link_of
+
+
+def render_page(request: HttpRequest, learner: Learner, name: str, **context: Any) -> HttpResponse:
+    snapshot = snapshot_of(learner.course)
+    shared = {
+        "page": name,
+        "learner": learner,
+        "course": learner.course,
+        "curriculum": snapshot.curriculum,
+        "link_of": links_in(snapshot),
+    }
+    return render(request, f"student/{name}.html", shared | context)
+
+
+def absolute(request: HttpRequest, address: str) -> str:
+    return f"{settings.SITE_URL}{address}" if settings.SITE_URL else request.build_absolute_uri(address)
