@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-COMPILE := uv pip compile pyproject.toml --quiet --universal --generate-hashes --python-version 3.11 --no-header
+COMPILE := uv pip compile pyproject.toml --quiet --universal --generate-hashes --python-version 3.11 --no-header --no-annotate
 
 .PHONY: run test lint pins
 
@@ -19,8 +19,9 @@ lint: .venv/.dev
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pins:
-	$(COMPILE) --extra setup --extra dev -o requirements/dev.txt
-	$(COMPILE) --extra setup --constraint requirements/dev.txt --no-annotate -o requirements/run.txt
+	$(COMPILE) --extra setup --extra lab --extra dev -o requirements/dev.txt
+	$(COMPILE) --extra setup --extra lab --constraint requirements/dev.txt -o requirements/run.txt
+	$(COMPILE) --extra setup --extra lab --extra bench --constraint requirements/dev.txt -o requirements/bench.txt
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Coursepath needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
