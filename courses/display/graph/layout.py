@@ -1,0 +1,193 @@
+"""Where each node and link goes: by Graphviz where that is quick, and else in plain columns."""
+
+import json
+import logging
+import math
+import subprocess
+import sys
+import threading
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from sequencer.curriculum.rules import AtLeast
+
+from .network import Network, Node, Pair
+
+Point: TypeAlias = tuple[float, float]
+
+BOX = (184, 46)
+_JUNCTION = (52, 26)
+_GAP = (56, 14)
+_MARGIN = 24
+_ARROW = 7  # A link stops short of its target by the length of its arrowhead.
+
+# Graphviz's work grows with the nodes, plus each column that a link crosses.
+_MOST_GRAPHVIZ_WORK = 15_000
+GRAPHVIZ_SECONDS = 10
+# In a process of its own: Graphviz holds the GIL, cannot be interrupted, and may crash.
+_GRAPHVIZ = (
+    "import sys, pygraphviz;"
+    "sys.stdout.buffer.write(pygraphviz.AGraph(string=sys.stdin.read()).draw(format='json0', prog='dot'))"
+)
+_one_at_a_time = threading.Lock()
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """In pixels from the top left. A curve is its start, then three points for each Bézier piece."""
+
+    centres: Mapping[int, Point]
+    curves: Mapping[Pair, list[Point]]
+
+    @property
+    def size(self) -> tuple[int, int]:
+        points = [(x + BOX[0] / 2, y + BOX[1] / 2) for x, y in self.centres.values()]
+        points += [point for curve in self.curves.values() for point in curve]
+        width, height = (math.ceil(max(each)) + _MARGIN for each in zip((0, 0), *points, strict=True))
+        return width, height
+
+
+def size_of(node: Node) -> tuple[int, int]:
+    return _JUNCTION if isinstance(node, AtLeast) else BOX
+
+
+def lay_out(network: Network) -> Layout:
+    """The linked nodes run from left to right. Those with no link stand in rows below them."""
+    columns = _columns(network.links)
+    work = len(columns) + sum(abs(columns[target] - columns[source]) for source, target in network.links)
+    linked = Network({number: network.nodes[number] for number in sorted(columns)}, network.links)
+    layout = _by_graphviz(linked) if 0 < work <= _MOST_GRAPHVIZ_WORK else None
+    layout = layout or in_columns(linked)
+
+    loose = [number for number in network.nodes if number not in columns]
+    width, height = layout.size
+    across = max(int(width // (BOX[0] + _GAP[1])), math.ceil(math.sqrt(len(loose) / 2)), 1)
+    top = height + _MARGIN if columns else _MARGIN
+    centres = dict(layout.centres)
+    for place, number in enumerate(loose):
+        row, column = divmod(place, across)
+        centres[number] = (
+            _MARGIN + BOX[0] / 2 + column * (BOX[0] + _GAP[1]),
+            top + BOX[1] / 2 + row * (BOX[1] + _GAP[1]),
+        )
+    return Layout(centres, layout.curves)
+
+
+def in_columns(network: Network) -> Layout:
+    """Each node in a column after what it needs, and level with it where there is room. Takes linear time."""
+    columns = dict.fromkeys(network.nodes, 0) | _columns(network.links)
+    sources, targets = _neighbours(network.links)
+    # What has few needs of its own moves right, up to the first node that needs it.
+    for number in sorted(columns, key=columns.__getitem__, reverse=True):
+        if len(targets[number]) > len(sources[number]):
+            columns[number] = max(columns[number], min(columns[each] for each in targets[number]) - 1)
+    stacks: dict[int, list[int]] = defaultdict(list)
+    for number, column in columns.items():
+        stacks[column].append(number)
+    tallest = max(map(len, stacks.values()), default=0)
+
+    centres: dict[int, Point] = {}
+
+    def level(number: int) -> float:
+        placed = [centres[source][1] for source in sources[number] if source in centres]
+        return sum(placed) / len(placed) if placed else math.inf
+
+    left = float(_MARGIN)
+    for _, stack in sorted(stacks.items()):
+        width = max(size_of(network.nodes[number])[0] for number in stack)
+        for row, number in enumerate(sorted(stack, key=level)):
+            down = row + (tallest - len(stack)) / 2
+            centres[number] = (left + width / 2, _MARGIN + BOX[1] / 2 + down * (BOX[1] + _GAP[1]))
+        left += width + _GAP[0] * (2 if tallest > 8 else 1)
+
+    curves = {}
+    for source, target in network.links:
+        (x1, y1), (x2, y2) = centres[source], centres[target]
+        way = 1 if x2 > x1 else -1
+        x1 += way * size_of(network.nodes[source])[0] / 2
+        x2 -= way * (size_of(network.nodes[target])[0] / 2 + _ARROW)
+        curves[source, target] = [(x1, y1), ((x1 + x2) / 2, y1), ((x1 + x2) / 2, y2), (x2, y2)]
+    return Layout(centres, curves)
+
+
+def _neighbours(links: Iterable[Pair]) -> tuple[dict[int, list[int]], dict[int, list[int]]]:
+    sources: dict[int, list[int]] = defaultdict(list)
+    targets: dict[int, list[int]] = defaultdict(list)
+    for source, target in links:
+        sources[target].append(source)
+        targets[source].append(target)
+    return sources, targets
+
+
+def _columns(links: Iterable[Pair]) -> dict[int, int]:
+    """The longest chain of links that leads to each linked node. A loop is cut where the walk closes it."""
+    sources, targets = _neighbours(links)
+    columns: dict[int, int] = {}
+    entered: set[int] = set()
+    stack = sorted({*sources, *targets}, reverse=True)
+    while stack:
+        number = stack[-1]
+        if number not in entered:
+            entered.add(number)
+            stack += [source for source in sources[number] if source not in entered]
+        elif stack.pop() not in columns:
+            columns[number] = 1 + max((columns.get(source, -1) for source in sources[number]), default=-1)
+    return columns
+
+
+def _by_graphviz(network: Network) -> Layout | None:
+    """Graphviz sees numbers only: it would read markup and escapes in a title."""
+    lines = [
+        f"rankdir=LR; ranksep={_GAP[0] / 72:.3f}; nodesep={_GAP[1] / 72:.3f}; nslimit=4; nslimit1=4",
+        'node [shape=box, fixedsize=true, label=""]',
+        f"edge [arrowsize={_ARROW / 10}, tailport=e, headport=w]",
+    ]
+    for number, node in network.nodes.items():
+        width, height = size_of(node)
+        lines.append(f"{number} [width={width / 72:.3f}, height={height / 72:.3f}]")
+    for (source, target), kind in network.links.items():
+        lines.append(f"{source} -> {target} [weight={1 if kind == 'recommended' else 3}]")
+    with _one_at_a_time:
+        return _run_graphviz("digraph {\n" + "\n".join(lines) + "\n}")
+
+
+@lru_cache(maxsize=16)
+def _run_graphviz(source: str) -> Layout | None:
+    try:
+        finished = subprocess.run(
+            [sys.executable, "-P", "-c", _GRAPHVIZ],
+            input=source.encode(),
+            capture_output=True,
+            timeout=GRAPHVIZ_SECONDS,
+            check=True,
+        )
+        return _read_layout(json.loads(finished.stdout))
+    except (subprocess.SubprocessError, OSError, ValueError, KeyError) as failure:
+        logger.warning(
+            "Graphviz gave no layout (%s), so the graph is drawn in columns.", type(failure).__name__
+        )
+        return None
+
+
+def _read_layout(drawn: dict[str, Any]) -> Layout:
+    left, _, _, top = map(float, drawn["bb"].split(","))
+
+    def point(text: str) -> Point:
+        x, y = map(float, text.split(","))
+        return x - left + _MARGIN, top - y + _MARGIN
+
+    numbers = {node["_gvid"]: int(node["name"]) for node in drawn["objects"]}
+    return Layout(
+        {int(node["name"]): point(node["pos"]) for node in drawn["objects"]},
+        {
+            (numbers[edge["tail"]], numbers[edge["head"]]): [
+                point(each) for each in edge["pos"].split() if not each.startswith(("e,", "s,"))
+            ]
+            for edge in drawn["edges"]
+        },
+    )

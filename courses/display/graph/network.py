@@ -1,0 +1,199 @@
+"""A course's rules as nodes and links. Gates stand for groups and choices, so that links stay few."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import Literal, TypeAlias
+
+from sequencer.curriculum.course import Curriculum, Group, Unit
+from sequencer.curriculum.rules import AtLeast, Rule, unmet_part
+
+LinkKind: TypeAlias = Literal["needs", "implied", "choice", "together", "corequisite", "recommended"]
+Pair: TypeAlias = tuple[int, int]
+
+_CERTAIN = ("needs", "implied")
+
+
+@dataclass(frozen=True, slots=True)
+class Gate:
+    """The moment at which a group may start, is fulfilled, or all prerequisite groups are (no `group`)."""
+
+    group: Group | None
+    is_start: bool = False
+
+
+Node: TypeAlias = Unit | Gate | AtLeast
+
+
+@dataclass(frozen=True)
+class Network:
+    """Nodes go by number, and a unit's number is its place in the author's order."""
+
+    nodes: Mapping[int, Node]
+    links: Mapping[Pair, LinkKind]
+
+
+def network_of(curriculum: Curriculum) -> Network:
+    return _Builder(curriculum).build()
+
+
+class _Builder:
+    def __init__(self, curriculum: Curriculum) -> None:
+        self.curriculum = curriculum
+        self.nodes: dict[int, Node] = dict(enumerate(curriculum.units))
+        self.links: dict[Pair, LinkKind] = {}
+        self.shared: dict[Gate | AtLeast, int] = {}
+
+    def build(self) -> Network:
+        """Two nodes get one link, the first that is made, so the strongest kinds go first."""
+        units, position = self.curriculum.units, self.curriculum.position
+        for number, unit in enumerate(units):
+            self._require(unit.requires, number)
+        for group in self.curriculum.groups:
+            self._add_group(group)
+        self._add_prerequisite_groups()
+        for number, unit in enumerate(units):
+            for code in unit.together_with:
+                self._link(min(position[code], number), max(position[code], number), "together")
+        for number, unit in enumerate(units):
+            for code in unit.corequisites:
+                other = position[code]
+                if self.links.get((number, other)) in ("corequisite", "together"):
+                    self.links[number, other] = "together"
+                else:
+                    self._link(other, number, "corequisite")
+        for number, unit in enumerate(units):
+            for code in unit.recommended:
+                self._link(position[code], number, "recommended")
+        return Network(self.nodes, self.links)
+
+    def _link(self, source: int, target: int, kind: LinkKind) -> None:
+        if source != target:
+            self.links.setdefault((source, target), kind)
+
+    def _require(self, rule: "Rule | None", target: int) -> None:
+        if rule is not None:
+            for part in rule.parts if isinstance(rule, AtLeast) and rule.needs_all else (rule,):
+                self._link(self._node_for(part), target, "needs")
+
+    def _node_for(self, rule: Rule) -> int:
+        if isinstance(rule, str) and rule in self.curriculum.position:
+            return self.curriculum.position[rule]
+        node = Gate(self.curriculum.group_by_code[rule]) if isinstance(rule, str) else rule
+        if node in self.shared:
+            return self.shared[node]
+        number = self._add(node)
+        if isinstance(node, AtLeast):
+            for part in node.parts:
+                self._link(self._node_for(part), number, "needs" if node.needs_all else "choice")
+        elif group := node.group:
+            for member in self._members(group):
+                self._link(member, number, "choice" if group.kind == "optional" else "implied")
+        return number
+
+    def _add(self, node: Gate | AtLeast) -> int:
+        number = self.shared[node] = len(self.nodes)
+        self.nodes[number] = node
+        return number
+
+    def _members(self, group: Group) -> list[int]:
+        return [self.curriculum.position[unit.code] for unit in self.curriculum.members[group.code]]
+
+    def _add_group(self, group: Group) -> None:
+        members = self._members(group)
+        if group.kind == "ordered":
+            for earlier, later in pairwise(members):
+                self._link(earlier, later, "implied")
+        if group.requires is not None and members:
+            start = self._add(Gate(group, is_start=True))
+            self._require(group.requires, start)
+            inside = {unit.code for unit in self.curriculum.members[group.code]}
+            for unit in self._entrances(self.curriculum.members[group.code], lambda code: code not in inside):
+                self._link(start, self.curriculum.position[unit.code], "implied")
+
+    def _add_prerequisite_groups(self) -> None:
+        curriculum = self.curriculum
+        first = [group for group in curriculum.groups if group.kind == "prerequisite"]
+        first = [group for group in first if curriculum.members[group.code]]
+        later = [unit for unit in curriculum.units if curriculum.kind_of(unit) != "prerequisite"]
+        if not (first and later):
+            return
+        if len(first) == 1:
+            gate = self._node_for(first[0].code)
+        else:
+            gate = self._add(Gate(None))
+            for group in first:
+                self._link(self._node_for(group.code), gate, "implied")
+        behind = {unit.code for unit in later}
+        behind |= {unit.group for unit in later if unit.group and curriculum.kind_of(unit) != "optional"}
+        for unit in self._entrances(later, lambda code: code not in behind):
+            group = curriculum.group_by_code.get(unit.group or "")
+            if group is None or group.requires is None:
+                self._link(gate, curriculum.position[unit.code], "implied")
+            elif unmet_part(group.requires, lambda code: code not in behind) is None:
+                self._link(gate, self.shared[Gate(group, is_start=True)], "implied")
+
+    def _entrances(self, units: Iterable[Unit], is_outside: Callable[[str], bool]) -> Iterable[Unit]:
+        """Those that can be reached without another of them. A link to the rest would say nothing new."""
+        for unit in units:
+            is_ordered = unit.group is not None and self.curriculum.kind_of(unit) == "ordered"
+            follows = is_ordered and self.curriculum.members[unit.group or ""][0] is not unit
+            if not follows and unmet_part(unit.requires, is_outside) is None:
+                yield unit
+
+
+def without_shortcuts(network: Network) -> Network:
+    """Leaves out each link from a node that a chain of certain links already puts first."""
+    sources: dict[int, list[int]] = defaultdict(list)
+    for (source, target), kind in network.links.items():
+        if kind in _CERTAIN:
+            sources[target].append(source)
+    try:
+        order = list(TopologicalSorter(sources).static_order())
+    except CycleError:
+        return network
+    # Sets of nodes, as bits: all that certainly come before a node, and those that do so through another.
+    before: dict[int, int] = defaultdict(int)
+    indirectly: dict[int, int] = defaultdict(int)
+    for target in order:
+        for source in sources[target]:
+            indirectly[target] |= before[source]
+            before[target] |= before[source] | 1 << source
+    links = {
+        (source, target): kind
+        for (source, target), kind in network.links.items()
+        if kind in ("choice", "together") or not indirectly[target] >> source & 1
+    }
+    return Network(network.nodes, links)
+
+
+def neighbourhood(network: Network, centre: int, most: int) -> tuple[Network, bool]:
+    """The units that link straight to and from `centre`, up to `most` links a side, and whether that is all.
+
+    A choice that the unit is one side of is shown with its other sides.
+    """
+    into: dict[int, list[Pair]] = defaultdict(list)
+    out_of: dict[int, list[Pair]] = defaultdict(list)
+    for pair in network.links:
+        out_of[pair[0]].append(pair)
+        into[pair[1]].append(pair)
+
+    def reach(starts: list[int], links_at: Mapping[int, list[Pair]], far_end: int) -> list[Pair]:
+        found, queue, seen = [], list(starts), set(starts)
+        for number in queue:
+            for pair in links_at[number]:
+                found.append(pair)
+                if pair[far_end] not in seen and not isinstance(network.nodes[pair[far_end]], Unit):
+                    seen.add(pair[far_end])
+                    queue.append(pair[far_end])
+        return found
+
+    earlier, later = reach([centre], into, 0), reach([centre], out_of, 1)
+    choices = [target for _, target in later if isinstance(network.nodes[target], AtLeast)]
+    later = list(dict.fromkeys(later + [pair for choice in choices for pair in into[choice]]))
+    links = {pair: network.links[pair] for pair in earlier[:most] + later[:most]}
+    numbers = sorted({centre, *(number for pair in links for number in pair)})
+    part = Network({number: network.nodes[number] for number in numbers}, links)
+    return part, max(len(earlier), len(later)) <= most

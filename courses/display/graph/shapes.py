@@ -1,0 +1,176 @@
+"""The SVG of nodes and links. Classes carry all styling, since pages may forbid inline styles."""
+
+import unicodedata
+from dataclasses import dataclass
+
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext
+
+from sequencer.curriculum.course import Unit
+from sequencer.curriculum.rules import AtLeast
+
+from .layout import BOX, Point, size_of
+from .network import Gate, LinkKind, Pair
+
+_COLOURS = 8
+_STRIPE = 22
+_LEFT, _TOP = -BOX[0] // 2, -BOX[1] // 2
+
+
+@dataclass(frozen=True)
+class Badge:
+    """How a group is told from the others: by colour, and by letters for those who cannot use colour."""
+
+    letters: str = ""
+    colour: str = "graph-plain"
+
+    @classmethod
+    def at(cls, place: int) -> "Badge":
+        letters, rest = "", place + 1
+        while rest:
+            rest, letter = divmod(rest - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return cls(letters, f"graph-colour-{place % _COLOURS}")
+
+
+@dataclass(frozen=True)
+class UnitView:
+    """A unit as one reader sees it."""
+
+    unit: Unit
+    link: str
+    badge: Badge
+    state: str
+    step: int | None
+    is_centre: bool
+
+
+def link_shape(pair: Pair, kind: LinkKind, curve: list[Point], *, on_route: bool) -> SafeString:
+    start, *rest = (f"{x:.0f},{y:.0f}" for x, y in curve)
+    return format_html(
+        '<path class="graph-link graph-{}{}" data-from="{}" data-to="{}" d="M{}C{}"/>',
+        kind,
+        " graph-on-route" if on_route else "",
+        *pair,
+        start,
+        " ".join(rest),
+    )
+
+
+def unit_shape(number: int, view: UnitView, centre: Point, *, is_focus: bool) -> SafeString:
+    unit, stripe = view.unit, _STRIPE if view.badge.letters else 0
+    classes = ["graph-unit", view.badge.colour]
+    classes += [f"graph-{view.state}"] * bool(view.state) + ["graph-centre"] * view.is_centre
+    parts = [
+        format_html("<title>{}</title>", f"{unit.title} ({unit.code})" if unit.title else unit.code),
+        _box(BOX, 6),
+        _label(unit.name, stripe // 2, BOX[0] - stripe - 16),
+    ]
+    if stripe:
+        parts.append(
+            format_html(
+                '<path class="graph-stripe" d="M{},{}h-16a6,6 0 0 0 -6,6v34a6,6 0 0 0 6,6h16z"/>'
+                '<text class="graph-letters" x="{}">{}</text>',
+                _LEFT + stripe,
+                _TOP,
+                _LEFT + stripe // 2,
+                view.badge.letters,
+            )
+        )
+    if view.state in ("done", "ready", "locked"):
+        parts.append(format_html('<use href="#graph-{}" x="{}" y="{}"/>', view.state, -_LEFT - 4, _TOP + 3))
+    if view.step is not None:
+        width = 10 + 7 * len(str(view.step))
+        parts.append(
+            format_html(
+                '<g class="graph-step" transform="translate({},{})">{}<text>{}</text></g>',
+                -_LEFT - 4,
+                -_TOP - 4,
+                _box((width, 16), 8),
+                view.step,
+            )
+        )
+    return format_html(
+        '<a class="{}" href="{}" tabindex="-1" data-node="{}"{} transform="{}">{}</a>',
+        " ".join(classes),
+        view.link,
+        number,
+        SafeString(" data-focus" if is_focus else ""),
+        _moved_to(centre),
+        SafeString("".join(parts)),
+    )
+
+
+def gate_shape(number: int, node: Gate | AtLeast, badge: Badge, centre: Point) -> SafeString:
+    size, words = size_of(node), _words_for(node)
+    return format_html(
+        '<g class="{} {}" data-node="{}" transform="{}"><title>{}</title>{}{}</g>',
+        "graph-gate" if isinstance(node, Gate) else "graph-junction",
+        badge.colour,
+        number,
+        _moved_to(centre),
+        words,
+        _box(size, size[1] // 2),
+        _label(words, 0, BOX[0] - 28),
+    )
+
+
+def _words_for(node: Gate | AtLeast) -> str:
+    if isinstance(node, AtLeast):
+        if node.count == 1 or node.needs_all:
+            return gettext("and") if node.needs_all else gettext("or")
+        return gettext("%(count)d of") % {"count": node.count}
+    if node.group is None:
+        return gettext("All prerequisite groups")
+    if node.is_start:
+        words = gettext("Start of %(group)s")
+    elif node.group.choose_credits:
+        words = gettext("%(quota)g credits of %(group)s")
+    else:
+        is_optional = node.group.kind == "optional"
+        words = gettext("%(quota)d of %(group)s") if is_optional else gettext("All of %(group)s")
+    return words % {"group": node.group.name, "quota": node.group.choose_credits or node.group.choose}
+
+
+def _moved_to(point: Point) -> str:
+    return f"translate({point[0]:.0f},{point[1]:.0f})"
+
+
+def _box(size: tuple[int, int], radius: int) -> SafeString:
+    width, height = size
+    return format_html(
+        '<rect x="{}" y="{}" width="{}" height="{}" rx="{}"/>', -width // 2, -height // 2, *size, radius
+    )
+
+
+def _label(text: str, x: int, width: int) -> SafeString:
+    first, rest = _break_line(" ".join(text.split()), width)
+    if not rest:
+        return format_html('<text x="{}">{}</text>', x, first)
+    if _break_line(rest, width)[1]:
+        rest = rest[: _fitting(rest, width - 10)].rstrip() + "…"
+    return format_html('<text x="{0}" y="-8">{1}</text><text x="{0}" y="8">{2}</text>', x, first, rest)
+
+
+def _break_line(text: str, width: int) -> tuple[str, str]:
+    end = _fitting(text, width)
+    if end < len(text):
+        end = max(text.rfind(" ", end // 3, end + 1), text.rfind("-", end // 3, end)) + 1 or end
+    return text[:end].rstrip(), text[end:]
+
+
+def _fitting(text: str, width: float) -> int:
+    """How many characters fit, by their rough widths in a 12-pixel font: the server cannot measure them."""
+    for count, character in enumerate(text):
+        if unicodedata.east_asian_width(character) in "WF":
+            width -= 12.5
+        elif character in "mwMW@%":
+            width -= 11
+        elif character in " .,:;'’!|()-fijlrtI":
+            width -= 4.2
+        elif not unicodedata.combining(character):
+            width -= 8.4 if character.isupper() else 7.2
+        if width < 0:
+            return count
+    return len(text)
