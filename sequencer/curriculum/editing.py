@@ -165,7 +165,7 @@ def _renamed(
     curriculum: Curriculum, units: Iterable[Unit], groups: Iterable[Group], old: str | None, new: str
 ) -> Curriculum:
     def rule_of(owner: Unit | Group) -> "Rule | None":
-        if old not in codes_in(owner.requires):
+        if all(code != old for code in codes_in(owner.requires)):
             return owner.requires
         return substitute(owner.requires, lambda code: new if code == old else code)
 

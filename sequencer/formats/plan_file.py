@@ -154,7 +154,6 @@ def plan_from_data(data: object) -> Plan:
         step.code: Step(step.code, _reasons(step.reasons, step.reasons_data), step.start, step.finish)
         for step in file.steps
     }
-    basis = file.basis
     return Plan(
         steps=tuple(steps.get(code) or Step(code) for code in file.order),
         skipped=tuple(Skip(skip.code, _reason(skip.reason, skip.reason_data)) for skip in file.skipped),
@@ -165,8 +164,14 @@ def plan_from_data(data: object) -> Plan:
         ),
         cost=Cost(file.cost.total, file.cost.terms),
         solver=SolverReport(**dict(file.solver)),
-        basis=Basis(**dict(basis) | {"comfort": Comfort(**dict(basis.comfort))}) if basis else None,
+        basis=_basis(file.basis) if file.basis else None,
     )
+
+
+def _basis(shape: _Basis) -> Basis:
+    values = dict(shape)
+    values["comfort"] = Comfort(**dict(shape.comfort))
+    return Basis(**values)
 
 
 def _reasons(sentences: tuple[str, ...], data: tuple[_Reason, ...]) -> tuple[Reason, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
@@ -16,11 +17,13 @@ from .measure import measure_order
 from .pace import Span, calendar_of
 from .per_course import once_per_course
 from .select import select_units, selection_of
-from .stages import Selection, Timeline
+from .stages import Ordering, Selection, Timeline
 from .verify import violations
 from .wishes import basis_of, changed_wish, with_wishes_of
 
 Watch = Callable[[float], None]
+
+_REBINDINGS = 4
 
 _diagnosis = once_per_course(diagnose)
 
@@ -83,6 +86,52 @@ def _timeline(curriculum: Curriculum, learner: Learner, selection: Selection) ->
     return calendar and calendar.timeline(curriculum.unit_by_code[code] for code in selection.units)
 
 
+def _ordered(
+    curriculum: Curriculum,
+    learner: Learner,
+    previous: Plan | None,
+    keep_previous: bool,
+    effort: float,
+    watch: Watch | None,
+) -> tuple[Selection, Ordering]:
+    from .order import order_units  # This loads Numba, which a process that never searches does without.
+
+    selection = select_units(curriculum, learner, previous)
+    timeline = _timeline(curriculum, learner, selection)
+    selected = set(selection.units)
+    kept = [code for code in dict.fromkeys(previous.order if previous else ()) if code in selected]
+    order = partial(
+        order_units,
+        curriculum,
+        learner,
+        keep_previous=keep_previous,
+        effort=effort,
+        watch=watch and _rising(watch),
+    )
+    ordering = order(selection, timeline, kept)
+    is_dated = any(unit.opens or unit.due for unit in curriculum.units if unit.code in selected)
+    # The order may meet an "or" sooner by its other side, which would free a unit to keep a date. The next
+    # plan would find that out and move it, so this one does.
+    for _ in range(_REBINDINGS if is_dated and selection.sides and not keep_previous else 0):
+        rebound = replace(selection_of(curriculum, learner, ordering.order), timed_out=selection.timed_out)
+        if rebound == selection or order(rebound, timeline, ordering.order).order == ordering.order:
+            break
+        selection, ordering = rebound, order(rebound, timeline, kept)
+    return selection, ordering
+
+
+def _rising(watch: Watch) -> Watch:
+    """One plan may take several searches, and the fraction shown must never go back."""
+    shown = 0.0
+
+    def report(fraction: float) -> None:
+        nonlocal shown
+        shown = max(shown, fraction)
+        watch(shown)
+
+    return report
+
+
 def _make(
     curriculum: Curriculum,
     learner: Learner,
@@ -95,20 +144,7 @@ def _make(
     if errors := errors_in(_diagnosis(curriculum)):
         raise InvalidInput(*errors, unit_count=len(curriculum.units))
     learner.check_against(curriculum)
-    from .order import order_units  # This loads Numba, which a process that never searches does without.
-
-    selection = select_units(curriculum, learner, previous)
-    selected = set(selection.units)
-    order, cost, solver = order_units(
-        curriculum,
-        learner,
-        selection,
-        _timeline(curriculum, learner, selection),
-        [code for code in dict.fromkeys(previous.order if previous else ()) if code in selected],
-        keep_previous=keep_previous,
-        effort=effort,
-        watch=watch,
-    )
+    selection, (order, cost, solver) = _ordered(curriculum, learner, previous, keep_previous, effort, watch)
     if faults := violations(curriculum, learner, order):
         raise PlanRejected(f"The engine made an order that breaks a rule: {faults[0]}")
 

@@ -70,7 +70,7 @@ class Command(ProductCommand):
         return replace(learner, as_of=today)
 
 
-class _CompileNotice(Listener):  # type: ignore[misc]
+class _CompileNotice(Listener):
     """Numba tells its listeners when it compiles, and not when it loads from its cache."""
 
     def __init__(self, output: OutputWrapper) -> None:
@@ -139,4 +139,6 @@ def _show(terminal: Terminal, curriculum: Curriculum, plan: Plan) -> None:
 
 def _duration(minutes: int) -> str:
     hours, rest = divmod(minutes, 60)
-    return " ".join(filter(None, (hours and f"{hours:,} h", (rest or not hours) and f"{rest} min")))
+    if not hours:
+        return f"{rest} min"
+    return f"{hours:,} h {rest} min" if rest else f"{hours:,} h"

@@ -73,14 +73,15 @@ def _rules_that_ask_nothing(curriculum: Curriculum) -> Iterator[Finding]:
     }
     if not free:
         return
-    for code, owner in {**curriculum.group_by_code, **curriculum.unit_by_code}.items():
-        if group := next((each for each in codes_in(owner.requires) if each in free), None):
-            message = (
-                f"{named(curriculum, code)} requires the optional group {named(curriculum, group)}, "
-                "which asks for no units, and so is always fulfilled."
-            )
-            fix = "Set the group's “choose” or “choose_credits”."
-            yield Finding("warning", message, (code, group), "no_quota", fix)
+    for code, group in {
+        owner.code: each for owner, _, each in curriculum.references() if each in free
+    }.items():
+        message = (
+            f"{named(curriculum, code)} requires the optional group {named(curriculum, group)}, "
+            "which asks for no units, and so is always fulfilled."
+        )
+        fix = "Set the group's “choose” or “choose_credits”."
+        yield Finding("warning", message, (code, group), "no_quota", fix)
 
 
 def _units_without_credits(curriculum: Curriculum) -> Iterator[Finding]:

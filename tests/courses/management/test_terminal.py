@@ -1,6 +1,7 @@
 import io
 
 from django.core.management.base import OutputWrapper
+from rich.text import Text
 
 from courses.management.terminal import Column, Terminal
 
@@ -24,7 +25,8 @@ def test_a_narrow_screen_wraps_prose_but_never_cuts_a_code(monkeypatch):
     Terminal(OutputWrapper(screen)).table(COLUMNS, [[code, "", "word " * 20]])
     assert code in screen.getvalue()
     assert screen.getvalue().count("word") == 20
-    assert screen.getvalue().count("\n") > 5
+    prose = [line for line in screen.getvalue().splitlines() if "word" in line]
+    assert [Text.from_ansi(line).plain.rstrip() for line in prose] == ["    word word word word word"] * 4
 
 
 def test_a_character_that_the_output_cannot_hold_is_replaced():
