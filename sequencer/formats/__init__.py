@@ -2,16 +2,28 @@
 
 from .course_file import CourseFile, ReadOptions, merge_into
 from .json_course import course_from_data, course_to_data
-from .reading import read_course
-from .writing import Export, write_course
+from .path_cartridge import write_path_cartridge
+from .path_csv import write_path_csv
+from .reading import COLUMN_FIELDS, TableOutline, inspect_table, read_course, read_table
+from .table import Row, Table
+from .writing import Export, template, write_course
 
 __all__ = [
+    "COLUMN_FIELDS",
     "CourseFile",
     "Export",
     "ReadOptions",
+    "Row",
+    "Table",
+    "TableOutline",
     "course_from_data",
     "course_to_data",
+    "inspect_table",
     "merge_into",
     "read_course",
+    "read_table",
+    "template",
     "write_course",
+    "write_path_cartridge",
+    "write_path_csv",
 ]

@@ -1,0 +1,78 @@
+"""A path as a Common Cartridge 1.1: one module of web links, in the path's order."""
+
+import hashlib
+import io
+import re
+import zipfile
+from collections.abc import Callable, Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from sequencer.curriculum.course import Curriculum, Unit
+from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.plan import Plan
+
+_PACKAGE = "http://www.imsglobal.org/xsd/imsccv1p1/imscp_v1p1"
+_METADATA = "http://ltsc.ieee.org/xsd/imsccv1p1/LOM/manifest"
+_WEB_LINK = "http://www.imsglobal.org/xsd/imsccv1p1/imswl_v1p1"
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_WEB_ADDRESS = re.compile(r"https?://\S+", re.IGNORECASE)
+
+
+def write_path_cartridge(
+    curriculum: Curriculum, plan: Plan, link_of: Callable[[str], str] | None = None, *, title: str = ""
+) -> bytes:
+    """Each link leads to its unit's `url`, or else to the address that `link_of` gives for its code.
+
+    A unit that the course has lost since the plan was made is left out.
+    """
+    units = [curriculum.unit_by_code[code] for code in plan.order if code in curriculum.unit_by_code]
+    files = {"imsmanifest.xml": _manifest(curriculum, units, title or curriculum.title or "Path")}
+    for unit in units:
+        link = Element("webLink", xmlns=_WEB_LINK)
+        _add_text(link, "title", unit.name)
+        SubElement(link, "url", href=_NOT_XML.sub("", _address(unit, link_of)), target="_blank")
+        files[f"{_identifier('link', curriculum.code, unit.code)}.xml"] = link
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for name, root in files.items():
+            indent(root)
+            xml = tostring(root, encoding="UTF-8", xml_declaration=True)
+            archive.writestr(zipfile.ZipInfo(name), xml, zipfile.ZIP_DEFLATED)
+    return data.getvalue()
+
+
+def _address(unit: Unit, link_of: Callable[[str], str] | None) -> str:
+    if _WEB_ADDRESS.match(unit.url):
+        return unit.url
+    if link_of is None:
+        raise InvalidInput(f"Unit “{unit.code}” has no web address to link to. Give it a “url”.")
+    return link_of(unit.code)
+
+
+def _identifier(kind: str, *codes: str) -> str:
+    """A valid XML name that is the same in every export, so that an LMS updates what it imported before."""
+    return f"{kind}_{hashlib.sha256(repr(codes).encode()).hexdigest()[:24]}"
+
+
+def _add_text(parent: Element, tag: str, text: str) -> None:
+    SubElement(parent, tag).text = _NOT_XML.sub(" ", text)
+
+
+def _manifest(curriculum: Curriculum, units: Sequence[Unit], title: str) -> Element:
+    manifest = Element("manifest", xmlns=_PACKAGE, identifier=_identifier("path", curriculum.code))
+    metadata = SubElement(manifest, "metadata")
+    _add_text(metadata, "schema", "IMS Common Cartridge")
+    _add_text(metadata, "schemaversion", "1.1.0")
+    general = SubElement(SubElement(metadata, "lom", xmlns=_METADATA), "general")
+    _add_text(SubElement(general, "title"), "string", title)
+    organizations, resources = SubElement(manifest, "organizations"), SubElement(manifest, "resources")
+    outline = SubElement(organizations, "organization", identifier="outline", structure="rooted-hierarchy")
+    root = SubElement(outline, "item", identifier="root")
+    module = SubElement(root, "item", identifier=_identifier("module", curriculum.code))
+    _add_text(module, "title", title)
+    for unit in units:
+        link, item = (_identifier(kind, curriculum.code, unit.code) for kind in ("link", "item"))
+        _add_text(SubElement(module, "item", identifier=item, identifierref=link), "title", unit.name)
+        resource = SubElement(resources, "resource", identifier=link, type="imswl_xmlv1p1")
+        SubElement(resource, "file", href=f"{link}.xml")
+    return manifest
