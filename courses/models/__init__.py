@@ -4,6 +4,7 @@ from .course import Course, Group, Link, Unit
 from .learner import Learner, Mark, Pin
 from .path import Path, StoredPlan
 from .run import Batch, Run, Worker
+from .upload import Upload
 
 __all__ = [
     "Batch",
@@ -17,5 +18,6 @@ __all__ = [
     "Run",
     "StoredPlan",
     "Unit",
+    "Upload",
     "Worker",
 ]
