@@ -16,7 +16,8 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from .pages import absolute
+from courses.display.addresses import absolute
+from courses.services.reset_links import ResetTokens
 
 PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"
 
@@ -74,6 +75,7 @@ class SetPassword(SuccessMessageMixin, views.PasswordResetConfirmView):  # type:
     """For a reset link, from a mail or from an instructor."""
 
     form_class = _SetForm
+    token_generator = ResetTokens()
     template_name = "registration/set_password.html"
     post_reset_login = True
     post_reset_login_backend = PASSWORD_BACKEND

@@ -13,13 +13,14 @@ from django.utils.translation import gettext
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
+from courses.display.addresses import absolute
 from courses.display.calendar import calendar_file
 from courses.models import Learner
 from courses.services.outlook import Outlook
 from courses.services.personal_data import personal_data
 from courses.services.self_service import revoke_calendar, subscribe_calendar, subscriber_with
 
-from .pages import absolute, links_in, own_course, render_page
+from .pages import links_in, own_course, render_page
 
 
 @require_safe

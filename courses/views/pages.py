@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any
 
-from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
@@ -67,7 +66,3 @@ def render_page(request: HttpRequest, learner: Learner, name: str, **context: An
         "link_of": links_in(snapshot),
     }
     return render(request, f"student/{name}.html", shared | context)
-
-
-def absolute(request: HttpRequest, address: str) -> str:
-    return f"{settings.SITE_URL}{address}" if settings.SITE_URL else request.build_absolute_uri(address)
