@@ -45,12 +45,14 @@ def draw_graph(
     *,
     link_of: Callable[[str], str],
     around: str | None = None,
+    focus: str | None = None,
     states: Mapping[str, str] = MappingProxyType({}),
     route: Sequence[str] = (),
 ) -> SafeString:
     """The course, or only the neighbourhood of the unit whose code is `around`.
 
     `states` maps codes to "done", "ready", "locked" or "outside". The units of `route` are numbered.
+    The drawing opens at `focus`, or else at the first of them that is not done.
     """
     curriculum = snapshot.curriculum
     if around is None:
@@ -74,7 +76,7 @@ def draw_graph(
         for number, unit in network.nodes.items()
         if isinstance(unit, Unit)
     }
-    focus = around or next((code for code in route if states.get(code) != "done"), None)
+    focus = around or focus or next((code for code in route if states.get(code) != "done"), None)
     groups = {view.unit.group for view in views.values()}
     width, height = layout.size
     context = {
