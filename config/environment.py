@@ -1,5 +1,6 @@
 """Reads settings from the environment. A bad one stops the start with a message that names it."""
 
+import ipaddress
 import os
 import secrets
 import tempfile
@@ -29,6 +30,27 @@ def flag(name: str) -> bool:
     if word not in ("", "0", "false", "no", "off", "1", "true", "yes", "on"):
         _refuse(name, "must be 1 or 0.")
     return word in ("1", "true", "yes", "on")
+
+
+def number(name: str, default: int) -> int:
+    word = text(name) or str(default)
+    if not (word.isascii() and word.isdecimal() and len(word) < 10 and int(word) > 0):
+        _refuse(name, "must be a whole number above 0.")
+    return int(word)
+
+
+def networks(name: str) -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
+    try:
+        return [ipaddress.ip_network(each, strict=False) for each in text(name).replace(",", " ").split()]
+    except ValueError:
+        _refuse(name, "must list addresses or networks, such as 10.1.0.0/16, 192.168.0.7.")
+
+
+def count(name: str) -> int:
+    word = text(name) or "0"
+    if not (word.isdecimal() and len(word) == 1):
+        _refuse(name, "must be a number from 0 to 9.")
+    return int(word)
 
 
 def url(name: str, *schemes: str) -> SplitResult | None:

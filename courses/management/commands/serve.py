@@ -43,6 +43,7 @@ class Command(ProductCommand):
             sockets=[listener],
             threads=8,
             ident="Coursepath",
+            clear_untrusted_proxy_headers=not settings.PROXIES,
             max_request_body_size=MAX_ARCHIVE_BYTES + 1024**2,
         )
 
