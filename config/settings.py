@@ -22,6 +22,8 @@ if _site := environment.url("COURSEPATH_URL", "http", "https"):
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
 SITE_URL = f"{_site.scheme}://{_site.netloc}" if _site else ""
 
+ALLOWED_NETWORKS = environment.networks("COURSEPATH_ALLOWED_NETWORKS")
+
 HAS_MAIL_SERVER = False
 if _mail := environment.mail_server():
     HAS_MAIL_SERVER = True

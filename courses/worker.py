@@ -14,6 +14,7 @@ from django.db import Error, close_old_connections, connection
 
 from courses.services import health
 from courses.services.broker import app
+from courses.services.courier import start_errands
 from courses.services.planner import warm_up
 from courses.services.work import sweep
 
@@ -62,6 +63,7 @@ def _pulse() -> None:
             health.report_alive(name, is_ready=_ready.is_set())
             if _ready.is_set():
                 sweep()
+            start_errands()
         except Error as failure:
             logger.warning("The database is out of reach (%s).", type(failure).__name__)
             connection.close()

@@ -6,8 +6,12 @@ from django.db.models import F, Q
 from django.utils.translation import gettext
 
 from sequencer.curriculum.learner import WORKING_DAYS
+from sequencer.curriculum.limits import MAX_CODE_LENGTH
 
 from .course import Course, Unit
+
+# Starts the public id of a student who has none from an LMS.
+OWN_ID_PREFIX = "coursepath:"
 
 
 def working_days() -> list[str]:
@@ -28,6 +32,10 @@ class Learner(models.Model):
     # A student who was taken off the course keeps their progress, in case they are enrolled again.
     is_active = models.BooleanField(default=True)
     enrolled_at = models.DateTimeField(auto_now_add=True)
+    # Set while everything that the course requires is done.
+    completed_at = models.DateTimeField(null=True)
+    # The id under which the API enrolled them. It means nothing outside this course.
+    lms_id = models.CharField(max_length=MAX_CODE_LENGTH, blank=True, default="")
 
     goals_only = models.BooleanField(default=False)
     interests = models.JSONField(default=list)
@@ -47,14 +55,24 @@ class Learner(models.Model):
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["course", "user"], name="enrolled_once"),
+            models.UniqueConstraint(
+                fields=["course", "lms_id"], condition=~Q(lms_id=""), name="lms_id_is_unique"
+            ),
             models.UniqueConstraint(fields=["course"], condition=Q(is_default=True), name="one_default"),
             models.CheckConstraint(condition=Q(is_default=False) | Q(user=None), name="default_has_no_user"),
         ]
+        # SQLite uses no partial index for a query with parameters.
+        indexes = [models.Index(fields=["course", "lms_id"])]
 
     def __str__(self) -> str:
         if self.user is None:
             return gettext("Default path")
         return self.user.get_full_name() or self.user.get_username()
+
+    @property
+    def public_id(self) -> str | None:
+        """What the API and webhooks call this learner. The default learner has no id."""
+        return None if self.is_default else self.lms_id or f"{OWN_ID_PREFIX}{self.pk}"
 
 
 class Mark(models.Model):

@@ -17,6 +17,7 @@ class Batch(models.Model):
         GENERATE = "generate", _("Generate paths")
         EDIT = "edit", _("The course changed")
         ENROL = "enrol", _("New students")
+        SYNC = "sync", _("Students sent by an LMS")
 
     course = models.ForeignKey(Course, models.CASCADE, related_name="batches")
     cause = models.CharField(max_length=10, choices=Cause)

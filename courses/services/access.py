@@ -13,6 +13,13 @@ def courses_managed_by(user: User | AnonymousUser) -> QuerySet[Course]:
     return Course.objects.all() if user.is_superuser else Course.objects.filter(instructors=user)
 
 
+def courses_taught_by(user: User) -> QuerySet[Course]:
+    """What keys and webhooks reach, also an administrator's. No two of these courses share a code."""
+    return (
+        Course.objects.filter(instructors=user) if user.is_active and user.is_staff else Course.objects.none()
+    )
+
+
 def enrolments_of(user: User | AnonymousUser) -> QuerySet[Learner]:
     if not (isinstance(user, User) and user.is_active):
         return Learner.objects.none()

@@ -82,7 +82,10 @@ def copy_course(course: Course, instructor: User, *, code: str, title: str) -> C
 def delete_course(course: Course) -> None:
     course = lock_course(course)
     lock_learners(course.learners.values_list("pk", flat=True))
+    # The API's learners have accounts that serve this course alone, unless someone has signed in with one.
+    placeholders = list(course.learners.exclude(lms_id="").values_list("user", flat=True))
     course.delete()
+    User.objects.filter(pk__in=placeholders, last_login=None, learners=None, is_staff=False).delete()
 
 
 def check_code_is_free(code: str, instructor_ids: Iterable[int]) -> None:

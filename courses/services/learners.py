@@ -1,6 +1,6 @@
 """Enrolling students, and changing what they know and wish for."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -11,10 +11,13 @@ from courses.models import Batch, Course, Learner, Mark
 from sequencer.curriculum import learner as values
 
 from .curricula import Snapshot, snapshot_of
+from .events import note_progress
 from .locks import lock_course, lock_learner, lock_learners
 from .paths import withdraw_proposal
 from .runs import cancel_runs, is_live, queue_batch, refresh_path
 from .situations import marks_of
+
+_KEEP_THE_ORDER = {Mark.Kind.COMPLETED, Mark.Kind.CLAIMED, "start", "minutes_per_week", "study_days"}
 
 
 def default_learner(course: Course) -> Learner:
@@ -63,19 +66,36 @@ def save_situation(learner: Learner, wanted: values.Learner, *, trusted: bool = 
         snapshot.curriculum
     )
     marks = marks_of(learner, snapshot)
-
-    known = set(wanted.known) - (set(marks[Mark.Kind.WAIVED]) - set(marks[Mark.Kind.KNOWN]))
+    known = without_waived(wanted.known, marks)
     claimed = known - set(marks[Mark.Kind.KNOWN]) if learner.course.confirm_known and not trusted else set()
-    wanted_marks = {
-        Mark.Kind.KNOWN: known - claimed,
-        Mark.Kind.CLAIMED: claimed,
-        Mark.Kind.GOAL: set(wanted.goals),
-        Mark.Kind.PICK: set(wanted.picks),
-    }
+    progress = {Mark.Kind.KNOWN: known - claimed, Mark.Kind.CLAIMED: claimed}
+    changed = write_situation(learner, marks, wanted, progress)
+    if changed - {Mark.Kind.CLAIMED}:
+        refresh_path(learner)
+    return bool(changed)
+
+
+def without_waived(known: Iterable[str], marks: Mapping[str, tuple[str, ...]]) -> set[str]:
+    """A waived unit reads as known. Writing that back must not make it so for good."""
+    return set(known) - (set(marks[Mark.Kind.WAIVED]) - set(marks[Mark.Kind.KNOWN]))
+
+
+def write_situation(
+    locked: Learner,
+    marks: Mapping[str, tuple[str, ...]],
+    wanted: values.Learner,
+    progress: Mapping[Mark.Kind, set[str]],
+) -> set[str]:
+    """Replaces the wishes and the pace, and the kinds of mark in `progress`. The caller re-plans.
+
+    Returns the kinds of mark and the columns that changed.
+    """
+    snapshot = snapshot_of(locked.course)
+    wanted_marks = {**progress, Mark.Kind.GOAL: set(wanted.goals), Mark.Kind.PICK: set(wanted.picks)}
     changed: set[str] = {kind for kind, codes in wanted_marks.items() if codes != set(marks[kind])}
     for kind, codes in wanted_marks.items():
         if kind in changed:
-            _replace_marks(learner, snapshot, kind, set(marks[kind]), codes)
+            _replace_marks(locked, snapshot, kind, set(marks[kind]), codes)
 
     columns: dict[str, Any] = {
         "goals_only": wanted.goals_only,
@@ -84,14 +104,16 @@ def save_situation(learner: Learner, wanted: values.Learner, *, trusted: bool = 
         "minutes_per_week": wanted.minutes_per_week,
         "study_days": [day for day in values.WEEKDAYS if day in wanted.study_days],
     }
-    changed |= {column for column, value in columns.items() if getattr(learner, column) != value}
-    Learner.objects.filter(pk=learner.pk).update(**columns)
+    if columns := {column: value for column, value in columns.items() if getattr(locked, column) != value}:
+        Learner.objects.filter(pk=locked.pk).update(**columns)
+    changed.update(columns)
 
-    if changed - {Mark.Kind.CLAIMED, "start", "minutes_per_week", "study_days"}:
-        outdate_paths(learner)
-    if changed - {Mark.Kind.CLAIMED}:
-        refresh_path(learner)
-    return bool(changed)
+    is_reopened = not progress.get(Mark.Kind.COMPLETED, set()).issuperset(marks[Mark.Kind.COMPLETED])
+    if changed - _KEEP_THE_ORDER or (Mark.Kind.COMPLETED in changed and is_reopened):
+        outdate_paths(locked)
+    if changed & set(Mark.DONE):
+        note_progress(locked)
+    return changed
 
 
 def outdate_paths(locked: Learner) -> None:

@@ -6,6 +6,8 @@ from django.utils import timezone
 
 from courses.models import Learner, Path, StoredPlan
 
+from .events import note_path
+
 
 def published_path(learner: Learner) -> Path | None:
     """The learner's own."""
@@ -42,6 +44,7 @@ def publish_path(path: Path, *, by: User | None = None, note: str = "") -> None:
     versions.published().update(status=Path.Status.REPLACED)
     path.version = (versions.aggregate(latest=Max("version"))["latest"] or 0) + 1
     _decide(path, Path.Status.PUBLISHED, by, note)
+    note_path(path)
 
 
 def reject_path(path: Path, *, by: User | None, note: str) -> None:
@@ -52,6 +55,7 @@ def propose_path(path: Path) -> None:
     withdraw_proposal(path.learner)
     path.status = Path.Status.WAITING
     path.save()
+    note_path(path)
 
 
 def withdraw_proposal(learner: Learner) -> None:

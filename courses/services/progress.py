@@ -5,6 +5,7 @@ from django.db import transaction
 from courses.models import Learner, Mark
 
 from .curricula import snapshot_of
+from .events import note_progress
 from .learners import outdate_paths
 from .locks import lock_learner
 from .runs import refresh_path
@@ -50,5 +51,6 @@ def _set_mark(learner: Learner, code: str, kind: Mark.Kind, *, present: bool) ->
     if kind != Mark.Kind.CLAIMED:
         if not present:  # Ticking a unit off leaves a waiting path valid. Bringing one back does not.
             outdate_paths(learner)
+        note_progress(learner)
         refresh_path(learner)
     return True

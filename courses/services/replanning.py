@@ -9,6 +9,7 @@ from sequencer.curriculum.plan import Plan, Step
 
 from . import paths
 from .curricula import Snapshot, snapshot_of
+from .events import note_progress
 from .planner import Answer, Planner
 from .plans import load_outline, load_plan
 from .situations import situation_of
@@ -77,6 +78,8 @@ def still_holds(decision: Decision, locked: Learner) -> bool:
 
 
 def carry_out(decision: Decision, locked: Learner) -> None:
+    if locked.completed_at or not decision.best.plan.steps:  # An edit may finish a course, or reopen it.
+        note_progress(locked)
     if decision.publish and decision.kind:
         paths.publish_path(paths.new_path(locked, decision.publish.stored, decision.kind))
     elif decision.publish:

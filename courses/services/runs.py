@@ -46,11 +46,14 @@ def request_path(learner: Learner, *, fresh: bool = False, wanted_order: Sequenc
 
 
 @transaction.atomic
-def refresh_path(learner: Learner) -> None:
+def refresh_path(learner: Learner) -> Run | None:
     """Brings a path up to date with its learner and with today. An unfinished course has none to bring."""
     learner = lock_learner(learner)
-    if learner.is_active and not snapshot_of(learner.course).errors:
-        _queue([_run_for(learner, is_urgent=True)])
+    if not learner.is_active or snapshot_of(learner.course).errors:
+        return None
+    run = _run_for(learner, is_urgent=True)
+    _queue([run])
+    return run
 
 
 @transaction.atomic

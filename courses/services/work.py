@@ -17,6 +17,7 @@ from sequencer.formats.learner_file import learner_from_data
 from . import replanning
 from .broker import wake_workers
 from .curricula import snapshot_of
+from .events import note_failure
 from .locks import lock_learners
 from .planner import Planner
 
@@ -63,23 +64,23 @@ def carry_out(run: Run) -> None:
     except (OperationalError, InterfaceError):
         raise  # The database is away. That is no fault of the run, which the sweeper will queue again.
     except InvalidInput as refusal:
-        _end(run, Run.Status.FAILED, error=str(refusal))
+        _fail(run, str(refusal))
     except Exception as failure:
         cause = f"Planning stopped on an internal error ({type(failure).__name__}). The log has the details."
-        if _end(run, Run.Status.FAILED, error=cause):
+        if _fail(run, cause):
             logger.exception("Run %s failed.", run.pk)
 
 
 def sweep(silent_after: timedelta = SILENT_AFTER) -> None:
     """Queues again what a silent worker held, up to a cap, and wakes a worker for what is queued."""
-    now = timezone.now()
-    silent = Run.objects.filter(status=Run.Status.RUNNING, heartbeat_at__lte=now - silent_after)
-    if silent.exists():
-        error = f"The worker stopped answering {MOST_SILENCES} times during this run. It may lack memory."
-        silent.filter(silences__gte=MOST_SILENCES - 1).update(
-            status=Run.Status.FAILED, error=error, finished_at=now
-        )
-        silent.update(status=Run.Status.QUEUED, silences=F("silences") + 1, progress=0)
+    for run in Run.objects.filter(status=Run.Status.RUNNING, heartbeat_at__lte=timezone.now() - silent_after):
+        if run.silences + 1 < MOST_SILENCES:
+            _this_attempt(run).update(status=Run.Status.QUEUED, silences=F("silences") + 1, progress=0)
+        else:
+            _fail(
+                run,
+                f"The worker stopped answering {MOST_SILENCES} times during this run. It may lack memory.",
+            )
     if Run.objects.filter(status=Run.Status.QUEUED).exists():
         wake_workers()
 
@@ -118,6 +119,14 @@ def _heartbeat(run: Run) -> Callable[[float], None]:
 
 def _this_attempt(run: Run) -> QuerySet[Run]:
     return Run.objects.filter(pk=run.pk, attempt=run.attempt, status=Run.Status.RUNNING)
+
+
+@transaction.atomic
+def _fail(run: Run, error: str) -> bool:
+    lock_learners(filter(None, [run.learner_id]))
+    if has_failed := _end(run, Run.Status.FAILED, error=error):
+        note_failure(run, error)
+    return has_failed
 
 
 def _end(run: Run, status: Run.Status, *, error: str = "", plan: StoredPlan | None = None) -> bool:

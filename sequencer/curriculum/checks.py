@@ -20,7 +20,7 @@ class InvalidField(InvalidInput):
     def __init__(self, owner: str, codes: tuple[str, ...], field: str, cause: str) -> None:
         self.field = field
         self.cause = f"“{field}” {cause}"
-        super().__init__(Finding("error", f"{owner}: {self.cause}", codes, kind="invalid_field"))
+        super().__init__(Finding("error", f"{owner}: {self.cause}", codes, "invalid_field", field=field))
 
 
 class FieldChecks:

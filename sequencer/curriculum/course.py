@@ -236,4 +236,4 @@ class Curriculum:
             else:
                 known = chain(units, groups) if link == "requires" else units
                 message, fix = f"{start} an unknown code, “{code}”.", did_you_mean(code, known)
-            yield Finding("error", message, (owner.code,), "unknown_code", fix)
+            yield Finding("error", message, (owner.code,), "unknown_code", fix, link)

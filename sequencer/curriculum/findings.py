@@ -1,5 +1,6 @@
 """What is wrong with an input, as data, and the error that carries it."""
 
+import dataclasses
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ class Finding:
     units: tuple[str, ...] = ()
     kind: str = ""
     fix: str = ""
+    field: str = dataclasses.field(default="", compare=False)  # the key whose value is wrong, if one is
 
     def __str__(self) -> str:
         return f"{self.message} {self.fix}".strip()

@@ -81,4 +81,4 @@ class Learner:
                 if code not in curriculum.unit_by_code:
                     message = f"The learner's “{name}” names an unknown unit, “{code}”."
                     fix = did_you_mean(code, curriculum.unit_by_code)
-                    yield Finding("error", message, (code,), "unknown_code", fix)
+                    yield Finding("error", message, (code,), "unknown_code", fix, name)

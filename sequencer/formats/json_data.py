@@ -213,14 +213,15 @@ def _finding(
     is_about_key = error["type"] in ("missing", "extra_forbidden") and isinstance(path[-1], str)
     place, codes = _place(data, path[:-1] if is_about_key else path)
     subject = f"{what}: {place}" if place else what
+    key = _excerpt(next((step for step in reversed(path) if isinstance(step, str)), ""))
     if not is_about_key:
-        return Finding("error", f"{subject} {_cause(error)}", codes, "invalid_field", _nearest_choice(error))
-    key = _excerpt(str(path[-1]))
+        message = f"{subject} {_cause(error)}"
+        return Finding("error", message, codes, "invalid_field", _nearest_choice(error), key)
     if error["type"] == "missing":
-        return Finding("error", f"{subject} has no “{key}”.", codes, "missing_key")
+        return Finding("error", f"{subject} has no “{key}”.", codes, "missing_key", field=key)
     known = _keys_at(model, path[:-1])
     fix = did_you_mean(key, known) or (f"The keys are {', '.join(known)}." if known else "")
-    return Finding("error", f"{subject} has an unknown key, “{key}”.", codes, "unknown_key", fix)
+    return Finding("error", f"{subject} has an unknown key, “{key}”.", codes, "unknown_key", fix, key)
 
 
 def _place(data: Any, path: Sequence[str | int]) -> tuple[str, tuple[str, ...]]:

@@ -1,0 +1,53 @@
+"""Records what other systems are to hear of, in the transaction in which it happens."""
+
+import json
+
+from django.db.models import Q
+from django.utils import timezone
+
+from courses.models import Course, Delivery, Event, Learner, Mark, Path, Run, Webhook
+from sequencer.curriculum.standing import Standing
+
+from .curricula import snapshot_of
+
+
+def note_path(path: Path) -> None:
+    """It has just been published, or has begun to wait."""
+    event = Event.PATH_PUBLISHED if path.status == Path.Status.PUBLISHED else Event.PATH_WAITING
+    _record(event, path.learner.course, path.learner, path=path.pk, version=path.version, kind=path.kind)
+
+
+def note_failure(run: Run, error: str) -> None:
+    if run.learner is not None:  # A preview's failure is for the instructor who watches it.
+        _record(Event.RUN_FAILED, run.course, run.learner, run=run.pk, error=error)
+
+
+def note_progress(locked: Learner) -> None:
+    """After a change to what is done, or to what is required."""
+    if locked.is_default:
+        return
+    snapshot = snapshot_of(locked.course)
+    done = locked.marks.filter(kind__in=Mark.DONE).values_list("unit", flat=True)
+    standing = Standing(snapshot.curriculum, filter(None, map(snapshot.unit_codes.get, done)))
+    if standing.is_complete != (locked.completed_at is not None):
+        locked.completed_at = timezone.now() if standing.is_complete else None
+        locked.save(update_fields=["completed_at"])
+        if standing.is_complete:
+            _record(Event.COURSE_COMPLETED, locked.course, locked)
+
+
+def _record(event: Event, course: Course, learner: Learner, **details: object) -> None:
+    webhooks = Webhook.objects.filter(
+        Q(course=None) | Q(course=course),
+        owner__courses_taught=course,
+        owner__is_active=True,
+        owner__is_staff=True,
+    )
+    now = timezone.now()
+    data = {"course": course.code, "learner": learner.public_id, **details}
+    payload = json.dumps({"type": event, "timestamp": now.isoformat(), "data": data})
+    Delivery.objects.bulk_create(
+        Delivery(webhook=webhook, course=course, learner=learner, event=event, payload=payload, due_at=now)
+        for webhook in webhooks
+        if event in webhook.events
+    )

@@ -1,0 +1,132 @@
+"""Posts to an address that a user typed, without letting it reach into the operator's own network."""
+
+import ipaddress
+import socket
+import ssl
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection, HTTPException
+from ipaddress import IPv4Address, IPv6Address
+from typing import NamedTuple
+from urllib.parse import quote, urlsplit
+
+from django.conf import settings
+
+from sequencer.curriculum.findings import InvalidInput
+
+TIMEOUT_SECONDS = 10.0
+_PORTS = {"http": 80, "https": 443}
+_NAT64 = ipaddress.ip_network("64:ff9b::/96")
+_GLOBAL_UNICAST = ipaddress.ip_network("2000::/3")
+_MOST_ADDRESSES = 3
+
+
+class Unreachable(InvalidInput):
+    """The address is refused, or did not answer. The message is fit for the user who typed it."""
+
+
+class _Target(NamedTuple):
+    is_tls: bool
+    host: str
+    port: int
+    path: str
+
+
+def check_address(url: str) -> None:
+    """Raises `Unreachable` unless `post` would try it now."""
+    _resolve(_parse(url))
+
+
+def post(url: str, body: bytes, headers: Mapping[str, str]) -> int:
+    """The answer's status. A redirect is not followed, no proxy is used, and no body is read."""
+    target = _parse(url)
+    try:
+        with closing(_connect(target)) as plain, _deadline(plain):
+            return _exchange(plain, target, body, headers)
+    except TimeoutError:
+        raise Unreachable(f"No answer within {TIMEOUT_SECONDS:g} seconds.") from None
+    except ssl.SSLError as failure:
+        raise Unreachable(f"The secure connection failed ({failure.reason}).") from None
+    except HTTPException:
+        raise Unreachable("The answer was not HTTP.") from None
+    except OSError as failure:
+        raise Unreachable(f"No connection: {failure.strerror or type(failure).__name__}.") from None
+
+
+def _exchange(plain: socket.socket, target: _Target, body: bytes, headers: Mapping[str, str]) -> int:
+    with closing(HTTPConnection(target.host, target.port)) as connection:
+        connection.default_port = _PORTS["https" if target.is_tls else "http"]
+        connection.sock = plain
+        if target.is_tls:
+            connection.sock = ssl.create_default_context().wrap_socket(plain, server_hostname=target.host)
+        connection.request("POST", target.path, body, dict(headers))
+        with connection.getresponse() as response:
+            return response.status
+
+
+@contextmanager
+def _deadline(connection: socket.socket) -> Iterator[None]:
+    """A timeout on the socket alone would let a receiver drip one byte at a time for ever."""
+    is_late = threading.Event()
+    handle = connection.dup()  # Still usable once TLS has taken the socket over.
+
+    def cut() -> None:
+        is_late.set()
+        with suppress(OSError):
+            handle.shutdown(socket.SHUT_RDWR)
+
+    timer = threading.Timer(TIMEOUT_SECONDS, cut)
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        handle.close()
+        if is_late.is_set():
+            raise TimeoutError
+
+
+def _connect(target: _Target) -> socket.socket:
+    """To an address that was checked: the name is not resolved a second time."""
+    *others, last = _resolve(target)[:_MOST_ADDRESSES]
+    for address in others:
+        with suppress(OSError):
+            return socket.create_connection((address, target.port), TIMEOUT_SECONDS)
+    return socket.create_connection((last, target.port), TIMEOUT_SECONDS)
+
+
+def _parse(url: str) -> _Target:
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        is_plain = parts.username is None and url.isprintable() and " " not in url
+        if parts.scheme in _PORTS and parts.hostname and is_plain:
+            path = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
+            host, port = parts.hostname.encode("idna").decode(), parts.port or _PORTS[parts.scheme]
+            return _Target(parts.scheme == "https", host, port, quote(path, safe="%/?&=:@!$'()*+,;"))
+    raise Unreachable("Give a whole address with no user name in it, such as https://lms.example.edu/hook.")
+
+
+def _resolve(target: _Target) -> list[str]:
+    try:
+        found = socket.getaddrinfo(target.host, target.port, type=socket.SOCK_STREAM)
+    except OSError:
+        raise Unreachable(f"The name {target.host} cannot be found.") from None
+    addresses = list(dict.fromkeys(str(each[4][0]) for each in found))
+    if not all(_is_allowed(ipaddress.ip_address(address)) for address in addresses):
+        raise Unreachable(
+            f"{target.host} is on a private network. "
+            "The site's operator can allow it with COURSEPATH_ALLOWED_NETWORKS."
+        )
+    return addresses
+
+
+def _is_allowed(address: IPv4Address | IPv6Address) -> bool:
+    if isinstance(address, IPv6Address):
+        translated = IPv4Address(address.packed[-4:]) if address in _NAT64 else None
+        address = address.ipv4_mapped or address.sixtofour or translated or address
+    if any(address in network for network in settings.ALLOWED_NETWORKS):
+        return True
+    is_unicast = address in _GLOBAL_UNICAST if address.version == 6 else not address.is_multicast
+    return address.is_global and is_unicast
