@@ -17,6 +17,7 @@ from unfold.sites import UnfoldAdminSite
 TOPICS = [
     "graph",
     "home",
+    "review",
     "session",
 ]
 OPEN_TO_ALL = ("login", "logout")

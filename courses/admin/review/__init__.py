@@ -1,0 +1,9 @@
+"""Making paths, reviewing them, and following the class."""
+
+from . import downloads, history, paths, preview, queue, runs, students
+
+urlpatterns = [
+    route
+    for topic in (queue, paths, downloads, history, runs, students, preview)
+    for route in topic.urlpatterns
+]

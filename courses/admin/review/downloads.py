@@ -1,0 +1,52 @@
+"""A path as a file: a spreadsheet, or a Common Cartridge for an LMS."""
+
+from django import urls
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+from django.views.decorators.http import require_safe
+
+from courses.admin.pages import Request, course_page
+from courses.models import Course, Path
+from courses.services.curricula import snapshot_of
+from courses.services.plans import load_plan
+from sequencer.formats.path_cartridge import write_path_cartridge
+from sequencer.formats.path_csv import write_path_csv
+
+
+@require_safe
+@course_page
+def spreadsheet(request: Request, course: Course, path_id: int) -> HttpResponse:
+    path, snapshot = get_object_or_404(Path, pk=path_id, learner__course=course), snapshot_of(course)
+    content = write_path_csv(snapshot.curriculum, load_plan(path.plan, snapshot))
+    return _attachment(content, "text/csv; charset=utf-8", f"{_name(course, path)}.csv")
+
+
+@require_safe
+@course_page
+def cartridge(request: Request, course: Course, path_id: int) -> HttpResponse:
+    """A unit with no address of its own leads to its page for students."""
+    path, snapshot = get_object_or_404(Path, pk=path_id, learner__course=course), snapshot_of(course)
+
+    def address_of(code: str) -> str:
+        return request.build_absolute_uri(urls.reverse("my_unit", args=[course.pk, snapshot.unit_ids[code]]))
+
+    content = write_path_cartridge(snapshot.curriculum, load_plan(path.plan, snapshot), address_of)
+    return _attachment(content, "application/zip", f"{_name(course, path)}.imscc")
+
+
+def _name(course: Course, path: Path) -> str:
+    state = f"v{path.version}" if path.version else path.status
+    return slugify(f"{course.code[:60]} {str(path.learner)[:60]} {state}", allow_unicode=True)
+
+
+def _attachment(content: bytes, content_type: str, name: str) -> HttpResponse:
+    disposition = content_disposition_header(as_attachment=True, filename=name)
+    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+
+
+urlpatterns = [
+    urls.path("courses/<int:course_id>/paths/<int:path_id>/csv/", spreadsheet, name="path_csv"),
+    urls.path("courses/<int:course_id>/paths/<int:path_id>/cartridge/", cartridge, name="path_cartridge"),
+]

@@ -1,0 +1,79 @@
+"""The small forms of the review pages."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from courses.display.situation import SituationForm
+
+MAX_NOTE_LENGTH = 2000
+_LABELS = {
+    "known": _("Already known"),
+    "goals": _("Goals"),
+    "goals_only": _("Plan only the goals and what they need"),
+    "interests": _("Interests"),
+    "picks": _("Electives"),
+}
+
+
+def joined_ids(ids: Iterable[int]) -> str:
+    """The value of one input of an `IdsField`."""
+    return ",".join(map(str, ids))
+
+
+class IdsField(forms.Field):
+    """Row ids. One input carries any number of them, since Django takes only 1,000 inputs."""
+
+    widget = forms.MultipleHiddenInput
+
+    def to_python(self, value: Sequence[str] | None) -> set[int]:
+        words = [word for text in value or () for word in text.split(",") if word]
+        if not all(re.fullmatch("[0-9]{1,18}", word) for word in words):
+            raise forms.ValidationError(gettext("The selection could not be read. Please select again."))
+        return set(map(int, words))
+
+
+class NoteForm(forms.Form):
+    note = forms.CharField(
+        label=_("Note for the history (optional)"), required=False, max_length=MAX_NOTE_LENGTH
+    )
+
+
+class VerdictForm(NoteForm):
+    """Yes or no, to the ticked rows or to all those that were waiting when the page was made."""
+
+    verdict = forms.ChoiceField(choices=[(each, each) for each in ("yes", "no", "yes_to_all", "no_to_all")])
+    selected = IdsField(required=False)
+    everything = IdsField(required=False)
+
+    def clean(self) -> None:
+        if not self.errors and not self.ids:
+            raise forms.ValidationError(gettext("Nothing is selected. Tick at least one row first."))
+
+    @property
+    def is_yes(self) -> bool:
+        return self.cleaned_data["verdict"] in ("yes", "yes_to_all")
+
+    @property
+    def ids(self) -> set[int]:
+        to_all = self.cleaned_data["verdict"].endswith("_to_all")
+        return set(self.cleaned_data["everything" if to_all else "selected"])
+
+    def problems(self) -> list[str]:
+        """The errors that no visible field shows."""
+        return [str(error) for name, errors in self.errors.items() if name != "note" for error in errors]
+
+
+class AnswersForm(SituationForm):
+    """The student's form in an instructor's hands, so what is known needs no confirming."""
+
+    def __init__(self, *data: Any, **arguments: Any) -> None:
+        super().__init__(*data, **arguments)
+        for name, label in _LABELS.items():
+            self.fields[name].label = label
+        self.fields["picks"].help_text = gettext("If the course asks for more, the path fills them in.")
+        self.fields["known"].help_text = gettext("These units are left out of the path.")

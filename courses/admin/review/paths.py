@@ -1,0 +1,176 @@
+"""A path's page, and what an instructor does there: decide, move a unit, unpin, restore."""
+
+from django import urls
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django_htmx.http import HttpResponseClientRedirect
+
+from courses.admin.pages import Request, course_page, linked, render, report_refusal
+from courses.display.plan_sheet import PlanSheet
+from courses.models import Course, Learner, Path, Pin, Run
+from courses.services.curricula import snapshot_of
+from courses.services.path_reports import changes_of, last_run, newest_path, pins_in
+from courses.services.plans import load_plan
+from courses.services.review import faults_of, move_step, remove_pin, restore_path
+from courses.services.review_queue import Queue, sharing_order_with
+from courses.services.runs import request_path
+from courses.services.situations import situation_of
+from sequencer.curriculum.findings import InvalidInput
+
+from .forms import NoteForm, VerdictForm, joined_ids
+from .queue import decide_paths
+from .watching import STEPS_A_PAGE, run_status, steps_page
+
+FAULTS_SHOWN = 5
+OTHERS_SHOWN = 30
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@course_page
+def path_page(request: Request, course: Course, path_id: int) -> HttpResponse:
+    path = _path(course, path_id)
+    form = VerdictForm(request.POST if request.method == "POST" else None)
+    if not form.is_valid():
+        return _show(request, path, form)
+    onward = Queue(course).after(path)
+    if not decide_paths(request, course, form):
+        return redirect("admin:path", course.pk, path.pk)
+    if onward is None:
+        return redirect("admin:course_review", course.pk)
+    return redirect("admin:path", course.pk, onward)
+
+
+@require_safe
+@course_page
+def newest(request: Request, course: Course, learner_id: int) -> HttpResponse:
+    """Watches the learner's run, if one is under way, and then leads to their newest path."""
+    learner = get_object_or_404(course.learners, pk=learner_id)
+    run, path = last_run(learner), newest_path(learner)
+    if run and (run.status in Run.OPEN or request.htmx):
+        title = _("Planning for %(learner)s") % {"learner": learner}
+        return run_status(request, run, title=title, tab="review")
+    if path is None:
+        messages.info(request, _("%(learner)s: there is no path yet.") % {"learner": learner})
+        if learner.is_default:
+            return redirect("admin:course_runs", course.pk)
+        return redirect("admin:student", course.pk, learner.pk)
+    address = urls.reverse("admin:path", args=[course.pk, path.pk])
+    order = load_plan(path.plan, snapshot_of(course)).order
+    if (code := request.GET.get("unit")) in order:
+        place = order.index(code)
+        address += f"?page={place // STEPS_A_PAGE + 1}#step-{place + 1}"
+    return redirect(address)
+
+
+@require_POST
+@course_page
+def move(request: Request, course: Course, path_id: int) -> HttpResponse:
+    path = _path(course, path_id)
+    code, before = request.POST.get("unit", ""), request.POST.get("before") or None
+    try:
+        run = move_step(path, code, before=before, by=request.user)
+    except InvalidInput as refusal:
+        if request.htmx:
+            refused = {"findings": linked(refusal.findings[:FAULTS_SHOWN])}
+            return render(request, "workspace/paths/refusal.html", refused)
+        report_refusal(request, refusal, course)
+        return redirect("admin:path", course.pk, path.pk)
+    if run is None:
+        messages.info(request, _("The unit already stands there."))
+    address = urls.reverse("admin:newest_path", args=[course.pk, path.learner_id], query={"unit": code})
+    return HttpResponseClientRedirect(address) if request.htmx else redirect(address)
+
+
+@require_POST
+@course_page
+def unpin(request: Request, course: Course, pin_id: int) -> HttpResponse:
+    pin = get_object_or_404(Pin, pk=pin_id, learner__course=course)
+    remove_pin(pin)
+    return redirect("admin:newest_path", course.pk, pin.learner_id)
+
+
+@require_POST
+@course_page
+def replan(request: Request, course: Course, learner_id: int) -> HttpResponse:
+    learner: Learner = get_object_or_404(course.learners, pk=learner_id, is_active=True)
+    try:
+        request_path(learner, fresh="fresh" in request.POST)
+    except InvalidInput as refusal:
+        report_refusal(request, refusal, course)
+    return redirect("admin:newest_path", course.pk, learner.pk)
+
+
+@require_POST
+@course_page
+def restore(request: Request, course: Course, path_id: int) -> HttpResponse:
+    old, form = _path(course, path_id), NoteForm(request.POST)
+    try:
+        if not form.is_valid():
+            raise InvalidInput(*map(str, form.errors["note"]))
+        new = restore_path(old, by=request.user, note=form.cleaned_data["note"])
+    except InvalidInput as refusal:
+        report_refusal(request, refusal, course)
+        return redirect("admin:path", course.pk, old.pk)
+    done = _("Restored version %(old)d, and published it as version %(new)d.")
+    messages.success(request, done % {"old": old.version, "new": new.version})
+    return redirect("admin:path", course.pk, new.pk)
+
+
+def _path(course: Course, path_id: int) -> Path:
+    paths = Path.objects.select_related("learner__user", "plan", "decided_by")
+    path = get_object_or_404(paths, pk=path_id, learner__course=course)
+    path.learner.course = course
+    return path
+
+
+def _show(request: Request, path: Path, form: NoteForm) -> HttpResponse:
+    learner, course = path.learner, path.learner.course
+    snapshot = snapshot_of(course)
+    plan, situation = load_plan(path.plan, snapshot), situation_of(learner, snapshot)
+    changes = changes_of(path, plan, situation, snapshot)
+    sheet = PlanSheet(snapshot, plan, situation, changes.changes)
+    is_newest = path == newest_path(learner)
+    can_approve = path.status == Path.Status.WAITING and not path.is_stale
+    others = sharing_order_with(path) if can_approve else Path.objects.none()
+    other_ids = list(others.values_list("pk", flat=True))
+    left = snapshot.unit_ids.keys() - situation.done
+    movable = [
+        (number, code, snapshot.curriculum.name_of(code))
+        for number, code in enumerate(plan.order, 1)
+        if code in left
+    ]
+    steps = steps_page(request, sheet)
+    context = {
+        **steps,
+        "path": path,
+        "learner": learner,
+        "form": form,
+        "since": changes.since,
+        "is_newest": is_newest,
+        "can_approve": can_approve,
+        "others": others[:OTHERS_SHOWN],
+        "group_size": len(other_ids) + 1,
+        "group_ids": joined_ids([path.pk, *other_ids]),
+        "run": last_run(learner) if is_newest else None,
+        "pins": pins_in(plan, learner) if is_newest else [],
+        "movable": movable if is_newest and learner.is_active and not path.is_stale else [],
+        "after_page": next(
+            (code for number, code, _name in movable if number > steps["page"].end_index()), ""
+        ),
+        "faults": faults_of(path)[:FAULTS_SHOWN] if path.status == Path.Status.REPLACED else [],
+    }
+    title = learner if learner.is_default else _("Path for %(student)s") % {"student": learner}
+    return render(request, "workspace/paths/path.html", context, title=title, course=course, tab="review")
+
+
+urlpatterns = [
+    urls.path("courses/<int:course_id>/paths/<int:path_id>/", path_page, name="path"),
+    urls.path("courses/<int:course_id>/paths/<int:path_id>/move/", move, name="path_move"),
+    urls.path("courses/<int:course_id>/paths/<int:path_id>/restore/", restore, name="path_restore"),
+    urls.path("courses/<int:course_id>/pins/<int:pin_id>/remove/", unpin, name="pin_remove"),
+    urls.path("courses/<int:course_id>/students/<int:learner_id>/path/", newest, name="newest_path"),
+    urls.path("courses/<int:course_id>/students/<int:learner_id>/replan/", replan, name="student_replan"),
+]

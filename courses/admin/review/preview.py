@@ -1,0 +1,62 @@
+"""The path that a made-up student would get."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import path
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_safe
+
+from courses.admin.pages import Request, course_page, linked, render
+from courses.display.plan_sheet import PlanSheet
+from courses.models import Course, Run
+from courses.services.curricula import snapshot_of
+from courses.services.plans import load_plan
+from courses.services.previews import previewed_situation
+from courses.services.runs import request_preview
+from sequencer.curriculum.findings import InvalidInput
+
+from .forms import AnswersForm
+from .watching import run_status, steps_page
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@course_page
+def ask(request: Request, course: Course) -> HttpResponse:
+    data = request.POST if request.method == "POST" else None
+    form = AnswersForm(data, curriculum=snapshot_of(course).curriculum, today=course.today())
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        try:
+            return redirect("admin:preview", course.pk, request_preview(course, form.situation()).pk)
+        except InvalidInput as refusal:
+            context["findings"] = linked(refusal.findings, course)
+    return render(
+        request, "workspace/preview/ask.html", context, title=_("Preview"), course=course, tab="preview"
+    )
+
+
+@require_safe
+@course_page
+def result(request: Request, course: Course, preview_id: int) -> HttpResponse:
+    run = get_object_or_404(course.runs, pk=preview_id, learner=None)
+    if run.status in Run.OPEN or request.htmx:
+        return run_status(request, run, title=_("Preview"), tab="preview")
+    snapshot = snapshot_of(course)
+    situation = previewed_situation(run, snapshot)
+    form = AnswersForm(curriculum=snapshot.curriculum, today=course.today(), current=situation)
+    context: dict[str, Any] = {"form": form, "run": run}
+    if run.plan:
+        plan = load_plan(run.plan, snapshot)
+        sheet = PlanSheet(snapshot, plan, situation)
+        context |= steps_page(request, sheet) | {"is_outdated": run.plan.course_revision != snapshot.revision}
+    return render(
+        request, "workspace/preview/result.html", context, title=_("Preview"), course=course, tab="preview"
+    )
+
+
+urlpatterns = [
+    path("courses/<int:course_id>/preview/", ask, name="course_preview"),
+    path("courses/<int:course_id>/preview/<int:preview_id>/", result, name="preview"),
+]

@@ -1,0 +1,156 @@
+"""The review queue: paths and claims that wait, and deciding on many at once."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_http_methods
+
+from courses.admin.pages import Request, course_page, paginate, render
+from courses.models import Course, Run
+from courses.services.claims import claims_in, decide_claims
+from courses.services.curricula import snapshot_of
+from courses.services.health import worker_state
+from courses.services.history import retryable
+from courses.services.review import approve_paths, reject_paths
+from courses.services.review_queue import Queue, SameOrder, stale_in, waiting_in
+from courses.services.runs import is_live
+from sequencer.curriculum.course import Curriculum
+
+from .forms import VerdictForm, joined_ids
+
+GROUPS_A_PAGE = 25
+CLAIMS_A_PAGE = 100
+STALE_SHOWN = 10
+_NAMED_UNITS = 2
+
+
+class QueueRow(NamedTuple):
+    group: SameOrder
+    ids: str
+    differences: list[str]
+    is_ticked: bool
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@course_page
+def review(request: Request, course: Course) -> HttpResponse:
+    form = VerdictForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        decide_paths(request, course, form)
+        return redirect("admin:course_review", course.pk)
+
+    queue, curriculum = Queue(course), snapshot_of(course).curriculum
+    page = paginate(request, queue.groups, GROUPS_A_PAGE)
+    ticked, rows = request.POST.getlist("selected"), []
+    for group in queue.describe(page):
+        ids = joined_ids(each.pk for each in group.paths)
+        rows.append(QueueRow(group, ids, _differences(group, curriculum), ids in ticked))
+    stale, runs = stale_in(course), course.runs.exclude(learner=None)
+    context = {
+        "form": form,
+        "page": page,
+        "rows": rows,
+        "path_count": len(queue.paths),
+        "everything": joined_ids(each.pk for each in queue.paths),
+        "default_path": next((each for each in queue.paths if each.is_default), None),
+        "stale": stale[:STALE_SHOWN],
+        "stale_count": stale.count(),
+        "claim_count": claims_in(course).count(),
+        "open_runs": runs.open().count(),
+        "failed_runs": retryable(runs.filter(status=Run.Status.FAILED)).count(),
+        "worker_state": worker_state(),
+        "is_live": is_live(course),
+    }
+    return render(
+        request, "workspace/review/queue.html", context, title=_("Review"), course=course, tab="review"
+    )
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@course_page
+def claims(request: Request, course: Course) -> HttpResponse:
+    form = VerdictForm(request.POST if request.method == "POST" else None)
+    waiting = claims_in(course)
+    waiting_ids = list(waiting.values_list("pk", flat=True))
+    if form.is_valid():
+        decided = decide_claims(course, form.ids.intersection(waiting_ids), accept=form.is_yes)
+        if form.is_yes:
+            done = ngettext("Accepted %(count)d claim.", "Accepted %(count)d claims.", decided)
+        else:
+            done = ngettext("Declined %(count)d claim.", "Declined %(count)d claims.", decided)
+        _tell(request, messages.SUCCESS, done, decided)
+        gone = len(form.ids) - decided
+        passed = ngettext("%(count)d claim no longer waited.", "%(count)d claims no longer waited.", gone)
+        _tell(request, messages.WARNING, passed, gone)
+        return redirect("admin:course_claims" if waiting.exists() else "admin:course_review", course.pk)
+
+    context = {
+        "form": form,
+        "page": paginate(request, waiting, CLAIMS_A_PAGE),
+        "everything": joined_ids(waiting_ids),
+        "claim_count": len(waiting_ids),
+    }
+    title = _("“I already know this”")
+    return render(request, "workspace/review/claims.html", context, title=title, course=course, tab="review")
+
+
+def decide_paths(request: Request, course: Course, form: VerdictForm) -> int:
+    """Carries out a valid form on this course's paths, and says what came of it. Returns how many."""
+    ours = form.ids.intersection(waiting_in(course).values_list("pk", flat=True))
+    decide = approve_paths if form.is_yes else reject_paths
+    decided, stale, _gone = decide(ours, by=request.user, note=form.cleaned_data["note"])
+    if form.is_yes:
+        done = ngettext(
+            "Approved and published %(count)d path.", "Approved and published %(count)d paths.", decided
+        )
+    else:
+        done = ngettext("Rejected %(count)d path.", "Rejected %(count)d paths.", decided)
+    _tell(request, messages.SUCCESS, done, decided)
+    outdated = ngettext(
+        "%(count)d path was not approved: the course or the student’s situation has changed since.",
+        "%(count)d paths were not approved: the course or the students’ situations have changed since.",
+        stale,
+    )
+    _tell(request, messages.WARNING, outdated, stale)
+    gone = len(form.ids) - decided - stale
+    passed = ngettext(
+        "%(count)d path was left alone: someone had decided on it, or a newer one had taken its place.",
+        "%(count)d paths were left alone: someone had decided on them, or newer ones had taken their place.",
+        gone,
+    )
+    _tell(request, messages.WARNING, passed, gone)
+    return decided
+
+
+def _tell(request: Request, level: int, sentence: str, count: int) -> None:
+    if count:
+        messages.add_message(request, level, sentence % {"count": count})
+
+
+def _differences(group: SameOrder, curriculum: Curriculum) -> list[str]:
+    def named(codes: Sequence[str]) -> str:
+        names = ", ".join(map(curriculum.name_of, codes[:_NAMED_UNITS]))
+        more = len(codes) - _NAMED_UNITS
+        return _("%(names)s and %(count)d more") % {"names": names, "count": more} if more > 0 else names
+
+    added, left_out, moved = group.difference
+    phrases = []
+    if added:
+        phrases.append(_("Adds %(units)s.") % {"units": named(added)})
+    if left_out:
+        phrases.append(_("Leaves out %(units)s.") % {"units": named(left_out)})
+    if moved:
+        phrases.append(ngettext("Moves %(count)d unit.", "Moves %(count)d units.", moved) % {"count": moved})
+    return phrases
+
+
+urlpatterns = [
+    path("courses/<int:course_id>/review/", review, name="course_review"),
+    path("courses/<int:course_id>/review/claims/", claims, name="course_claims"),
+]

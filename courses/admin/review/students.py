@@ -1,0 +1,169 @@
+"""The class overview, and one student's page."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import path
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from courses.admin.pages import Request, course_page, linked, paginate, render, report_refusal
+from courses.models import Course, Learner, Mark
+from courses.services.claims import decide_claims
+from courses.services.class_overview import DAYS_UNTIL_STUCK, StudentProgress, class_progress, sticking_points
+from courses.services.corrections import answers_of, correct_answers
+from courses.services.curricula import snapshot_of
+from courses.services.errors import Conflict
+from courses.services.learners import default_learner, unenrol
+from courses.services.path_reports import last_run
+from courses.services.paths import shown_path
+from courses.services.plans import key_of
+from courses.services.progress import waive_unit, withdraw_waiver
+from sequencer.curriculum.findings import InvalidInput
+
+from .forms import AnswersForm
+from .history import history_page
+
+STICKING_POINTS_SHOWN = 5
+VERSIONS_A_PAGE = 10
+
+_ORDERS: dict[str, Callable[[StudentProgress], Any]] = {
+    "name": lambda each: str(each.learner).casefold(),
+    "progress": lambda each: each.percent,
+    "active": lambda each: each.last_completion or date.min,
+    "finish": lambda each: each.projected_finish or date.max,
+    "behind": lambda each: (each.overdue, each.is_stuck),
+}
+_FILTERS: dict[str, Callable[[StudentProgress], bool]] = {
+    "behind": lambda each: each.overdue > 0,
+    "stuck": lambda each: each.is_stuck,
+    "finished": lambda each: each.has_finished,
+}
+
+
+@require_safe
+@course_page
+def overview(request: Request, course: Course) -> HttpResponse:
+    everyone = class_progress(course, course.learners.students())
+    search, show, at, sort = (request.GET.get(name, "").strip() for name in ("q", "show", "at", "sort"))
+    column = sort.removeprefix("-") if sort.removeprefix("-") in _ORDERS else "name"
+    rows = [each for each in everyone if _is_called(each.learner, search)]
+    if show in _FILTERS:
+        rows = list(filter(_FILTERS[show], rows))
+    if at:
+        rows = [each for each in rows if each.next_unit and each.next_unit.code == at]
+    rows.sort(key=_ORDERS["name"])
+    rows.sort(key=_ORDERS[column], reverse=sort.startswith("-"))
+    context = {
+        "page": paginate(request, rows),
+        "default_learner": default_learner(course),
+        "student_count": len(everyone),
+        "counts": {name: sum(map(applies, everyone)) for name, applies in _FILTERS.items()},
+        "sticking_points": sticking_points(everyone)[:STICKING_POINTS_SHOWN],
+        "days_until_stuck": DAYS_UNTIL_STUCK,
+        "search": search,
+        "show": show if show in _FILTERS else "",
+        "at": snapshot_of(course).curriculum.name_of(at),
+        "sorted_by": column,
+        "is_descending": sort.startswith("-"),
+    }
+    template = "workspace/students/overview.html"
+    return render(request, template, context, title=_("Students"), course=course, tab="students")
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@course_page
+def student_page(request: Request, course: Course, learner_id: int) -> HttpResponse:
+    learner, snapshot = _student(course, learner_id), snapshot_of(course)
+    answers = answers_of(learner, snapshot)
+    data = request.POST if request.method == "POST" else None
+    form = AnswersForm(data, curriculum=snapshot.curriculum, today=course.today(), current=answers)
+    context: dict[str, Any] = {"seen_key": request.POST.get("seen_key") or key_of(answers)}
+    if form.is_valid():
+        try:
+            changed = correct_answers(learner, form.situation(), seen_key=request.POST.get("seen_key", ""))
+        except InvalidInput as refusal:
+            context["findings"] = linked(refusal.findings, course)
+            if isinstance(refusal, Conflict):
+                context |= {"is_conflict": True, "seen_key": key_of(answers)}
+        else:
+            done = _("Saved. The path is being planned again.") if changed else _("Nothing was changed.")
+            messages.success(request, done)
+            return redirect("admin:student", course.pk, learner.pk)
+
+    progress = class_progress(course, course.learners.filter(pk=learner.pk))[0]
+    marks = list(learner.marks.filter(kind__in=Mark.PROGRESS).select_related("unit").order_by("-created_at"))
+    context |= history_page(request, course, learner, VERSIONS_A_PAGE) | {
+        "learner": learner,
+        "form": form,
+        "progress": progress,
+        "shown_path": shown_path(learner),
+        "waiting_path": learner.paths.waiting().first(),
+        "run": last_run(learner),
+        "marks": {kind.value: [mark for mark in marks if mark.kind == kind] for kind in Mark.PROGRESS},
+        "waivable": [unit for unit in snapshot.curriculum.units if unit.code not in progress.done],
+    }
+    return render(
+        request, "workspace/students/student.html", context, title=learner, course=course, tab="students"
+    )
+
+
+@require_POST
+@course_page
+def waive(request: Request, course: Course, learner_id: int) -> HttpResponse:
+    learner, withdrawn = _student(course, learner_id), request.POST.get("withdraw")
+    code = withdrawn or request.POST.get("unit", "")
+    try:
+        (withdraw_waiver if withdrawn else waive_unit)(learner, code)
+    except InvalidInput as refusal:
+        report_refusal(request, refusal, course)
+    else:
+        done = _("“%(unit)s” is no longer waived.") if withdrawn else _("Waived “%(unit)s”.")
+        messages.success(request, done % {"unit": snapshot_of(course).curriculum.name_of(code)})
+    return redirect("admin:student", course.pk, learner.pk)
+
+
+@require_POST
+@course_page
+def answer_claim(request: Request, course: Course, learner_id: int) -> HttpResponse:
+    learner, accept = _student(course, learner_id), "accept" in request.POST
+    claims = learner.marks.filter(unit=snapshot_of(course).unit_ids.get(request.POST.get("unit", ""), 0))
+    if decide_claims(course, claims.values_list("pk", flat=True), accept=accept):
+        messages.success(request, _("Accepted the claim.") if accept else _("Declined the claim."))
+    else:
+        messages.warning(request, _("That claim no longer waited."))
+    return redirect("admin:student", course.pk, learner.pk)
+
+
+@require_POST
+@course_page
+def take_off(request: Request, course: Course, learner_id: int) -> HttpResponse:
+    learner = _student(course, learner_id)
+    unenrol(learner)
+    done = _("%(student)s is off the course. Their progress comes back if you enrol them again.")
+    messages.success(request, done % {"student": learner})
+    return redirect("admin:course_students", course.pk)
+
+
+def _student(course: Course, learner_id: int) -> Learner:
+    """Also one who is off the course, since the history still leads to them."""
+    return get_object_or_404(course.learners.select_related("user"), pk=learner_id, is_default=False)
+
+
+def _is_called(learner: Learner, search: str) -> bool:
+    user = learner.user
+    names = f"{learner} {user.username} {user.email}".casefold() if user else ""
+    return all(word in names for word in search.casefold().split())
+
+
+urlpatterns = [
+    path("courses/<int:course_id>/students/", overview, name="course_students"),
+    path("courses/<int:course_id>/students/<int:learner_id>/", student_page, name="student"),
+    path("courses/<int:course_id>/students/<int:learner_id>/waive/", waive, name="student_waive"),
+    path("courses/<int:course_id>/students/<int:learner_id>/claim/", answer_claim, name="student_claim"),
+    path("courses/<int:course_id>/students/<int:learner_id>/unenrol/", take_off, name="student_unenrol"),
+]

@@ -1,0 +1,31 @@
+"""Students' "I already know this", while it waits for an instructor."""
+
+from collections.abc import Iterable
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from courses.models import Course, Mark
+
+from .locks import lock_learners
+from .runs import refresh_path
+
+
+def claims_in(course: Course) -> QuerySet[Mark]:
+    claims = Mark.objects.filter(learner__course=course, learner__is_active=True, kind=Mark.Kind.CLAIMED)
+    return claims.select_related("learner__user", "unit").order_by("learner", "unit__position")
+
+
+@transaction.atomic
+def decide_claims(course: Course, claim_ids: Iterable[int], *, accept: bool) -> int:
+    """Returns how many still waited. A student is re-planned once, however many claims are accepted."""
+    asked = Mark.objects.filter(pk__in=list(claim_ids), learner__course=course, kind=Mark.Kind.CLAIMED)
+    learners = lock_learners(asked.values_list("learner", flat=True))
+    claims = list(asked.values_list("learner", "unit"))  # After the locks: a second reviewer finds none.
+    asked.delete()
+    if accept:
+        known = (Mark(learner_id=learner, unit_id=unit, kind=Mark.Kind.KNOWN) for learner, unit in claims)
+        Mark.objects.bulk_create(known, ignore_conflicts=True)
+        for learner in learners:
+            refresh_path(learner)
+    return len(claims)

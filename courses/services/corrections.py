@@ -1,0 +1,30 @@
+"""An instructor's edit of what a student said about themselves."""
+
+from dataclasses import replace
+
+from django.db import transaction
+
+from courses.models import Learner, Mark
+from sequencer.curriculum import learner as values
+
+from .curricula import Snapshot, snapshot_of
+from .errors import Conflict
+from .learners import save_situation
+from .locks import lock_learner
+from .plans import key_of
+from .situations import marks_of, situation_of
+
+
+def answers_of(learner: Learner, snapshot: Snapshot) -> values.Learner:
+    """The part of a situation that "About me" holds: no completions, waivers, open claims or pins."""
+    known = marks_of(learner, snapshot)[Mark.Kind.KNOWN]
+    return replace(situation_of(learner, snapshot), known=known, completed=(), pins=(), as_of=None)
+
+
+@transaction.atomic
+def correct_answers(learner: Learner, wanted: values.Learner, *, seen_key: str) -> bool:
+    """`seen_key` is the `key_of` the answers that the instructor saw. Returns whether anything changed."""
+    learner = lock_learner(learner)
+    if key_of(answers_of(learner, snapshot_of(learner.course))) != seen_key:
+        raise Conflict("Someone else changed these answers while you were editing them.")
+    return save_situation(learner, wanted, trusted=True)
