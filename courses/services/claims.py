@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from courses.models import Course, Mark
 
+from .events import note_progress
 from .locks import lock_learners
 from .runs import refresh_path
 
@@ -27,5 +28,6 @@ def decide_claims(course: Course, claim_ids: Iterable[int], *, accept: bool) -> 
         known = (Mark(learner_id=learner, unit_id=unit, kind=Mark.Kind.KNOWN) for learner, unit in claims)
         Mark.objects.bulk_create(known, ignore_conflicts=True)
         for learner in learners:
+            note_progress(learner)
             refresh_path(learner)
     return len(claims)

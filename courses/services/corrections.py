@@ -9,9 +9,10 @@ from sequencer.curriculum import learner as values
 
 from .curricula import Snapshot, snapshot_of
 from .errors import Conflict
-from .learners import save_situation
+from .learners import without_waived, write_situation
 from .locks import lock_learner
 from .plans import key_of
+from .runs import refresh_path
 from .situations import marks_of, situation_of
 
 
@@ -23,8 +24,18 @@ def answers_of(learner: Learner, snapshot: Snapshot) -> values.Learner:
 
 @transaction.atomic
 def correct_answers(learner: Learner, wanted: values.Learner, *, seen_key: str) -> bool:
-    """`seen_key` is the `key_of` the answers that the instructor saw. Returns whether anything changed."""
+    """`seen_key` is the `key_of` the answers that the instructor saw. Returns whether anything changed.
+
+    What the instructor ticks as known needs no confirming. The student's other claims go on waiting.
+    """
     learner = lock_learner(learner)
-    if key_of(answers_of(learner, snapshot_of(learner.course))) != seen_key:
+    snapshot = snapshot_of(learner.course)
+    if key_of(answers_of(learner, snapshot)) != seen_key:
         raise Conflict("Someone else changed these answers while you were editing them.")
-    return save_situation(learner, wanted, trusted=True)
+    wanted.check_against(snapshot.curriculum)
+    marks = marks_of(learner, snapshot)
+    known = without_waived(wanted.known, marks)
+    progress = {Mark.Kind.KNOWN: known, Mark.Kind.CLAIMED: set(marks[Mark.Kind.CLAIMED]) - known}
+    if changed := bool(write_situation(learner, marks, wanted, progress)):
+        refresh_path(learner)
+    return changed

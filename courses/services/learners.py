@@ -54,10 +54,10 @@ def unenrol(learner: Learner) -> None:
 
 
 @transaction.atomic
-def save_situation(learner: Learner, wanted: values.Learner, *, trusted: bool = False) -> bool:
+def save_situation(learner: Learner, wanted: values.Learner) -> bool:
     """Stores what is known, the wishes and the pace, and re-plans. Completions and pins stay as they are.
 
-    Unless `trusted`, a newly known unit is only a claim where the course asks for confirmation.
+    A newly known unit is only a claim where the course asks for confirmation.
     Returns whether anything changed.
     """
     learner = lock_learner(learner)
@@ -67,7 +67,7 @@ def save_situation(learner: Learner, wanted: values.Learner, *, trusted: bool = 
     )
     marks = marks_of(learner, snapshot)
     known = without_waived(wanted.known, marks)
-    claimed = known - set(marks[Mark.Kind.KNOWN]) if learner.course.confirm_known and not trusted else set()
+    claimed = known - set(marks[Mark.Kind.KNOWN]) if learner.course.confirm_known else set()
     progress = {Mark.Kind.KNOWN: known - claimed, Mark.Kind.CLAIMED: claimed}
     changed = write_situation(learner, marks, wanted, progress)
     if changed - {Mark.Kind.CLAIMED}:

@@ -1,4 +1,4 @@
-"""Completing, waiving and confirming units. A repeat changes nothing, and returns False."""
+"""Completing and waiving units. A repeat changes nothing, and returns False."""
 
 from django.db import transaction
 
@@ -29,15 +29,6 @@ def withdraw_waiver(learner: Learner, code: str) -> bool:
 
 
 @transaction.atomic
-def decide_claim(learner: Learner, code: str, *, accept: bool) -> bool:
-    """An instructor's answer to "I already know this"."""
-    was_claimed = _set_mark(learner, code, Mark.Kind.CLAIMED, present=False)
-    if was_claimed and accept:
-        _set_mark(learner, code, Mark.Kind.KNOWN, present=True)
-    return was_claimed
-
-
-@transaction.atomic
 def _set_mark(learner: Learner, code: str, kind: Mark.Kind, *, present: bool) -> bool:
     learner = lock_learner(learner)
     unit_id = snapshot_of(learner.course).unit_id(code)
@@ -48,9 +39,7 @@ def _set_mark(learner: Learner, code: str, kind: Mark.Kind, *, present: bool) ->
         learner.marks.create(unit_id=unit_id, kind=kind)
     else:
         mark.delete()
-    if kind != Mark.Kind.CLAIMED:
-        if not present:  # Ticking a unit off leaves a waiting path valid. Bringing one back does not.
-            outdate_paths(learner)
-        note_progress(learner)
-        refresh_path(learner)
+        outdate_paths(learner)  # Ticking a unit off leaves a waiting path valid. Bringing one back does not.
+    note_progress(learner)
+    refresh_path(learner)
     return True

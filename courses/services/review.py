@@ -11,7 +11,6 @@ from courses.models import Path, Pin, Run
 from sequencer import planning
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.findings import Finding, InvalidInput
-from sequencer.curriculum.plan import Cost
 
 from . import paths
 from .curricula import Snapshot, snapshot_of
@@ -65,15 +64,6 @@ def faults_of(path: Path) -> tuple[Finding, ...]:
     snapshot = snapshot_of(path.learner.course)
     situation = situation_of(path.learner, snapshot)
     return planning.violations(snapshot.curriculum, situation, _rest_of(path, snapshot, situation))
-
-
-def measure_beside_author(path: Path) -> tuple[Cost, Cost]:
-    """The measures of the rest of this path, and of the same units in the author's order."""
-    snapshot = snapshot_of(path.learner.course)
-    curriculum, situation = snapshot.curriculum, situation_of(path.learner, snapshot)
-    order = _rest_of(path, snapshot, situation)
-    authors = sorted(order, key=curriculum.position.__getitem__)
-    return planning.measure(curriculum, situation, order), planning.measure(curriculum, situation, authors)
 
 
 @transaction.atomic

@@ -8,11 +8,11 @@ from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from courses.admin.pages import Request, course_page
+from courses.display.addresses import absolute
 from courses.models import Course, Path
 from courses.services.curricula import snapshot_of
 from courses.services.plans import load_plan
-from sequencer.formats.path_cartridge import write_path_cartridge
-from sequencer.formats.path_csv import write_path_csv
+from sequencer.formats import write_path_cartridge, write_path_csv
 
 
 @require_safe
@@ -30,7 +30,7 @@ def cartridge(request: Request, course: Course, path_id: int) -> HttpResponse:
     path, snapshot = get_object_or_404(Path, pk=path_id, learner__course=course), snapshot_of(course)
 
     def address_of(code: str) -> str:
-        return request.build_absolute_uri(urls.reverse("my_unit", args=[course.pk, snapshot.unit_ids[code]]))
+        return absolute(request, urls.reverse("my_unit", args=[course.pk, snapshot.unit_ids[code]]))
 
     content = write_path_cartridge(snapshot.curriculum, load_plan(path.plan, snapshot), address_of)
     return _attachment(content, "application/zip", f"{_name(course, path)}.imscc")

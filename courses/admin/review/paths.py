@@ -22,7 +22,7 @@ from sequencer.curriculum.findings import InvalidInput
 
 from .forms import NoteForm, VerdictForm, joined_ids
 from .queue import decide_paths
-from .watching import STEPS_A_PAGE, run_status, steps_page
+from .watching import row_address, run_status, steps_page
 
 FAULTS_SHOWN = 5
 OTHERS_SHOWN = 30
@@ -60,8 +60,7 @@ def newest(request: Request, course: Course, learner_id: int) -> HttpResponse:
     address = urls.reverse("admin:path", args=[course.pk, path.pk])
     order = load_plan(path.plan, snapshot_of(course)).order
     if (code := request.GET.get("unit")) in order:
-        place = order.index(code)
-        address += f"?page={place // STEPS_A_PAGE + 1}#step-{place + 1}"
+        address += row_address(order.index(code))
     return redirect(address)
 
 
@@ -71,6 +70,7 @@ def move(request: Request, course: Course, path_id: int) -> HttpResponse:
     path = _path(course, path_id)
     code, before = request.POST.get("unit", ""), request.POST.get("before") or None
     try:
+        _check_is_enrolled(path)
         run = move_step(path, code, before=before, by=request.user)
     except InvalidInput as refusal:
         if request.htmx:
@@ -108,6 +108,7 @@ def replan(request: Request, course: Course, learner_id: int) -> HttpResponse:
 def restore(request: Request, course: Course, path_id: int) -> HttpResponse:
     old, form = _path(course, path_id), NoteForm(request.POST)
     try:
+        _check_is_enrolled(old)
         if not form.is_valid():
             raise InvalidInput(*map(str, form.errors["note"]))
         new = restore_path(old, by=request.user, note=form.cleaned_data["note"])
@@ -124,6 +125,11 @@ def _path(course: Course, path_id: int) -> Path:
     path = get_object_or_404(paths, pk=path_id, learner__course=course)
     path.learner.course = course
     return path
+
+
+def _check_is_enrolled(path: Path) -> None:
+    if not path.learner.is_active:
+        raise InvalidInput(_("This student is off the course, so their path cannot be changed."))
 
 
 def _show(request: Request, path: Path, form: NoteForm) -> HttpResponse:

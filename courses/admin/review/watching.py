@@ -23,6 +23,11 @@ def run_status(request: Request, run: Run, *, title: str, tab: str) -> HttpRespo
 
 
 def steps_page(request: Request, sheet: PlanSheet) -> dict[str, Any]:
-    """The context of `workspace/paths/sheet.html`."""
+    """The context of `workspace/paths/steps.html`."""
     page = paginate(request, range(len(sheet.plan.steps)), STEPS_A_PAGE)
     return {"sheet": sheet, "page": page, "rows": sheet.rows(page)}
+
+
+def row_address(place: int) -> str:
+    """What follows a path's address to reach the step at this place, counted from 0."""
+    return f"?page={place // STEPS_A_PAGE + 1}#step-{place + 1}"

@@ -10,7 +10,7 @@ from courses.services.courses import edit_course
 from courses.services.learners import default_learner, enrol, unenrol
 from courses.services.paths import published_path, shown_path
 from courses.services.plans import load_outline, load_plan
-from courses.services.progress import complete_unit, decide_claim, reopen_unit, waive_unit
+from courses.services.progress import complete_unit, reopen_unit, waive_unit
 from courses.services.review import approve_paths, faults_of, reject_paths
 from courses.services.runs import generate_paths, refresh_path
 from courses.services.situations import situation_of
@@ -184,16 +184,6 @@ def test_a_rejected_order_comes_back_only_on_request(course, live_learner, owner
     assert not {"http", "django"} & set(published_order(live_learner))
     generate_paths(course)
     assert "django" in order_of(waiting(live_learner))
-
-
-def test_a_claim_counts_once_it_is_confirmed(course, live_learner):
-    set_course(course, confirm_known=True)
-    wish(live_learner, known=["git", "sql"])
-    assert {"git", "sql"} <= set(published_order(live_learner))
-    assert decide_claim(live_learner, "git", accept=True)
-    assert decide_claim(live_learner, "sql", accept=False)
-    assert not decide_claim(live_learner, "sql", accept=True)
-    assert {"git", "sql"} & set(published_order(live_learner)) == {"sql"}
 
 
 def test_saving_the_same_situation_queues_nothing(live_learner):

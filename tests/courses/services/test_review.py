@@ -7,7 +7,6 @@ from courses.services.progress import complete_unit
 from courses.services.review import (
     Outcome,
     approve_paths,
-    measure_beside_author,
     move_step,
     remove_pin,
     restore_path,
@@ -104,9 +103,3 @@ def test_a_version_that_is_no_longer_valid_is_not_restored(course, live_learner,
     with pytest.raises(InvalidInput, match="Version 1 is no longer valid"):
         restore_path(first, by=owner)
     assert newest(live_learner) == repaired
-
-
-def test_a_path_is_measured_beside_the_authors_order(live_learner):
-    wish(live_learner, goals=["git"])
-    ours, authors = measure_beside_author(newest(live_learner))
-    assert ours.terms["minutes_to_goals"] < authors.terms["minutes_to_goals"]
