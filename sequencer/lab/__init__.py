@@ -1,0 +1,1 @@
+"""The study of de-Marcos, García-Cabot and García, and benchmarks."""
