@@ -1,18 +1,30 @@
-"""The workspace's first page."""
+"""The workspace's first page: my courses, what waits for review, and what failed."""
 
+from django.db.models import Q
+from django.db.models.functions import Lower
 from django.http import HttpResponse
 from django.urls import path
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from courses.services.access import courses_managed_by
+from courses.services.health import worker_state
+from courses.services.workload import with_workload
 
-from .pages import Request, render
+from .pages import Request, paginate, render
 
 
 @require_safe
 def home(request: Request) -> HttpResponse:
-    context = {"courses": courses_managed_by(request.user)}
+    courses = with_workload(courses_managed_by(request.user)).order_by(Lower("title"), "code", "pk")
+    busy = list(courses.filter(Q(waiting_count__gt=0) | Q(claim_count__gt=0) | Q(failed_count__gt=0)))
+    page = paginate(request, courses)
+    context = {
+        "page": page,
+        "waiting": [course for course in busy if course.waiting_count or course.claim_count],
+        "failed": [course for course in busy if course.failed_count],
+        "worker_state": worker_state() if any(course.open_count for course in page) else "",
+    }
     return render(request, "workspace/home/home.html", context, title=_("My courses"))
 
 

@@ -15,6 +15,7 @@ from unfold.sites import UnfoldAdminSite
 
 # Modules of this package, each with a flat `urlpatterns` whose paths are relative to /admin/.
 TOPICS = [
+    "authoring",
     "graph",
     "home",
     "review",

@@ -1,0 +1,7 @@
+"""Building a course: its outline, units, groups, settings and health."""
+
+from . import deleting, health, lifecycle, outline, parts, settings
+
+urlpatterns = [
+    route for topic in (lifecycle, outline, parts, deleting, settings, health) for route in topic.urlpatterns
+]

@@ -1,0 +1,97 @@
+"""Deleting a unit or a group, after showing what that affects."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods
+
+from courses.admin.pages import PartLink, Request, course_page, linked, links_to, render
+from courses.models import Course
+from courses.services.authoring import group_with_id, unit_with_id
+from courses.services.curricula import Snapshot, snapshot_of
+from courses.services.removals import Removal, delete_part, removal_of
+from courses.services.workload import students_affected
+from sequencer.curriculum.course import LINK_FIELDS, Group, Unit
+from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.rule_text import format_rule
+
+from .edit_form import report_saved
+from .fields import list_text
+from .kinds import line_for
+from .part_forms import UnitForm
+
+
+class Rewrite(NamedTuple):
+    """One field of another unit or group: its text now, and after each way of deleting."""
+
+    link: PartLink
+    label: object
+    now: str
+    dropped: str
+    reconnected: str
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@course_page
+def delete_unit(request: Request, course: Course, unit_id: int) -> HttpResponse:
+    return _delete(request, course, unit_with_id(snapshot_of(course), unit_id))
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@course_page
+def delete_group(request: Request, course: Course, group_id: int) -> HttpResponse:
+    return _delete(request, course, group_with_id(snapshot_of(course), group_id))
+
+
+def _delete(request: Request, course: Course, part: Unit | Group | None) -> HttpResponse:
+    if part is None:
+        raise Http404
+    snapshot = snapshot_of(course)
+    context: dict[str, Any] = {
+        "back": links_to(snapshot, [part.code])[0],
+        "is_group": isinstance(part, Group),
+        "member_count": len(snapshot.curriculum.members.get(part.code, ())),
+        "affected": students_affected(course),
+    }
+    try:
+        removal = removal_of(snapshot, part)
+        context |= {"removal": removal, "rewrites": list(_rewrites(snapshot, removal))}
+        if request.method == "POST":
+            seen, reconnect = request.POST.get("seen", ""), request.POST.get("reconnect") != "no"
+            after = delete_part(course, part, seen_key=seen, reconnect=reconnect, by=request.user)
+            report_saved(request, course, after, _("Deleted “%(name)s”.") % {"name": part.name})
+            return redirect("admin:course", course.pk)
+    except InvalidInput as refusal:
+        context["findings"] = linked(refusal.findings, course)
+    title = _("Delete “%(name)s”?") % {"name": part.name}
+    return render(
+        request, "workspace/authoring/delete_part.html", context, title=title, course=course, tab="units"
+    )
+
+
+def _rewrites(snapshot: Snapshot, removal: Removal) -> Iterator[Rewrite]:
+    for effect in removal.effects:
+        now, dropped, reconnected = map(_texts, effect)
+        for label, text in now.items():
+            if not text == dropped[label] == reconnected[label]:
+                [link] = links_to(snapshot, [effect.now.code])
+                yield Rewrite(link, label, text, dropped[label], reconnected[label])
+
+
+def _texts(part: Unit | Group) -> dict[str, str]:
+    rule = {_("Requires"): format_rule(part.requires)}
+    if isinstance(part, Group):
+        return rule | {_("Choice"): str(line_for(part))}
+    return rule | {
+        str(UnitForm.base_fields[name].label): list_text(getattr(part, name)) for name in LINK_FIELDS
+    }
+
+
+urlpatterns = [
+    path("courses/<int:course_id>/units/<int:unit_id>/delete/", delete_unit, name="unit_delete"),
+    path("courses/<int:course_id>/groups/<int:group_id>/delete/", delete_group, name="group_delete"),
+]

@@ -1,0 +1,116 @@
+"""A form over a unit, a group or the settings. It remembers what it showed, and keeps what was typed."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest
+from django.utils.html import strip_tags
+from django.utils.text import Truncator, slugify
+from django.utils.translation import gettext, ngettext
+
+from courses.models import Course
+from courses.services.curricula import Snapshot
+from courses.services.merging import Clash, Edit, fingerprint
+from courses.services.workload import students_affected
+from sequencer.curriculum.checks import InvalidField
+from sequencer.curriculum.findings import Finding, InvalidInput
+
+_ABOUT_THE_CODE = ("duplicate_code", "course_code")
+_LONGEST_QUOTE = 2_000
+_LONGEST_MADE_CODE = 40
+
+
+class CodedForm(forms.Form):
+    """Has a `title` and a `code`. An empty code is made from the title."""
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        if values.get("code") == "":
+            values["code"] = slugify(values.get("title", ""), allow_unicode=True)[:_LONGEST_MADE_CODE].strip(
+                "-"
+            )
+            if not values["code"] and "title" in values:
+                self.add_error("code", gettext("Enter a title or a code."))
+        return values
+
+    def refuse(self, refusal: InvalidInput) -> list[Finding]:
+        """Puts each cause beside its field. Returns those that have none."""
+        if isinstance(refusal, InvalidField) and refusal.field in self.fields:
+            self.add_error(refusal.field, refusal.cause)
+            return []
+        for finding in refusal.findings:
+            if finding.kind in _ABOUT_THE_CODE:
+                self.add_error("code", str(finding))
+        return [finding for finding in refusal.findings if finding.kind not in _ABOUT_THE_CODE]
+
+
+class EditForm(CodedForm):
+    """`edited` names the value's fields that the form sets. `cleaned_data` holds each under that name."""
+
+    edited: tuple[str, ...]
+    seen = forms.CharField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, request: HttpRequest, snapshot: Snapshot, value: Any = None, **initial: Any) -> None:
+        self.snapshot = snapshot
+        if value is not None:
+            seen = " ".join(fingerprint(getattr(value, name)) for name in self.edited)
+            initial = {**self.inputs_for(value), "seen": seen}
+        super().__init__(request.POST.copy() if request.method == "POST" else None, initial=initial)
+
+    def inputs_for(self, value: Any) -> dict[str, Any]:
+        return {name: getattr(value, name) for name in self.edited}
+
+    @property
+    def edit(self) -> Edit:
+        seen = dict(zip(self.edited, self.data.get("seen", "").split(), strict=False))
+        return Edit(
+            {name: self.cleaned_data[name] for name in self.edited if name in self.cleaned_data}, seen
+        )
+
+    def is_changed(self, name: str) -> bool:
+        return name in self.cleaned_data and fingerprint(self.cleaned_data[name]) != self.edit.seen.get(name)
+
+    def refuse(self, refusal: InvalidInput) -> list[Finding]:
+        """After a clash, the form has shown the other values, so that saving again replaces them."""
+        if not isinstance(refusal, Clash):
+            return super().refuse(refusal)
+        seen = self.edit.seen | {name: fingerprint(getattr(refusal.current, name)) for name in refusal.fields}
+        self.data["seen"] = " ".join(seen.get(name, "-") for name in self.edited)  # type: ignore[index]
+        self.add_error(
+            None,
+            gettext(
+                "Someone else changed this while you were editing, so nothing is saved yet. All that you "
+                "typed is still here, with their version under it. Save again to replace theirs."
+            ),
+        )
+        for name in refusal.fields:
+            words = Truncator(self.words_for(refusal.current, name)).chars(_LONGEST_QUOTE)
+            theirs = gettext("Their version: “%(value)s”") if words else gettext("They left this empty.")
+            self.add_error(name, theirs % {"value": words})
+        return []
+
+    def words_for(self, value: Any, name: str) -> str:
+        """One of the value's fields, as a person would read it in the form."""
+        shown = self.inputs_for(value)[name]
+        if label := dict(getattr(self.fields[name], "choices", ())).get(shown):
+            return strip_tags(label) if hasattr(label, "__html__") else str(label)
+        return "" if shown is None else str(shown)
+
+
+def report_saved(request: HttpRequest, before: Course, after: Course, done: str) -> None:
+    """`done` says what was saved. The message adds how many students that reaches."""
+    if after.revision == before.revision:
+        messages.info(request, gettext("There was nothing to change."))
+    else:
+        messages.success(request, f"{done} {replanning_words(after)}".strip())
+
+
+def replanning_words(course: Course) -> str:
+    count = students_affected(course)
+    words = ngettext(
+        "The path of %(count)d student is being brought up to date.",
+        "The paths of %(count)d students are being brought up to date.",
+        count,
+    )
+    return words % {"count": count} if count else ""

@@ -1,0 +1,65 @@
+"""The health panel: the diagnosis, and the measures of the course's structure."""
+
+from dataclasses import astuple, fields
+from decimal import Decimal
+
+from django.http import HttpResponse
+from django.urls import path
+from django.utils.formats import number_format
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_safe
+
+from courses.admin.pages import Request, course_page, linked, links_to, paginate, render
+from courses.models import Course
+from courses.services.curricula import snapshot_of
+from sequencer.curriculum.metrics import Metrics, summed, unit_metrics
+
+MEASURES = {
+    "blocking": (_("Blocking"), _("How many units come after a unit, directly or not.")),
+    "delay": (_("Delay"), _("How many units are on the longest chain through it.")),
+    "centrality": (_("Centrality"), _("The summed length of all chains that pass through it.")),
+    "complexity": (_("Complexity"), _("Blocking plus delay, or two thirds of that with quarters.")),
+}
+# Centrality counts chains, which can run to hundreds of digits.
+_LARGEST_IN_FULL = 10**12
+
+
+@require_safe
+@course_page
+def health(request: Request, course: Course) -> HttpResponse:
+    snapshot = snapshot_of(course)
+    metrics = unit_metrics(snapshot.curriculum)
+    sort = request.GET.get("sort", "")
+    sort = sort if sort in MEASURES else "complexity"
+    page = paginate(request, sorted(metrics, key=lambda code: -getattr(metrics[code], sort)))
+    totals = _figures(summed(list(metrics.values())))
+    context = {
+        "diagnosis": linked(snapshot.findings, course),
+        "error_count": len(snapshot.errors),
+        "measures": [
+            (field.name, *MEASURES[field.name], total)
+            for field, total in zip(fields(Metrics), totals, strict=True)
+        ],
+        "sort": sort,
+        "page": page,
+        "rows": [(link, _figures(metrics[link.code])) for link in links_to(snapshot, page)],
+    }
+    return render(
+        request,
+        "workspace/authoring/health.html",
+        context,
+        title=gettext("Health"),
+        course=course,
+        tab="health",
+    )
+
+
+def _figures(metrics: Metrics) -> list[str]:
+    return [
+        number_format(figure, force_grouping=True) if figure < _LARGEST_IN_FULL else f"{Decimal(figure):.2e}"
+        for figure in astuple(metrics)
+    ]
+
+
+urlpatterns = [path("courses/<int:course_id>/health/", health, name="course_health")]

@@ -1,0 +1,116 @@
+"""Creating, copying and deleting a course."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils.translation import gettext
+from django.views.decorators.http import require_http_methods
+
+from courses.admin.pages import Request, course_page, linked, render
+from courses.models import Course, Path
+from courses.services.courses import copy_course, create_course, delete_course
+from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.findings import InvalidInput
+
+from .edit_form import CodedForm
+from .settings import SettingsForm
+
+
+class CopyForm(CodedForm):
+    title = SettingsForm.base_fields["title"]
+    code = SettingsForm.base_fields["code"]
+
+
+class NewCourseForm(CopyForm):
+    timezone = SettingsForm.base_fields["timezone"]
+
+
+class DeleteForm(forms.Form):
+    code = forms.CharField(widget=forms.TextInput({"autocomplete": "off"}))
+
+    def __init__(self, data: Any, course: Course) -> None:
+        super().__init__(data)
+        self.course = course
+        self.fields["code"].label = gettext("To confirm, type the course’s code: %(code)s") % {
+            "code": course.code
+        }
+
+    def clean_code(self) -> str:
+        if self.cleaned_data["code"] != self.course.code:
+            raise forms.ValidationError(gettext("That is not this course’s code."))
+        return self.course.code
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def add(request: Request) -> HttpResponse:
+    form = NewCourseForm(request.POST if request.method == "POST" else None, initial={"timezone": "UTC"})
+
+    def create() -> Course:
+        return create_course(Curriculum(units=(), **form.cleaned_data), request.user, draft=True)
+
+    return _create(request, form, create, "workspace/authoring/add_course.html", title=gettext("New course"))
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@course_page
+def copy(request: Request, course: Course) -> HttpResponse:
+    initial = {"title": gettext("%(course)s (copy)") % {"course": course}, "code": f"{course.code}-copy"}
+    form = CopyForm(request.POST if request.method == "POST" else None, initial=initial)
+
+    def create() -> Course:
+        return copy_course(course, request.user, **form.cleaned_data)
+
+    frame = {"title": gettext("Copy this course"), "course": course, "tab": "settings"}
+    return _create(request, form, create, "workspace/authoring/copy_course.html", **frame)
+
+
+def _create(
+    request: Request, form: CodedForm, create: Callable[[], Course], template: str, **frame: Any
+) -> HttpResponse:
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        try:
+            course = create()
+        except InvalidInput as refusal:
+            context["findings"] = linked(form.refuse(refusal))
+        else:
+            messages.success(request, gettext("Created “%(course)s”.") % {"course": course})
+            return redirect("admin:course", course.pk)
+    return render(request, template, context, **frame)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@course_page
+def delete(request: Request, course: Course) -> HttpResponse:
+    form = DeleteForm(request.POST if request.method == "POST" else None, course)
+    if form.is_valid():
+        try:
+            delete_course(course)
+        except InvalidInput as refusal:
+            messages.info(request, str(refusal))
+        else:
+            messages.success(request, gettext("Deleted “%(course)s”.") % {"course": course})
+        return redirect("admin:index")
+    context = {
+        "form": form,
+        "unit_count": course.units.count(),
+        "student_count": course.learners.filter(is_default=False).count(),
+        "path_count": Path.objects.filter(learner__course=course).exclude(version=None).count(),
+        "others": course.instructors.exclude(pk=request.user.pk).order_by("username"),
+    }
+    title = gettext("Delete this course?")
+    return render(
+        request, "workspace/authoring/delete_course.html", context, title=title, course=course, tab="settings"
+    )
+
+
+urlpatterns = [
+    path("courses/new/", add, name="course_add"),
+    path("courses/<int:course_id>/copy/", copy, name="course_copy"),
+    path("courses/<int:course_id>/delete/", delete, name="course_delete"),
+]

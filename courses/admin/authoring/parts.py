@@ -1,0 +1,174 @@
+"""Adding and editing units and groups."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.db.models import Count
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods
+
+from courses.admin.pages import Request, course_page, linked, links_to, render
+from courses.models import Course, Mark
+from courses.services import authoring
+from courses.services.curricula import Snapshot, snapshot_of
+from courses.services.workload import students_affected
+from sequencer.curriculum.course import Group, Unit
+from sequencer.curriculum.editing import dependants
+from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.rule_text import quote_code
+
+from .edit_form import report_saved
+from .fields import list_text
+from .part_forms import GroupForm, PartForm, UnitForm
+
+_get_or_post = require_http_methods(["GET", "HEAD", "POST"])
+
+
+@_get_or_post
+@course_page
+def add_unit(request: Request, course: Course) -> HttpResponse:
+    form = UnitForm(request, snapshot_of(course), group=request.GET.get("group"))
+    return _page(
+        request, course, form, lambda: authoring.add_unit(course, Unit(**form.edit.values), by=request.user)
+    )
+
+
+@_get_or_post
+@course_page
+def add_group(request: Request, course: Course) -> HttpResponse:
+    form = GroupForm(request, snapshot_of(course))
+    return _page(
+        request, course, form, lambda: authoring.add_group(course, Group(**form.edit.values), by=request.user)
+    )
+
+
+@_get_or_post
+@course_page
+def edit_unit(request: Request, course: Course, unit_id: int) -> HttpResponse:
+    snapshot = snapshot_of(course)
+    unit = authoring.unit_with_id(snapshot, unit_id)
+    form = UnitForm(request, snapshot, unit)
+    if unit is None:
+        return _gone(request, course, form)
+    return _page(
+        request, course, form, lambda: authoring.save_unit(course, unit_id, form.edit, by=request.user), unit
+    )
+
+
+@_get_or_post
+@course_page
+def edit_group(request: Request, course: Course, group_id: int) -> HttpResponse:
+    snapshot = snapshot_of(course)
+    group = authoring.group_with_id(snapshot, group_id)
+    form = GroupForm(request, snapshot, group)
+    if group is None:
+        return _gone(request, course, form)
+    return _page(
+        request,
+        course,
+        form,
+        lambda: authoring.save_group(course, group_id, form.edit, by=request.user),
+        group,
+    )
+
+
+def _page(
+    request: Request,
+    course: Course,
+    form: PartForm,
+    save: Callable[[], Course],
+    part: Unit | Group | None = None,
+) -> HttpResponse:
+    refused: list[Finding] = []
+    if form.is_valid():
+        try:
+            return _onward(request, course, save(), form, part)
+        except InvalidInput as refusal:
+            refused = form.refuse(refusal)
+    return _render(request, course, form, part, refused)
+
+
+def _onward(
+    request: Request, before: Course, after: Course, form: PartForm, part: Unit | Group | None
+) -> HttpResponse:
+    values, snapshot = form.cleaned_data, snapshot_of(after)
+    done = _("Saved “%(name)s”.") if part else _("Added “%(name)s”.")
+    report_saved(request, before, after, done % {"name": values["title"] or values["code"]})
+    if "add_another" in request.POST:
+        group_id = snapshot.group_ids.get(values.get("group") or "")
+        return redirect(
+            reverse("admin:unit_add", args=[after.pk], query={"group": group_id} if group_id else None)
+        )
+    return redirect("admin:course", after.pk)
+
+
+def _gone(request: Request, course: Course, form: PartForm) -> HttpResponse:
+    """What was typed for something that has just been deleted is offered as a new one."""
+    if not form.is_bound:
+        raise Http404
+    form.add_error(
+        None, _("This has been deleted meanwhile. What you typed is still here: save to add it anew.")
+    )
+    return _render(request, course, form, None, [], status=404)
+
+
+def _render(
+    request: Request,
+    course: Course,
+    form: PartForm,
+    part: Unit | Group | None,
+    refused: list[Finding],
+    status: int = 200,
+) -> HttpResponse:
+    snapshot, noun = form.snapshot, "unit" if isinstance(form, UnitForm) else "group"
+    context: dict[str, Any] = {
+        "form": form,
+        "part": part,
+        "refused": linked(refused, course),
+        "affected": students_affected(course),
+        "suggestions": _suggestions(snapshot, part),
+    }
+    if part:
+        context |= {
+            "part_id": (snapshot.unit_ids | snapshot.group_ids)[part.code],
+            "dependants": links_to(snapshot, dependants(snapshot.curriculum, part.code)),
+            "cautions": [each for each in snapshot.findings if part.code in each.units[:2]],
+        }
+    if isinstance(part, Unit):
+        done = Mark.objects.filter(unit=context["part_id"], kind__in=Mark.DONE, learner__is_active=True)
+        context |= done.aggregate(done_count=Count("learner", distinct=True))
+    title = part.name if part else _("New unit") if noun == "unit" else _("New group")
+    return render(
+        request,
+        f"workspace/authoring/{noun}.html",
+        context,
+        title=title,
+        course=course,
+        tab="units",
+        status=status,
+    )
+
+
+def _suggestions(snapshot: Snapshot, part: Unit | Group | None) -> dict[str, list[tuple[str, str]]]:
+    """For each kind of input: (the text to insert, its title)."""
+    curriculum = snapshot.curriculum
+    units = [unit for unit in curriculum.units if unit is not part]
+    groups = [group for group in curriculum.groups if group is not part]
+    topics = sorted({topic for unit in curriculum.units for topic in unit.topics}, key=str.casefold)
+    return {
+        "rule": [(quote_code(unit.code), unit.title) for unit in units]
+        + [(quote_code(group.code), _("%(name)s (group)") % {"name": group.name}) for group in groups],
+        "units": [(list_text([unit.code]), unit.title) for unit in units],
+        "topics": [(list_text([topic]), "") for topic in topics],
+    }
+
+
+urlpatterns = [
+    path("courses/<int:course_id>/units/new/", add_unit, name="unit_add"),
+    path("courses/<int:course_id>/units/<int:unit_id>/", edit_unit, name="unit"),
+    path("courses/<int:course_id>/groups/new/", add_group, name="group_add"),
+    path("courses/<int:course_id>/groups/<int:group_id>/", edit_group, name="group"),
+]

@@ -1,0 +1,176 @@
+// The course page: finding a unit, and moving one by pointer or keyboard. Both move a line that marks the
+// new place. The server answers a move with the whole outline, so the page also shows others' edits.
+"use strict";
+
+(() => {
+  const outline = document.getElementById("outline");
+  if (!outline) return;
+  const filter = document.getElementById("outline-filter");
+  const outcome = document.querySelector("#outcome [role=status]");
+  const words = outline.dataset;
+  const line = Object.assign(document.createElement("li"), { className: "drop-line", ariaHidden: "true" });
+  const EDGE = 70; // Pixels from the window's edge within which a drag scrolls.
+  const SLACK = 4; // Pixels that a click may wander before it is a drag.
+  const STEPS = { ArrowUp: -1, ArrowDown: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity };
+  let lifted = null;
+  let pointer = null;
+  let hasDragged = false;
+
+  function say(text, tone = "info") {
+    outcome.replaceChildren(Object.assign(document.createElement("p"), { className: `notice ${tone}`, textContent: text }));
+  }
+
+  function applyFilter() {
+    const wanted = filter.value.trim().toLowerCase();
+    for (const section of outline.querySelectorAll(".section")) {
+      const rows = [...section.querySelectorAll("li[id]")];
+      for (const row of rows) {
+        row.hidden = !(row.children[1].textContent + " " + row.children[2].textContent).toLowerCase().includes(wanted);
+      }
+      section.hidden = wanted !== "" && rows.every((row) => row.hidden);
+    }
+    document.getElementById("no-match").hidden = outline.querySelector(".section:not([hidden])") !== null;
+  }
+
+  // A place is the row that the unit would stand before, or else the list that it would end.
+  function places() {
+    return [...outline.querySelectorAll(".section:not([hidden]) .units")].flatMap((list) => [
+      ...list.querySelectorAll("li[id]:not([hidden], .lifted)"),
+      list,
+    ]);
+  }
+
+  function placeAfter(element) {
+    let row = element.nextElementSibling;
+    while (row && (row === line || row === lifted || row.hidden)) row = row.nextElementSibling;
+    return row ?? element.parentElement;
+  }
+
+  function mark(place) {
+    if (line.isConnected && placeAfter(line) === place) return;
+    const isEnd = place.matches(".units");
+    if (isEnd) place.append(line);
+    else place.before(line);
+    const names = { group: place.closest(".section").querySelector("[data-name]"), unit: place.querySelector("a") };
+    say((isEnd ? words.last : words.before).replace(/\{(\w+)\}/g, (_, name) => names[name].textContent));
+  }
+
+  function lift(row) {
+    if (outline.ariaBusy === "true") return;
+    lifted = row;
+    row.classList.add("lifted");
+    row.firstElementChild.ariaPressed = "true";
+    mark(placeAfter(row));
+  }
+
+  function release() {
+    lifted.classList.remove("lifted");
+    lifted.firstElementChild.ariaPressed = null;
+    line.remove();
+    document.body.classList.remove("dragging");
+    lifted = pointer = null;
+  }
+
+  function cancel() {
+    release();
+    say(words.cancelled);
+  }
+
+  async function drop() {
+    const row = lifted;
+    const place = placeAfter(line);
+    if (place === placeAfter(row)) return cancel();
+    const idOf = (element) => element.id.replace("unit-", "") || 0;
+    const body = new FormData(document.getElementById("move-group"));
+    body.set("place", `${place.closest(".section").dataset.group}:${idOf(place)}`);
+    const home = [row.parentElement, row.nextElementSibling];
+    line.before(row);
+    release();
+    outline.ariaBusy = "true";
+    say(words.saving);
+    try {
+      const address = words.moveUrl.replace("/units/0/", `/units/${idOf(row)}/`) + location.search;
+      const response = await fetch(address, { method: "POST", body, headers: { "HX-Request": "true" } });
+      if (!response.ok) throw new Error(response.statusText);
+      outline.innerHTML = await response.text();
+      outcome.replaceChildren(outline.querySelector("[data-outcome]"));
+      if (filter.value) applyFilter();
+    } catch {
+      home[0].insertBefore(row, home[1]);
+      say(words.failed, "error");
+    }
+    outline.ariaBusy = null;
+    if (document.activeElement === document.body) document.querySelector(`#${row.id} .handle`)?.focus();
+  }
+
+  function markUnderPointer() {
+    const { left, width } = outline.getBoundingClientRect();
+    const under = document.elementFromPoint(left + width / 2, pointer.y);
+    const row = under?.closest("li[id]");
+    const list = under?.closest(".section")?.querySelector(".units");
+    if (row) {
+      const { top, height } = row.getBoundingClientRect();
+      mark(row !== lifted && pointer.y < top + height / 2 ? row : placeAfter(row));
+    } else if (list) {
+      mark(list.querySelector("li[id]:not([hidden], .lifted)") ?? list);
+    }
+  }
+
+  function scrollAtEdges() {
+    if (!pointer || !lifted) return;
+    const beyond = Math.min(0, pointer.y - EDGE) + Math.max(0, pointer.y - innerHeight + EDGE);
+    if (beyond) {
+      scrollBy({ top: beyond / 2, behavior: "instant" });
+      markUnderPointer();
+    }
+    requestAnimationFrame(scrollAtEdges);
+  }
+
+  outline.addEventListener("pointerdown", (event) => {
+    hasDragged = false;
+    if (event.button === 0 && event.target.matches(".handle") && !lifted) {
+      pointer = { row: event.target.parentElement, start: event.clientY, y: event.clientY };
+    }
+  });
+  document.addEventListener("pointermove", (event) => {
+    if (!pointer) return;
+    pointer.y = event.clientY;
+    if (!lifted && Math.abs(pointer.y - pointer.start) > SLACK) {
+      lift(pointer.row);
+      hasDragged = true;
+      document.body.classList.toggle("dragging", lifted !== null);
+      scrollAtEdges();
+    }
+    if (lifted) markUnderPointer();
+  });
+  document.addEventListener("pointerup", () => {
+    if (pointer && lifted) drop();
+    pointer = null;
+  });
+  document.addEventListener("pointercancel", () => {
+    if (pointer && lifted) cancel();
+    pointer = null;
+  });
+
+  // Space and Enter arrive as clicks, and so does a screen reader's "activate".
+  outline.addEventListener("click", (event) => {
+    if (!event.target.matches(".handle") || (hasDragged && event.detail)) return;
+    if (lifted) drop();
+    else lift(event.target.parentElement);
+  });
+  document.addEventListener("keydown", (event) => {
+    if (!lifted) return;
+    if (event.key === "Escape") return cancel();
+    if (!(event.key in STEPS)) return;
+    event.preventDefault();
+    const all = places();
+    mark(all[Math.max(0, Math.min(all.length - 1, all.indexOf(placeAfter(line)) + STEPS[event.key]))]);
+    line.scrollIntoView({ block: "nearest" });
+  });
+  outline.addEventListener("focusout", () => {
+    if (lifted && !pointer) cancel();
+  });
+
+  filter.addEventListener("input", applyFilter);
+  document.querySelector("#outcome > button").addEventListener("click", () => outcome.replaceChildren());
+})();
