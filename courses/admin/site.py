@@ -18,8 +18,10 @@ TOPICS = [
     "authoring",
     "graph",
     "home",
+    "people",
     "review",
     "session",
+    "transfer",
 ]
 OPEN_TO_ALL = ("login", "logout")
 

@@ -85,7 +85,10 @@ def save_new_account(user: User) -> User:
 def change_account(
     user: User, role: Role, *, first_name: str, last_name: str, email: str, is_active: bool
 ) -> User:
-    """Never leaves the site without an administrator, or a course without an instructor."""
+    """Never leaves the site without an administrator, or a course without an instructor.
+
+    A student who joins the staff loses their password, which an instructor could have set through a link.
+    """
     # Courses before users, as in every other transaction.
     list(Course.objects.filter(instructors=user).order_by("pk").select_for_update(no_key=True, of=["self"]))
     administrators = Q(is_active=True, **_FLAGS[Role.ADMINISTRATOR])
@@ -99,11 +102,13 @@ def change_account(
     if user.is_active and user.is_staff and (role == Role.STUDENT or not is_active):
         _check_every_course_has_another(user)
 
+    if not user.is_staff and role != Role.STUDENT:
+        user.set_unusable_password()
     changes = {"first_name": first_name, "last_name": last_name, "email": email, "is_active": is_active}
     for field, value in (changes | _FLAGS[role]).items():
         setattr(user, field, value)
     check_details(user)
-    user.save(update_fields=[*changes, *_FLAGS[role]])
+    user.save(update_fields=[*changes, *_FLAGS[role], "password"])
     if role == Role.STUDENT:
         user.courses_taught.clear()
     return user

@@ -8,12 +8,11 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
-from django.core.management import call_command
 from django.core.management.base import CommandError, CommandParser
-from django.db import OperationalError
 
-from courses.management.base import ProductCommand
+from courses.management.base import ProductCommand, bring_database_up_to_date
 from courses.services.accounts import Role, new_account, save_new_account
+from courses.services.roster_file import split_name
 
 
 class Command(ProductCommand):
@@ -35,12 +34,9 @@ class Command(ProductCommand):
 
     def handle(self, *args: Any, username: str, name: str, email: str, **options: Any) -> None:
         role = Role.ADMINISTRATOR if options["administrator"] else Role.INSTRUCTOR
-        first_name, _, last_name = name.strip().partition(" ")
-        user = new_account(username, role, first_name=first_name, last_name=last_name.strip(), email=email)
-        try:
-            call_command("migrate", verbosity=0)
-        except OperationalError as failure:
-            raise CommandError(f"The database cannot be opened. Check DATABASE_URL. {failure}") from failure
+        first_name, last_name = split_name(name)
+        user = new_account(username, role, first_name=first_name, last_name=last_name, email=email)
+        bring_database_up_to_date()
         if taken := User.objects.filter(username__iexact=user.username).first():
             raise CommandError(
                 f"There is already an account called “{taken.username}”. "

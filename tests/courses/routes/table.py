@@ -25,6 +25,7 @@ class Access(Enum):
     INSTRUCTORS = ("owner", "teammate", "outsider", "administrator")
     COURSE_STAFF = ("owner", "teammate", "administrator")
     ADMINISTRATOR = ("administrator",)
+    OWNER = ("owner",)  # for what belongs to one instructor, and not to a course
 
 
 @dataclass

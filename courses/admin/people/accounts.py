@@ -1,0 +1,113 @@
+"""The administrator's pages: every account, and its role."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import path
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_safe
+
+from courses.admin.pages import Request, paginate, render
+from courses.services.accounts import (
+    Role,
+    change_account,
+    find_accounts,
+    new_account,
+    role_of,
+    save_new_account,
+)
+from sequencer.curriculum.findings import InvalidInput
+
+from .forms import AccountForm, NewAccountForm
+from .links import link_context
+
+_LONGEST_SEARCH = 200
+
+
+def _for_administrators(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    @wraps(view)
+    def guarded(request: Request, **arguments: Any) -> HttpResponse:
+        if role_of(request.user) != Role.ADMINISTRATOR:
+            raise PermissionDenied
+        return view(request, **arguments)
+
+    return guarded
+
+
+@require_safe
+@_for_administrators
+def accounts(request: Request) -> HttpResponse:
+    search = request.GET.get("q", "").replace("\0", "")[:_LONGEST_SEARCH].strip()
+    role = next((each for each in Role if each == request.GET.get("role")), None)
+    page = paginate(request, find_accounts(search, role))
+    context = {
+        "page": page,
+        "rows": [(user, role_of(user)) for user in page],
+        "search": search,
+        "role": role,
+        "roles": list(Role),
+    }
+    return render(request, "workspace/people/accounts.html", context, title=_("Accounts"))
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@_for_administrators
+def add(request: Request) -> HttpResponse:
+    form = NewAccountForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            user = save_new_account(new_account(**form.cleaned_data))
+        except InvalidInput as refusal:
+            form.add_error(None, str(refusal))
+        else:
+            messages.success(request, _("The account is made. It needs a password, so hand out a link."))
+            return redirect("admin:account", user.pk)
+    return render(request, "workspace/people/account_add.html", {"form": form}, title=_("New account"))
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@_for_administrators
+def account(request: Request, user_id: int) -> HttpResponse:
+    user = get_object_or_404(User, pk=user_id)
+    wants_link = "link" in request.POST
+    initial = {name: getattr(user, name) for name in AccountForm.base_fields if name != "role"}
+    data = request.POST if request.method == "POST" and not wants_link else None
+    form = AccountForm(data, initial=initial | {"role": role_of(user)})
+    if form.is_valid():
+        try:
+            return _saved(request, user, change_account(user, **form.cleaned_data))
+        except InvalidInput as refusal:
+            form.add_error(None, str(refusal))
+    context = link_context(request, user, make=wants_link) | {
+        "form": form,
+        "taught": user.courses_taught.order_by("title", "code"),
+        "enrolments": user.learners.filter(is_active=True).select_related("course").order_by("course__title"),
+    }
+    title = user.get_full_name() or user.username
+    return render(request, "workspace/people/account.html", context, title=title)
+
+
+def _saved(request: Request, before: User, after: User) -> HttpResponse:
+    if before.has_usable_password() and not after.has_usable_password():
+        done = _(
+            "Saved. An instructor may have known this student’s password, so hand out a link for a new one."
+        )
+    else:
+        done = _("Saved.")
+    messages.success(request, done)
+    if after == request.user and role_of(after) != Role.ADMINISTRATOR:
+        return redirect("admin:index" if after.is_staff else "home")
+    return redirect("admin:account", after.pk)
+
+
+urlpatterns = [
+    path("accounts/", accounts, name="accounts"),
+    path("accounts/new/", add, name="account_add"),
+    path("accounts/<int:user_id>/", account, name="account"),
+]

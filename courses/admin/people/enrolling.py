@@ -1,0 +1,146 @@
+"""Getting students into a course: by join link, from a class list, or one by one."""
+
+from collections import Counter
+from typing import Any
+
+from django.contrib import messages
+from django.core import signing
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+from django.views.decorators.http import require_http_methods, require_POST
+
+from courses.admin.pages import Request, course_page, render, report_refusal
+from courses.display.addresses import absolute
+from courses.models import Course
+from courses.services.join_links import close_join_link, open_join_link, renew_join_link
+from courses.services.reset_links import resettable_by, without_password
+from courses.services.roster_file import Entry, Roster
+from courses.services.rosters import Match, enrol_roster, match_roster
+from sequencer.curriculum.findings import InvalidInput
+
+from .forms import RosterForm, StudentForm
+
+_JOIN_LINK_ACTIONS = {
+    "open": (open_join_link, gettext_lazy("The join link is ready to share.")),
+    "renew": (renew_join_link, gettext_lazy("The old link no longer works.")),
+    "close": (close_join_link, gettext_lazy("The join link is closed. Students who joined stay enrolled.")),
+}
+_OUTCOMES = {
+    "problem": gettext_lazy("Left out"),
+    "returning": gettext_lazy("Comes back, with their progress"),
+    "existing": gettext_lazy("Has an account"),
+    "new": gettext_lazy("Gets a new account"),
+    "repeated": gettext_lazy("Listed twice"),
+    "enrolled": gettext_lazy("Already enrolled"),
+}
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@course_page
+def enrol_page(request: Request, course: Course) -> HttpResponse:
+    """Someone with an account is enrolled at once. A list, or a new account, is shown first."""
+    way = request.POST.get("way")
+    student_form = StudentForm(request.POST if way == "one" else None)
+    roster_form = RosterForm(request.POST, request.FILES) if way == "list" else RosterForm()
+    if student_form.is_valid():
+        [match] = match_roster(course, [student_form.entry()])
+        if match.outcome == "problem":
+            student_form.add_error("person", match.cause)
+        elif match.outcome == "new":
+            return _preview(request, course, Roster([match.entry], [], None))
+        else:
+            return _enrol(request, course, [match.entry])
+    if roster_form.is_valid():
+        try:
+            return _preview(request, course, roster_form.roster())
+        except InvalidInput as refusal:
+            roster_form.add_error(None, str(refusal))
+
+    waiting = without_password(course)
+    within_reach = waiting.filter(pk__in=resettable_by(request.user)).count()
+    context = {
+        "join_link": course.join_token and absolute(request, reverse("join", args=[course.join_token])),
+        "student_form": student_form,
+        "roster_form": roster_form,
+        "without_password": within_reach,
+        "out_of_reach": waiting.count() - within_reach,
+    }
+    return _render(request, course, "enrol", _("Enrol students"), context)
+
+
+@require_POST
+@course_page
+def confirm_roster(request: Request, course: Course) -> HttpResponse:
+    try:
+        rows = signing.loads(request.POST.get("entries", ""), salt=_salt(course))
+    except signing.BadSignature:
+        messages.error(request, _("That list did not arrive whole. Please send it again."))
+        return redirect("admin:course_enrol", course.pk)
+    return _enrol(request, course, [Entry(*row) for row in rows])
+
+
+@require_POST
+@course_page
+def change_join_link(request: Request, course: Course) -> HttpResponse:
+    if action := _JOIN_LINK_ACTIONS.get(request.POST.get("action", "")):
+        change, done = action
+        change(course)
+        messages.success(request, done)
+    return redirect("admin:course_enrol", course.pk)
+
+
+def _preview(request: Request, course: Course, roster: Roster) -> HttpResponse:
+    """The page itself carries the list, so that nothing about these people is stored before they are."""
+    matches = match_roster(course, roster.entries)
+    joining = [match.entry for match in matches if match.joins]
+    counts = Counter(match.outcome for match in matches)
+    rank = list(_OUTCOMES)
+    context = {
+        "roster": roster,
+        "rows": [(m, _OUTCOMES[m.outcome]) for m in sorted(matches, key=lambda m: rank.index(m.outcome))],
+        "counts": dict(counts),
+        "joining": len(joining),
+        "entries": signing.dumps(joining, salt=_salt(course), compress=True),
+    }
+    return _render(request, course, "roster", _("Check before enrolling"), context)
+
+
+def _enrol(request: Request, course: Course, entries: list[Entry]) -> HttpResponse:
+    try:
+        matches = enrol_roster(course, entries, by=request.user)
+    except InvalidInput as refusal:
+        report_refusal(request, refusal)
+    else:
+        messages.success(request, _summary([match for match in matches if match.joins]))
+        if problems := [match.cause for match in matches if match.cause]:
+            messages.warning(request, " ".join([_("Some were left out."), *problems[:5]]))
+    return redirect("admin:course_enrol", course.pk)
+
+
+def _summary(joined: list[Match]) -> str:
+    if not joined:
+        return _("Already enrolled, so nothing changed.")
+    if len(joined) == 1 and (user := joined[0].user):
+        return _("Enrolled %(name)s.") % {"name": user.get_full_name() or user.username}
+    count = len(joined)
+    return ngettext("Enrolled %(count)d student.", "Enrolled %(count)d students.", count) % {"count": count}
+
+
+def _salt(course: Course) -> str:
+    return f"roster of course {course.pk}"
+
+
+def _render(request: Request, course: Course, name: str, title: str, context: dict[str, Any]) -> HttpResponse:
+    return render(
+        request, f"workspace/people/{name}.html", context, title=title, course=course, tab="students"
+    )
+
+
+urlpatterns = [
+    path("courses/<int:course_id>/enrol/", enrol_page, name="course_enrol"),
+    path("courses/<int:course_id>/enrol/confirm/", confirm_roster, name="course_enrol_confirm"),
+    path("courses/<int:course_id>/enrol/join-link/", change_join_link, name="course_join_link"),
+]

@@ -1,0 +1,52 @@
+"""Downloads: a course as a file, and the template for an import."""
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from courses.admin.attachments import attachment
+from courses.admin.pages import Request, course_page, render, report_refusal
+from courses.display.course_changes import field_label
+from courses.models import Course
+from courses.services.curricula import snapshot_of
+from sequencer.curriculum.findings import InvalidInput
+from sequencer.formats import template, write_course
+from sequencer.formats.sheet_rows import left_out_of_sheets
+
+_SPREADSHEETS = ("xlsx", "csv")
+
+
+@require_safe
+@course_page
+def export(request: Request, course: Course) -> HttpResponse:
+    """With `?format=`, the file itself."""
+    curriculum, format = snapshot_of(course).curriculum, request.GET.get("format")
+    if format is None:
+        context = {"left_out": [field_label(name) for name in left_out_of_sheets(curriculum)]}
+        page = "workspace/transfer/export.html"
+        return render(request, page, context, title=_("Export"), course=course, tab="units")
+    if format not in ("json", *_SPREADSHEETS):
+        raise Http404
+    try:
+        written = write_course(curriculum, format)
+    except InvalidInput as refusal:
+        report_refusal(request, refusal, course)
+        return redirect("admin:course_export", course.pk)
+    return attachment(written.data, written.media_type, course.code, format)
+
+
+@require_safe
+def download_template(request: Request) -> HttpResponse:
+    format = request.GET.get("format", "xlsx")
+    if format not in _SPREADSHEETS:
+        raise Http404
+    written = template(format)
+    return attachment(written.data, written.media_type, "course-template", format)
+
+
+urlpatterns = [
+    path("courses/<int:course_id>/export/", export, name="course_export"),
+    path("import/template/", download_template, name="import_template"),
+]

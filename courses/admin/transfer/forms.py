@@ -1,0 +1,102 @@
+"""The forms of an import: the file, how to read it, and the confirmation."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+from urllib.parse import quote, unquote
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from courses.admin.encodings import encoding_field
+from courses.display.course_changes import field_label
+from sequencer.curriculum.limits import MAX_CODE_LENGTH, MAX_TITLE_LENGTH
+from sequencer.formats import COLUMN_FIELDS, ReadOptions, TableOutline
+
+_COLUMN = "column:"
+_IGNORE = "-"
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(
+        label=_("Course file"),
+        help_text=_(
+            "Up to 20 MB, or 2 GB for an LMS archive. You see what it holds before anything changes."
+        ),
+    )
+
+
+class Column(NamedTuple):
+    header: str
+    example: str
+    is_ignored: bool
+    field: forms.BoundField
+
+
+class ReadingForm(forms.Form):
+    """Corrections to how a spreadsheet is read. What is left blank is detected."""
+
+    sheet = forms.CharField(label=_("Sheet"), required=False, strip=False, widget=forms.Select)
+    encoding = encoding_field()
+    date_order = forms.ChoiceField(
+        label=_("Dates such as 03/04/2027"),
+        required=False,
+        choices=[("", _("Detect it")), ("dmy", _("Day first: 3 April")), ("mdy", _("Month first: March 4"))],
+    )
+    decimal_mark = forms.ChoiceField(
+        label=_("Numbers such as 1,500"),
+        required=False,
+        choices=[
+            ("", _("Detect it")),
+            (",", _("A comma starts a fraction")),
+            (".", _("A point starts a fraction")),
+        ],
+    )
+
+    def options(self) -> ReadOptions:
+        """A value that no choice offers counts as blank."""
+        self.is_valid()
+        given = getattr(self, "cleaned_data", {})
+        columns = {
+            unquote(name.removeprefix(_COLUMN)): "" if field == _IGNORE else field
+            for name, field in self.data.items()
+            if name.startswith(_COLUMN) and field in (_IGNORE, *COLUMN_FIELDS)
+        }
+        return ReadOptions(columns=columns, **{name: given.get(name) or None for name in self.base_fields})
+
+    def fit_to(self, outline: TableOutline) -> list[Column]:
+        """Keeps the choices that this file has, and adds one for each of its columns."""
+        self.fields["sheet"].widget.choices = [("", gettext("Detect it")), *((n, n) for n in outline.sheets)]
+        if len(outline.sheets) < 2:
+            del self.fields["sheet"]
+        if outline.sheets:
+            del self.fields["encoding"]
+        return list(self._columns(outline))
+
+    def general_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.base_fields if name in self.fields]
+
+    def _columns(self, outline: TableOutline) -> Iterator[Column]:
+        fields = sorted(((name, field_label(name)) for name in COLUMN_FIELDS), key=lambda each: each[1])
+        for header in filter(None, dict.fromkeys(outline.headers)):
+            name, found = _COLUMN + quote(header, safe="", errors="replace"), outline.columns.get(header)
+            if self.data.get(name):
+                detected = gettext("Detect it")
+            elif found:
+                detected = gettext("%(field)s (detected)") % {"field": field_label(found)}
+            else:
+                detected = gettext("Not used")
+            choices = [("", detected), (_IGNORE, gettext("Ignore this column")), *fields]
+            self.fields[name] = forms.ChoiceField(choices=choices, required=False)
+            yield Column(header, outline.examples.get(header, ""), not found, self[name])
+
+
+class NewCourseForm(forms.Form):
+    use_required_attribute = False  # The same <form> also updates the preview.
+
+    title = forms.CharField(label=_("Title of the course"), max_length=MAX_TITLE_LENGTH, required=False)
+    code = forms.CharField(
+        label=_("Code"),
+        max_length=MAX_CODE_LENGTH,
+        help_text=_("A short name, different from those of your other courses."),
+    )
