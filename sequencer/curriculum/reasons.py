@@ -6,7 +6,7 @@ from datetime import date
 from string import Formatter
 from typing import NamedTuple
 
-from .wording import AND, MORE, TEMPLATES
+from .wording import AND, MORE, NUMBERS, TEMPLATES
 
 _LISTED = 4
 _VERBATIM = "verbatim"
@@ -24,7 +24,8 @@ class Reason:
 
     `kind` is a key of `wording.TEMPLATES`. Its template names the `units` (codes of units or groups) one
     by one as `{0}`, `{1}`, or all as `{units}`, or all but the first as `{others}`. Any other field is a
-    key of `details`, and `{days:day|days}` follows a number with its singular or plural.
+    key of `details`. `{days:day|days}` follows a number with its singular or plural, and `{count:word}`
+    spells a small one out.
     """
 
     kind: str
@@ -42,6 +43,9 @@ class Reason:
                 parts.extend(_listed(self.units[name == "others" :], translate))
             elif name and name.isdecimal():
                 parts.append(Mention(self.units[int(name)]))
+            elif name and forms == "word":
+                number = self.details[name]
+                parts.append(translate(NUMBERS[number]) if number in NUMBERS else str(number))
             elif name:
                 detail = self.details[name]
                 parts.append(f"{detail:g}" if isinstance(detail, float) else _plain(detail))

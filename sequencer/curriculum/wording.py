@@ -8,6 +8,16 @@ def gettext_noop(message: str) -> str:
 
 AND = gettext_noop("and")
 MORE = gettext_noop("{count} more")
+NUMBERS: dict[object, str] = {
+    2: gettext_noop("two"),
+    3: gettext_noop("three"),
+    4: gettext_noop("four"),
+    5: gettext_noop("five"),
+    6: gettext_noop("six"),
+    7: gettext_noop("seven"),
+    8: gettext_noop("eight"),
+    9: gettext_noop("nine"),
+}
 
 # Why a unit is in the path.
 PURPOSES = {
@@ -36,9 +46,9 @@ PLACES = {
     "before_due": gettext_noop("It leads to {0}, which is due on {day}."),
     "goal_first": gettext_noop("Only work towards a goal comes before it."),
     "interest_early": gettext_noop("It comes early for your interest in {topic}."),
-    "topic_together": gettext_noop("Keeps the {count} units on {topic} together."),
-    "topic_continues": gettext_noop("It stays on the topic {topic}, after {0}."),
-    "topic_begins": gettext_noop("It begins a run of {count} units on {topic}."),
+    "topic_together": gettext_noop("Keeps the {count:word} {topic} units together."),
+    "topic_continues": gettext_noop("It continues the topic {topic}."),
+    "topic_begins": gettext_noop("It begins a run of {count:word} {topic} units."),
     "topic_changes": gettext_noop("It brings a change of topic after {0}."),
     "builds_on": gettext_noop("It builds on {0}."),
     "follows_in_group": gettext_noop("It follows {0} in {1}."),

@@ -20,12 +20,8 @@ class Places:
         links: Links,
         order: Sequence[str],
     ) -> None:
-        self.curriculum, self.learner, self.comfort, self.links = (
-            curriculum,
-            learner,
-            curriculum.comfort,
-            links,
-        )
+        self.curriculum, self.learner, self.links = curriculum, learner, links
+        self.comfort = curriculum.comfort
         self.units = [curriculum.unit_by_code[code] for code in order]
         self.place = {code: number for number, code in enumerate(order)}
         self.author_place = {code: number for number, code in enumerate(selection.units)}
@@ -61,7 +57,7 @@ class Places:
             *self._wishes(unit, place),
             *self._topic(unit, place, previous),
             *self._needs(unit),
-            *self._comforts(unit, previous),
+            *self._recommendations(unit),
         ]
         return iter(reasons or [self._plain(unit, previous)])
 
@@ -113,8 +109,8 @@ class Places:
             )
             if len(runs[topic]) == self.topic_sizes[topic]:
                 yield Reason("topic_together", (), {"topic": topic, "count": len(runs[topic])})
-            elif previous and runs[topic].start < place:
-                yield Reason("topic_continues", (previous.code,), {"topic": topic})
+            elif runs[topic].start < place:
+                yield Reason("topic_continues", (), {"topic": topic})
             else:
                 yield Reason("topic_begins", (), {"topic": topic, "count": len(runs[topic])})
 
@@ -141,19 +137,19 @@ class Places:
             return Reason(kind_in_group, (link.code, unit.group))
         return Reason(kind, (link.code,))
 
-    def _comforts(self, unit: Unit, previous: Unit | None) -> Iterator[Reason]:
+    def _recommendations(self, unit: Unit) -> Iterator[Reason]:
         if self.comfort.recommended:
             place = self.place[unit.code]
             if earlier := [code for code in unit.recommended if self.place.get(code, place) < place]:
                 yield Reason("recommended_after", (max(earlier, key=self.place.__getitem__),))
             elif unit.code in self.recommended_for:
                 yield Reason("recommended_before", (self.recommended_for[unit.code],))
-        if self.comfort.difficulty and previous and previous.difficulty == (unit.difficulty or 0) - 1:
-            yield Reason("gentle_rise", (previous.code,))
 
     def _plain(self, unit: Unit, previous: Unit | None) -> Reason:
         if previous is None:
             return Reason("first")
+        if self.comfort.difficulty and previous.difficulty == (unit.difficulty or 0) - 1:
+            return Reason("gentle_rise", (previous.code,))
         if self.author_place[previous.code] < self.author_place[unit.code]:
             return Reason("author_order", (previous.code,))
         return Reason("free")

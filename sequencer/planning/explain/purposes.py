@@ -18,11 +18,8 @@ _ELECTIVES_NAMED = 12
 class Purposes:
     def __init__(self, curriculum: Curriculum, learner: Learner, links: Links, order: Sequence[str]) -> None:
         self.curriculum, self.learner = curriculum, learner
-        self.goals, self.picks, self.interests = (
-            set(learner.goals),
-            set(learner.picks),
-            set(learner.interests),
-        )
+        self.goals, self.picks = set(learner.goals), set(learner.picks)
+        self.interests = set(learner.interests)
         self.place = {code: number for number, code in enumerate(order)}
         goals = [code for code in order if code in self.goals]
         self.needed_by_goal = links.needed_for(goals, certain=True)
@@ -46,7 +43,7 @@ class Purposes:
     def _personal(self, code: str) -> Iterator[Reason]:
         if code in self.goals:
             yield Reason("goal" if len(self.goals) == 1 else "one_of_goals")
-        elif code in self.picks and not self.learner.goals_only:
+        elif code in self.picks:
             yield Reason("picked")
         if code in self.needed_by_goal:
             yield Reason("goal_needs", (self.needed_by_goal[code],))

@@ -57,9 +57,8 @@ def _pins(curriculum: Curriculum, learner: Learner) -> tuple[Pin, ...]:
 
 def _demand(curriculum: Curriculum, learner: Learner, remainder: Remainder) -> Demand:
     network = remainder.network
-    roots = _nodes(curriculum, learner.goals)
-    if not learner.goals_only:
-        roots += [*_nodes(curriculum, learner.picks), *network.required, *network.quotas]
+    goals, picks = _nodes(curriculum, learner.goals), _nodes(curriculum, learner.picks)
+    pins = _pins(curriculum, learner)
     interests = set(learner.interests)
     interesting = frozenset(
         unit
@@ -67,7 +66,9 @@ def _demand(curriculum: Curriculum, learner: Learner, remainder: Remainder) -> D
         for unit in network.parts[quota]
         if not interests.isdisjoint(curriculum.units[unit].topics)
     )
-    return Demand(tuple(roots), _pins(curriculum, learner), interesting, lean=learner.goals_only)
+    if learner.goals_only:
+        return Demand(tuple(goals), pins, interesting, lean=True, picked=frozenset(picks))
+    return Demand((*goals, *picks, *network.required, *network.quotas), pins, interesting)
 
 
 def _steady(curriculum: Curriculum, remainder: Remainder, demand: Demand, previous: Plan) -> Demand:
@@ -87,12 +88,12 @@ def _steady(curriculum: Curriculum, remainder: Remainder, demand: Demand, previo
 
 def _settled_choice(remainder: Remainder, demand: Demand) -> Choice:
     """A choice that choosing again, with itself as the previous one, would leave as it is."""
-    following = replace(demand, interesting=frozenset()) if demand.lean else demand
+    following = replace(demand, interesting=frozenset(), picked=frozenset()) if demand.lean else demand
     choice = choose(remainder, following, within=demand.previous) if demand.previous else None
     if choice is None:
         choice = choose(remainder, demand)
         assert choice is not None
-        if not demand.previous and following.interesting == demand.interesting:
+        if not demand.previous and following == demand:
             return choice
     while choice.units != following.previous and not choice.timed_out:
         following = replace(following, previous=choice.units)

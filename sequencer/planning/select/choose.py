@@ -15,14 +15,15 @@ class Demand:
     """What a set of units must do, and what it is judged by.
 
     `roots` are nodes that must hold. `previous` holds the units of the plan to stay close to. In a
-    `lean` set, interests add no unit that the roots do not need. Quotas that are `unsettled` have had a unit
-    done since that plan, which it did not foresee.
+    `lean` set, `picked` and `interesting` units only steer choices, and add nothing that the roots do not
+    need. Quotas that are `unsettled` have had a unit done since that plan, which it did not foresee.
     """
 
     roots: tuple[int, ...]
     pins: tuple[Pin, ...] = ()
     interesting: frozenset[int] = frozenset()
     lean: bool = False
+    picked: frozenset[int] = frozenset()
     previous: frozenset[int] = frozenset()
     unsettled: frozenset[int] = frozenset()
 
@@ -61,6 +62,7 @@ class _Chooser:
         self.supporters: dict[int, list[int]] = defaultdict(list)
         self.broken_pins: dict[int, int] = {}
         self.changed_choices: dict[int, int] = {}
+        self.missed_picks: dict[int, int] = {}
         self.missed_interests: dict[int, int] = {}
 
     def choose(self) -> Choice:
@@ -81,9 +83,9 @@ class _Chooser:
         for node in sorted(nodes):
             self._require_parts(node)
         self._require_pins(nodes)
-        self._reward_interests(seats)
+        self._reward_wishes(seats)
         values = self.program.minimise(
-            [self.broken_pins, self.changed_choices, self.missed_interests],
+            [self.broken_pins, self.changed_choices, self.missed_picks, self.missed_interests],
             [
                 {variable: self.network.minutes[unit] for unit, variable in free.items()},
                 {variable: unit + 1 for unit, variable in free.items()},
@@ -239,7 +241,7 @@ class _Chooser:
 
     @property
     def _needs_support(self) -> bool:
-        return self.demand.lean and bool(self.demand.interesting)
+        return self.demand.lean and bool(self.demand.interesting or self.demand.picked)
 
     def _note_support(self, node: int, variable: int | None) -> None:
         if variable is not None:
@@ -257,7 +259,9 @@ class _Chooser:
                 conditions = self.holds.get(earlier), self.holds.get(later)
                 self._require_before(earlier, later, *conditions, excuse=self._regret(self.broken_pins, 1))
 
-    def _reward_interests(self, seats: list[_Seats]) -> None:
+    def _reward_wishes(self, seats: list[_Seats]) -> None:
+        for unit in sorted(self.demand.picked & self.holds.keys()):
+            self.program.require({self.holds[unit]: 1, self._regret(self.missed_picks, 1): 1}, 1)
         for weights, room in seats:
             terms = {self.holds[unit]: weight for unit, weight in weights.items() if unit in self.holds}
             if terms:

@@ -1,0 +1,201 @@
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+
+from sequencer import Learner
+from sequencer.planning.select import program, select_units
+from tests.sequencer.curriculum.small_courses import course, group, unit
+from tests.sequencer.planning.situations import (
+    can_be_taken,
+    is_valid,
+    plan_of,
+    quick_plan,
+    random_situation,
+    valid_sets,
+)
+
+FRAMEWORKS = course(
+    group("frameworks", "optional", choose=1),
+    group("extras", "optional"),
+    unit("node", group="extras"),
+    unit("express", "node", group="frameworks", minutes=10),
+    unit("flask", group="frameworks"),
+    unit("bottle", group="frameworks"),
+    unit("django", group="frameworks", minutes=200, topics=("sql",)),
+    unit("rails", group="frameworks", minutes=300, topics=("sql",)),
+    unit("deploy", "frameworks"),
+    unit("essay"),
+)
+
+
+def selected(curriculum, previous=None, **wishes):
+    return " ".join(select_units(curriculum, Learner(**wishes), previous and plan_of(previous)).units)
+
+
+def effort_of(curriculum, units):
+    minutes = sum(curriculum.unit_by_code[code].minutes for code in units)
+    return minutes, sum(curriculum.position[code] + 1 for code in units)
+
+
+def worth(curriculum, each, units):
+    members = [unit for unit in curriculum.members[each.code] if unit.code in units]
+    return sum(unit.credits if each.choose_credits else 1 for unit in members)
+
+
+def interests_met(curriculum, learner, units, taken):
+    liked = {
+        code for code in units - taken if set(curriculum.unit_by_code[code].topics) & set(learner.interests)
+    }
+    return sum(
+        min(
+            worth(curriculum, each, liked),
+            max(0, each.choose + each.choose_credits - worth(curriculum, each, taken)),
+        )
+        for each in curriculum.groups
+    )
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_the_fewest_minutes_and_then_the_authors_order_match_brute_force(seed):
+    curriculum, learner = random_situation(seed, 7, pins=False)
+    learner = replace(learner, interests=())
+    sets = valid_sets(curriculum, learner)
+    units = frozenset(select_units(curriculum, learner).units)
+    assert units in sets
+    assert effort_of(curriculum, units) == min(effort_of(curriculum, each) for each in sets)
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_interests_rank_above_minutes_as_brute_force_says(seed):
+    curriculum, learner = random_situation(seed, 7, pins=False)
+    learner = replace(learner, interests=("css", "sql"))
+    sets = valid_sets(curriculum, learner)
+    taken = frozenset.intersection(*sets) | learner.done
+    if learner.goals_only:
+        sets = [each for each in sets if not any(other < each for other in sets)]
+
+    def rank(units):
+        return -interests_met(curriculum, learner, units, taken), effort_of(curriculum, units)
+
+    units = frozenset(select_units(curriculum, learner).units)
+    assert units in sets
+    assert rank(units) == min(map(rank, sets))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_pin_is_suspended_only_when_no_choice_of_units_keeps_it(seed):
+    curriculum, learner = random_situation(seed, 6, pins=False)
+    learner = replace(learner, interests=())
+    sets = valid_sets(curriculum, learner)
+    for pin in combinations(select_units(curriculum, learner).units[::-1][:3], 2):
+        selection = select_units(curriculum, replace(learner, pins=(pin,)))
+        keeping = [each for each in sets if can_be_taken(curriculum, learner.done, each, [pin])]
+        assert selection.suspended_pins == (() if keeping else (pin,))
+        assert effort_of(curriculum, selection.units) == min(
+            effort_of(curriculum, s) for s in keeping or sets
+        )
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_previous_choices_stand_although_others_have_become_cheaper(seed):
+    curriculum, learner = random_situation(seed, 8, pins=False)
+    before = quick_plan(curriculum, learner)
+    units = tuple(replace(each, minutes=300 if each.code in before.order else 1) for each in curriculum.units)
+    after = select_units(replace(curriculum, units=units), learner, before).units
+    assert set(after) <= set(before.order)
+    assert any(set(after) < each for each in valid_sets(curriculum, learner)) or set(after) == set(
+        before.order
+    )
+
+
+@pytest.mark.parametrize(
+    ("previous", "wishes", "expected"),
+    [
+        (None, {}, "flask deploy essay"),
+        (None, {"known": ("node",)}, "express deploy essay"),
+        (None, {"known": ("rails",), "interests": ("sql",)}, "deploy essay"),
+        (None, {"interests": ("sql",)}, "django deploy essay"),
+        (None, {"picks": ("rails", "express")}, "node express rails deploy essay"),
+        (None, {"picks": ("bottle",), "interests": ("sql",)}, "bottle deploy essay"),
+        (None, {"goals": ("rails",)}, "rails deploy essay"),
+        ("rails deploy essay", {}, "rails deploy essay"),
+        ("bottle deploy essay", {"interests": ("sql",)}, "bottle deploy essay"),
+        ("gone deploy essay", {"interests": ("sql",)}, "django deploy essay"),
+    ],
+)
+def test_choices_follow_the_previous_plan_then_interests_then_minutes_then_the_author(
+    previous, wishes, expected
+):
+    assert selected(FRAMEWORKS, previous, **wishes) == expected
+
+
+@pytest.mark.parametrize(
+    ("wishes", "expected"),
+    [
+        ({}, "flask deploy"),
+        ({"interests": ("sql",)}, "django deploy"),
+        ({"picks": ("bottle",), "interests": ("sql",)}, "bottle deploy"),
+        ({"picks": ("rails", "django", "essay")}, "django deploy"),
+        ({"picks": ("rails",), "known": ("flask",)}, "deploy"),
+    ],
+)
+def test_with_goals_only_picks_and_interests_steer_but_add_nothing(wishes, expected):
+    assert selected(FRAMEWORKS, goals=("deploy",), goals_only=True, **wishes) == expected
+
+
+def test_needs_stop_at_a_unit_that_is_known():
+    curriculum = course(unit("a"), unit("b", "a"), unit("c", "b"))
+    assert selected(curriculum, goals=("c",), goals_only=True, known=("b",)) == "c"
+
+
+def test_choices_are_made_together_so_that_one_unit_serves_two():
+    extras = [
+        unit(code, group="g", minutes=minutes) for code, minutes in (("a", 40), ("b", 40), ("both", 70))
+    ]
+    curriculum = course(group("g", "optional"), *extras, unit("x", "a or both"), unit("y", "b or both"))
+    assert selected(curriculum) == "both x y"
+
+
+def test_a_cheap_loop_cannot_stand_on_itself():
+    extras = [
+        unit("a", "b or door", group="g"),
+        unit("b", "a", group="g"),
+        unit("door", group="g", minutes=900),
+    ]
+    assert selected(course(group("g", "optional"), *extras, unit("x", "a"))) == "a door x"
+
+
+def test_credits_are_filled_in_the_fewest_minutes_which_greed_would_miss():
+    sizes = {"big": (4, 100), "p": (3, 90), "q": (3, 90)}
+    units = [
+        unit(code, group="g", credits=credits, minutes=minutes) for code, (credits, minutes) in sizes.items()
+    ]
+    assert selected(course(group("g", "optional", choose_credits=6), *units)) == "p q"
+
+
+def test_a_course_with_no_choice_never_calls_the_solver(monkeypatch):
+    monkeypatch.delattr(program, "_solve")
+    assert selected(course(unit("a"), unit("b"), unit("c", "a or b"))) == "a b c"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_choice_that_runs_out_of_time_is_still_valid_and_says_so(seed, monkeypatch):
+    monkeypatch.setattr(program, "_SAFETY_SECONDS", 0)
+    curriculum, learner = random_situation(seed, 10)
+    assert is_valid(curriculum, learner, quick_plan(curriculum, learner).order)
+    assert select_units(FRAMEWORKS, Learner()).timed_out
+
+
+def test_choices_repeat_under_another_hash_seed_and_print_nothing():
+    script = (
+        "from sequencer.planning.select import select_units\n"
+        "from tests.sequencer.planning.situations import random_situation\n"
+        "print([select_units(*random_situation(seed, 12)).precedences for seed in range(20)])"
+    )
+    environment = os.environ | {"PYTHONHASHSEED": "7", "PYTHONPATH": os.pathsep.join(sys.path)}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert printed == f"{[select_units(*random_situation(seed, 12)).precedences for seed in range(20)]}\n"
