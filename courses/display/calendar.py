@@ -6,7 +6,7 @@ from datetime import timedelta
 from uuid import NAMESPACE_OID, uuid5
 
 from django.utils.translation import gettext
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, vDuration
 
 from courses.services.outlook import Outlook
 
@@ -26,6 +26,7 @@ def calendar_file(outlook: Outlook, address_of: Callable[[str], str]) -> bytes:
     calendar.add("name", title)
     calendar.add("x-wr-calname", title)
     calendar.add("refresh-interval", _REFRESH, parameters={"VALUE": "DURATION"})
+    calendar.add("x-published-ttl", vDuration(_REFRESH).to_ical().decode())  # Outlook's name for the same.
     for entry in outlook.planned:
         step = entry.step
         if not (path and step and step.start and step.finish):

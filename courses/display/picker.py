@@ -25,7 +25,8 @@ class _Lines(forms.Widget):
     """Reads ticked boxes and typed lines alike. The template `student/situation/picker.html` draws it."""
 
     def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> list[str]:
-        texts = forms.SelectMultiple().value_from_datadict(data, files, name) or ()
+        sent = forms.SelectMultiple().value_from_datadict(data, files, name) or ()
+        texts = [sent] if isinstance(sent, str) else sent
         return [line.strip() for text in texts for line in re.split("[\r\n]", text) if line.strip()]
 
 

@@ -1,6 +1,6 @@
 """Arranges a path for reading: its units by week, and its changes by cause."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from itertools import groupby
 from typing import NamedTuple
@@ -24,13 +24,18 @@ class AlikeChanges(NamedTuple):
     codes: list[str]
 
 
-def weeks_of(entries: Iterable[Entry], today: date) -> list[Week]:
+def weeks_of(entries: Sequence[Entry], today: date, *, most: int) -> list[Week]:
+    """Of the first `most` entries. A week that this would cut in two is left out, unless it is the first."""
+
     def week_of(entry: Entry) -> date | None:
         return _monday(entry.step.start) if entry.step and entry.step.start else None
 
-    return [
-        Week(monday, monday == _monday(today), list(units)) for monday, units in groupby(entries, week_of)
+    weeks = [
+        Week(monday, monday == _monday(today), list(units))
+        for monday, units in groupby(entries[:most], week_of)
     ]
+    is_cut = len(weeks) > 1 and len(entries) > most and week_of(entries[most]) == weeks[-1].monday
+    return weeks[:-1] if is_cut else weeks
 
 
 def by_cause(changes: Iterable[Change]) -> list[AlikeChanges]:

@@ -15,10 +15,15 @@ Stage: TypeAlias = Literal["planning", "delayed", "failed", "waiting", "kept", "
 
 
 class Status(NamedTuple):
-    """`claims` counts the units whose "I already know this" waits for an instructor."""
+    """`claims` counts the units whose "I already know this" waits for an instructor.
+
+    `is_updating`: a run is open that no new wish asked for, such as the one after a unit is ticked off.
+    """
 
     stage: Stage
     claims: int
+    is_updating: bool
+    version: int | None
 
 
 class WhatChanged(NamedTuple):
@@ -27,18 +32,27 @@ class WhatChanged(NamedTuple):
 
 
 def status_of(learner: Learner) -> Status:
-    return Status(_stage(learner), learner.marks.filter(kind=Mark.Kind.CLAIMED).count())
-
-
-def _stage(learner: Learner) -> Stage:
+    # The run is read first: should it end in between, the page asks once more and misses nothing.
     last_run = learner.runs.order_by("pk").values_list("status", flat=True).last()
-    if last_run in Run.OPEN:
-        return "delayed" if worker_state() == "absent" else "planning"
-    if last_run == Run.Status.FAILED:
-        return "failed"
-    if proposal := open_proposal(learner):
-        return "waiting" if proposal.status == Path.Status.WAITING else "kept"
-    return "settled"
+    proposal, published = open_proposal(learner), learner.paths.published().first()
+    newest = proposal or published
+    is_open = last_run in Run.OPEN
+
+    stage: Stage = "settled"
+    if is_open and worker_state() == "absent":
+        stage = "delayed"
+    elif is_open and (newest is None or newest.learner_revision != learner.revision):
+        stage = "planning"
+    elif last_run == Run.Status.FAILED:
+        stage = "failed"
+    elif proposal:
+        stage = "waiting" if proposal.status == Path.Status.WAITING else "kept"
+    return Status(
+        stage,
+        claims=learner.marks.filter(kind=Mark.Kind.CLAIMED).count(),
+        is_updating=is_open and stage not in ("delayed", "planning"),
+        version=published.version if published else None,
+    )
 
 
 def what_changed(learner: Learner) -> WhatChanged | None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -20,12 +20,16 @@ from .plans import load_plan
 # "unopened" would be ready, but for its opening date.
 State: TypeAlias = Literal["completed", "known", "waived", "ready", "unopened", "locked"]
 _DONE: tuple[State, ...] = ("completed", "waived", "known")
+_HALF_A_YEAR = timedelta(days=183)
 _FOR_INSTRUCTORS = ("pin_suspended", "pin_outranked")
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One unit as it stands for this student. `step` is its place in the path, while it is still to do."""
+    """One unit as it stands for this student. `step` is its place in the path, while it is still to do.
+
+    `is_far_off`: its dates would be ambiguous without their year.
+    """
 
     unit: Unit
     unit_id: int
@@ -33,6 +37,7 @@ class Entry:
     missing: "Rule | None"
     step: Step | None
     opens_later: bool
+    is_far_off: bool
     is_optional: bool
     is_goal: bool
     is_claimed: bool
@@ -76,13 +81,15 @@ class Outlook:
         done = next((state for state in _DONE if state in marks), None)
         missing = None if done else self.standing.missing(unit)
         opens_later = not done and unit.opens is not None and unit.opens > self.today
+        step = self._steps.get(code)
         return Entry(
             unit,
             self.snapshot.unit_ids[code],
             state=done or ("locked" if missing else "unopened" if opens_later else "ready"),
             missing=missing,
-            step=self._steps.get(code),
+            step=step,
             opens_later=opens_later,
+            is_far_off=bool(step and step.finish and abs(step.finish - self.today) > _HALF_A_YEAR),
             is_optional=self.curriculum.kind_of(unit) == "optional",
             is_goal=Mark.Kind.GOAL in marks,
             is_claimed=not done and Mark.Kind.CLAIMED in marks,
@@ -98,8 +105,12 @@ class Outlook:
 
     @cached_property
     def done(self) -> list[Entry]:
-        """The most recent last."""
-        return [self.entry(code) for code in self._done]
+        """What was known or waived, in the author's order, then what was completed, the most recent last."""
+        entries, last = map(self.entry, self._done), len(self.curriculum.units)
+        position = self.curriculum.position
+        return sorted(
+            entries, key=lambda each: last if each.state == "completed" else position[each.unit.code]
+        )
 
     @cached_property
     def planned(self) -> list[Entry]:
@@ -129,6 +140,10 @@ class Outlook:
         """The first unit that can be started or, failing that, the first that will be."""
         rank = ("ready", "unopened", "locked")
         return min(self.remaining, key=lambda entry: rank.index(entry.state), default=None)
+
+    @property
+    def dated_goals(self) -> list[Entry]:
+        return [entry for entry in self.planned if entry.is_goal and entry.step and entry.step.finish]
 
     @property
     def total(self) -> int:

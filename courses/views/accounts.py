@@ -10,6 +10,7 @@ from django.contrib.auth import forms as account_forms
 from django.contrib.auth import views
 from django.contrib.auth.models import User
 from django.contrib.messages.views import SuccessMessageMixin
+from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse_lazy
@@ -20,6 +21,7 @@ from courses.display.addresses import absolute
 from courses.services.reset_links import ResetTokens
 
 PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"
+_SECONDS_BETWEEN_MAILS = 60  # So that nobody can fill an inbox through the form.
 
 
 class PlainPasswordHelp(forms.BaseForm):
@@ -46,7 +48,8 @@ class _SetForm(PlainPasswordHelp, account_forms.SetPasswordForm):  # type: ignor
 class _ResetForm(account_forms.PasswordResetForm):
     def get_users(self, email: str) -> Iterable[User]:
         """Unlike Django's, also those whom an instructor enrolled and who have no password yet."""
-        return User.objects.filter(email__iexact=email, is_active=True)
+        users = User.objects.filter(email__iexact=email, is_active=True)
+        return [user for user in users if cache.add(f"reset-mail-{user.pk}", True, _SECONDS_BETWEEN_MAILS)]
 
 
 class ChangePassword(SuccessMessageMixin, views.PasswordChangeView):  # type: ignore[type-arg]

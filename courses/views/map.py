@@ -1,25 +1,27 @@
 """The course graph, with the student's progress and route on it."""
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
 from courses.display.graph import draw_graph
 from courses.models import Learner
 from courses.services.outlook import Outlook
 
-from .pages import links_in, own_course, render_page
+from .pages import code_with_id, links_in, own_course, render_page
+
+_MOST_AT_ONCE = 300
 
 
 @require_safe
 @own_course
 def my_map(request: HttpRequest, learner: Learner) -> HttpResponse:
-    """With `?unit=ID`, only that unit's neighbourhood."""
+    """With `?unit=ID`, only that unit's neighbourhood. A large course starts so, unless `?all` is given."""
     outlook = Outlook(learner)
     snapshot, around = outlook.snapshot, None
     if wanted := request.GET.get("unit"):
-        around = next((code for code, pk in snapshot.unit_ids.items() if str(pk) == wanted), None)
-        if around is None:
-            raise Http404
+        around = code_with_id(snapshot.unit_ids, wanted)
+    elif len(snapshot.unit_ids) > _MOST_AT_ONCE and "all" not in request.GET:
+        around = (outlook.next.unit if outlook.next else outlook.curriculum.units[0]).code
     route = [entry.unit.code for entry in outlook.remaining]
     figure = draw_graph(
         snapshot, link_of=links_in(snapshot), around=around, states=_states(outlook), route=route

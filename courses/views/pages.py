@@ -1,18 +1,18 @@
 """What a course's pages share: finding the student's own enrolment, linking units, and rendering."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache, wraps
 from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django_htmx.http import HttpResponseClientRefresh
 
-from courses.models import Learner
+from courses.models import Course, Learner
 from courses.services.access import enrolments_of
 from courses.services.curricula import Snapshot, snapshot_of
 from sequencer.curriculum.findings import InvalidInput
@@ -34,7 +34,9 @@ def own_course(view: View) -> View:
             return redirect_to_login(
                 reverse("my_path", args=[course_id]) if is_post else request.get_full_path()
             )
-        learner = get_object_or_404(enrolments_of(request.user), course=course_id)
+        # Unlike a foreign key's lookup, a primary key's copes with a number too large for the database.
+        course = Course.objects.filter(pk=course_id)
+        learner = get_object_or_404(enrolments_of(request.user), course__in=course)
         try:
             return view(request, learner, **arguments)
         except InvalidInput as refusal:  # The course changed under this very request.
@@ -44,6 +46,14 @@ def own_course(view: View) -> View:
     return find_learner
 
 
+def code_with_id(ids: Mapping[str, int], wanted: int | str) -> str:
+    """For an id from the address. One of another course, or of something deleted, is not found."""
+    for code, pk in ids.items():
+        if str(pk) == str(wanted):
+            return code
+    raise Http404
+
+
 def links_in(snapshot: Snapshot) -> Callable[[str], str]:
     """The student's page for the code of a unit or group."""
 
@@ -51,7 +61,7 @@ def links_in(snapshot: Snapshot) -> Callable[[str], str]:
     def link_of(code: str) -> str:
         if code in snapshot.unit_ids:
             return reverse("my_unit", args=[snapshot.course_id, snapshot.unit_ids[code]])
-        return f"{reverse('my_units', args=[snapshot.course_id])}#group-{snapshot.group_ids[code]}"
+        return f"{reverse('my_units', args=[snapshot.course_id])}?group={snapshot.group_ids[code]}"
 
     return link_of
 

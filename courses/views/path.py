@@ -14,7 +14,7 @@ from courses.display.timeline import by_cause, weeks_of
 from courses.models import Learner
 from courses.services.access import enrolments_of
 from courses.services.curricula import snapshot_of
-from courses.services.news import dismiss_changes, status_of, what_changed
+from courses.services.news import Status, dismiss_changes, status_of, what_changed
 from courses.services.outlook import Outlook
 from courses.services.runs import refresh_path
 from courses.services.self_service import answers_of, save_answers
@@ -22,7 +22,7 @@ from sequencer.curriculum.findings import InvalidInput
 
 from .pages import own_course, render_page
 
-_SECONDS_BETWEEN_POLLS = {"planning": 1, "delayed": 5, "waiting": 15}
+_MOST_SHOWN = 100
 
 
 class _SeenForm(forms.Form):
@@ -40,13 +40,15 @@ def home(request: HttpRequest) -> HttpResponse:
 @require_safe
 @own_course
 def my_path(request: HttpRequest, learner: Learner) -> HttpResponse:
-    # The status is read first: should a run end in between, the page asks once more and misses nothing.
+    """A long path shows only its next weeks and the units done last, unless `?all` asks for the whole."""
     status = status_of(learner)
-    stamp = f"{status.stage}-{status.claims}"
+    stamp = "-".join(map(str, status))
     if getattr(request, "htmx", False) and request.GET.get("unless") == stamp:
         return HttpResponse(status=204)
     outlook, changed = Outlook(learner), what_changed(learner)
-    stage = "waiting" if status.claims and status.stage not in _SECONDS_BETWEEN_POLLS else status.stage
+    most = outlook.total if "all" in request.GET else _MOST_SHOWN
+    weeks = weeks_of(outlook.planned, outlook.today, most=most)
+    done, unplaced = outlook.done[-most:], outlook.unplaced[:most]
     return render_page(
         request,
         learner,
@@ -54,18 +56,32 @@ def my_path(request: HttpRequest, learner: Learner) -> HttpResponse:
         outlook=outlook,
         status=status,
         stamp=stamp,
-        poll_seconds=_SECONDS_BETWEEN_POLLS.get(stage),
-        weeks=weeks_of(outlook.planned, outlook.today),
+        poll_seconds=_seconds_between_polls(status),
+        done=done,
+        unplaced=unplaced,
+        weeks=weeks,
+        not_shown=outlook.total - len(done) - len(unplaced) - sum(len(week.entries) for week in weeks),
         changed=changed,
         changes=by_cause(changed.changes) if changed else (),
     )
+
+
+def _seconds_between_polls(status: Status) -> int | None:
+    if status.stage == "planning" or status.is_updating:
+        return 1
+    if status.stage == "delayed":
+        return 5
+    return 15 if status.stage == "waiting" or status.claims else None
 
 
 @require_POST
 @own_course
 def catch_up(request: HttpRequest, learner: Learner) -> HttpResponse:
     refresh_path(learner)
-    messages.success(request, gettext("What is left of your path will start from today."))
+    if learner.start and learner.start > learner.course.today():
+        messages.info(request, gettext("Your start date is still to come. You can change it in About me."))
+    elif learner.minutes_per_week:
+        messages.success(request, gettext("What is left of your path will start from today."))
     return redirect("my_path", learner.course_id)
 
 

@@ -1,42 +1,67 @@
 """A unit, marking it done, and all the units of a course."""
 
+from itertools import groupby
+from unicodedata import combining, normalize
+
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext
 from django.views.decorators.http import require_POST, require_safe
 
 from courses.models import Learner
-from courses.services.curricula import Snapshot, snapshot_of
+from courses.services.curricula import snapshot_of
 from courses.services.outlook import Outlook
 from courses.services.progress import complete_unit, reopen_unit
+from sequencer.curriculum.course import Unit
 
-from .pages import own_course, render_page
+from .pages import code_with_id, own_course, render_page
+
+_UNITS_A_PAGE = 100
 
 
 @require_safe
 @own_course
 def my_units(request: HttpRequest, learner: Learner) -> HttpResponse:
+    """Group by group. `?group=ID` keeps one group, and `?q=` the units that have all those words."""
     outlook = Outlook(learner)
     curriculum = outlook.curriculum
+    if wanted := request.GET.get("group"):
+        units = list(curriculum.members[code_with_id(outlook.snapshot.group_ids, wanted)])
+    else:
+        units = [unit for group in curriculum.groups for unit in curriculum.members[group.code]]
+        units += [unit for unit in curriculum.units if unit.group is None]
+    query = request.GET.get("q", "").replace("\0", "").strip()[:200]
+    words = _folded(query).split()
+    found = [unit for unit in units if _has_all(unit, words)] if words else units
+    listing = Paginator(found, _UNITS_A_PAGE).get_page(request.GET.get("page"))
     sections = [
         {
-            "group": group,
-            "id": outlook.snapshot.group_ids[group.code],
-            "quota": outlook.standing.quotas[group.code],
-            "entries": [outlook.entry(unit.code) for unit in curriculum.members[group.code]],
+            "group": curriculum.group_by_code.get(code),
+            "quota": outlook.standing.quotas.get(code),
+            "entries": [outlook.entry(unit.code) for unit in members],
         }
-        for group in curriculum.groups
+        for code, members in groupby(listing, lambda unit: unit.group or "")
     ]
-    loose = [outlook.entry(unit.code) for unit in curriculum.units if unit.group is None]
-    return render_page(request, learner, "units", outlook=outlook, sections=sections, loose=loose)
+    return render_page(request, learner, "units", sections=sections, listing=listing, query=query)
+
+
+def _has_all(unit: Unit, words: list[str]) -> bool:
+    text = _folded(" ".join((unit.code, unit.title, *unit.topics)))
+    return all(word in text for word in words)
+
+
+def _folded(text: str) -> str:
+    """Without capitals and accents."""
+    return "".join(letter for letter in normalize("NFD", text.casefold()) if not combining(letter))
 
 
 @require_safe
 @own_course
 def my_unit(request: HttpRequest, learner: Learner, unit_id: int) -> HttpResponse:
     outlook = Outlook(learner)
-    entry = outlook.entry(code_of(outlook.snapshot, unit_id))
+    entry = outlook.entry(code_with_id(outlook.snapshot.unit_ids, unit_id))
     return render_page(
         request,
         learner,
@@ -56,16 +81,10 @@ def my_unit(request: HttpRequest, learner: Learner, unit_id: int) -> HttpRespons
 def set_done(request: HttpRequest, learner: Learner, unit_id: int, *, done: bool) -> HttpResponse:
     """Two routes, not one toggle, so that a repeated request changes nothing."""
     snapshot = snapshot_of(learner.course)
-    code = code_of(snapshot, unit_id)
+    code = code_with_id(snapshot.unit_ids, unit_id)
     (complete_unit if done else reopen_unit)(learner, code)
     said = gettext("“%(unit)s” is done.") if done else gettext("“%(unit)s” is no longer marked as done.")
     messages.success(request, said % {"unit": snapshot.curriculum.name_of(code)})
     if request.POST.get("back") == "path":
         return redirect("my_path", learner.course_id)
     return redirect("my_unit", learner.course_id, unit_id)
-
-
-def code_of(snapshot: Snapshot, unit_id: int) -> str:
-    if unit_id not in snapshot.unit_codes:
-        raise Http404
-    return snapshot.unit_codes[unit_id]

@@ -2,6 +2,7 @@
 
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path
+from django.views.decorators.cache import never_cache
 
 from . import accounts, downloads, joining, units
 from . import path as paths
@@ -30,8 +31,8 @@ urlpatterns = [
     path("calendar/<slug:token>.ics", downloads.calendar_feed, name="calendar_feed"),
     path("accounts/login/", LoginView.as_view(), name="login"),
     path("accounts/logout/", LogoutView.as_view(), name="logout"),
-    path("accounts/password/", accounts.ChangePassword.as_view(), name="password_change"),
-    path("accounts/reset/", accounts.AskForReset.as_view(), name="password_reset"),
+    path("accounts/password/", never_cache(accounts.ChangePassword.as_view()), name="password_change"),
+    path("accounts/reset/", never_cache(accounts.AskForReset.as_view()), name="password_reset"),
     path("accounts/reset/<uidb64>/<token>/", accounts.SetPassword.as_view(), name="password_reset_confirm"),
     path("accounts/my-data.json", downloads.my_data, name="my_data"),
 ]

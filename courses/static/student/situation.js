@@ -49,6 +49,14 @@
       status.textContent = shown === rows.length ? "" : `${count} ${matches > shown ? status.dataset.narrow : ""}`;
     };
     search.addEventListener("input", filter);
+    for (const button of search.querySelectorAll("[data-tick]")) {
+      button.addEventListener("click", () => {
+        for (const { item } of rows) {
+          if (!item.hidden) item.querySelector("input").checked = button.dataset.tick === "all";
+        }
+        picker.dispatchEvent(new Event("change"));
+      });
+    }
     query.addEventListener("keydown", (event) => {
       if (event.key === "Enter") event.preventDefault();
     });

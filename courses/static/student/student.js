@@ -8,10 +8,16 @@ document.addEventListener("click", (event) => {
   if (event.target.matches("[data-select]")) event.target.select();
 });
 
-// When a new path arrives, what the reader had unfolded stays unfolded.
+// When a new path arrives, what the reader had unfolded stays unfolded, and a link keeps the focus.
 document.addEventListener("htmx:beforeSwap", (swap) => {
   if (!swap.detail.shouldSwap) return;
   const unfolded = [...document.querySelectorAll("details[id][open]")].map((details) => details.id);
-  const unfold = () => unfolded.forEach((id) => document.getElementById(id)?.setAttribute("open", ""));
-  document.addEventListener("htmx:afterSwap", unfold, { once: true });
+  const focused = document.activeElement;
+  const twins = () => [...document.querySelectorAll("#path a")].filter((link) => link.href === focused.href);
+  const place = twins().indexOf(focused);
+  const restore = () => {
+    unfolded.forEach((id) => document.getElementById(id)?.setAttribute("open", ""));
+    twins()[place]?.focus({ preventScroll: true });
+  };
+  document.addEventListener("htmx:afterSwap", restore, { once: true });
 });

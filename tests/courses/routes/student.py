@@ -1,0 +1,38 @@
+"""The routes of the student's pages, of signing in, and of the probes."""
+
+from tests.courses.routes.table import Access, Route
+
+ROUTES = [
+    Route("healthz", Access.PUBLIC),
+    Route("readyz", Access.PUBLIC),
+    Route("login", Access.PUBLIC, post=200),
+    Route("logout", Access.PUBLIC, get=405, post=302),
+    Route("password_reset", Access.PUBLIC, post=200),
+    Route(
+        "password_reset_confirm",
+        Access.PUBLIC,
+        post=200,
+        arguments=lambda world: {"uidb64": "MQ", "token": "expired"},
+    ),
+    # What a working join link answers depends on who asks: see views/test_joining.py.
+    Route("join", Access.PUBLIC, get=404, post=404, arguments=lambda world: {"token": "replaced"}),
+    Route("calendar_feed", Access.PUBLIC, arguments=lambda world: {"token": world.learner.calendar_token}),
+    Route("home", Access.SIGNED_IN),
+    Route("password_change", Access.SIGNED_IN, post=200),
+    Route("my_data", Access.SIGNED_IN),
+    Route("my_path", Access.STUDENT),
+    Route("about_me", Access.STUDENT, post=302, data=lambda world: {"goals": world.unit.code}),
+    Route("catch_up", Access.STUDENT, get=405, post=302),
+    Route("dismiss_changes", Access.STUDENT, get=405, post=302, data=lambda world: {"version": 1}),
+    Route("my_map", Access.STUDENT),
+    Route("my_map", Access.STUDENT, query=lambda world: {"unit": world.unit.pk}),
+    Route("my_units", Access.STUDENT),
+    Route("my_units", Access.STUDENT, query=lambda world: {"group": world.group.pk}),
+    Route("my_unit", Access.STUDENT),
+    Route("mark_done", Access.STUDENT, get=405, post=302),
+    Route("undo_done", Access.STUDENT, get=405, post=302),
+    Route("take_along", Access.STUDENT),
+    Route("calendar_download", Access.STUDENT),
+    Route("calendar_subscribe", Access.STUDENT, get=405, post=302),
+    Route("calendar_revoke", Access.STUDENT, get=405, post=302),
+]
