@@ -4,6 +4,7 @@ from pathlib import Path
 
 from config import environment
 from config.settings_admin import *  # noqa: F403
+from config.settings_api import *  # noqa: F403
 from config.settings_pages import *  # noqa: F403
 
 environment.choose_kernel_cache()
@@ -46,6 +47,9 @@ INSTALLED_APPS = [
     "axes",
     "csp",
     "django_htmx",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -88,6 +92,18 @@ TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en"
 
 REDIS_URL = environment.text("REDIS_URL") if environment.url("REDIS_URL", "redis", "rediss") else ""
+_IN_MEMORY = "django.core.cache.backends.locmem.LocMemCache"
+CACHES: dict[str, dict[str, object]] = {
+    name: {"BACKEND": _IN_MEMORY, "LOCATION": name} for name in ("default", "rates")
+}
+if REDIS_URL:  # Every web process counts an API key's requests in one place.
+    CACHES["rates"] = {
+        "BACKEND": "django.core.cache.backends.redis.RedisCache",
+        "LOCATION": REDIS_URL,
+        "KEY_PREFIX": "coursepath",
+        "OPTIONS": {"socket_connect_timeout": 0.5, "socket_timeout": 0.5},
+    }
+
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # A request must not wait for a broker that is down: the run's row is saved, and the sweeper sends it later.
 CELERY_BROKER_TRANSPORT_OPTIONS = (

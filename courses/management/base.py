@@ -3,7 +3,9 @@
 import sys
 from typing import Any, NoReturn
 
+from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import OperationalError
 
 from sequencer.curriculum.findings import InvalidInput
 
@@ -48,3 +50,10 @@ class ProductCommand(BaseCommand):
         except OSError as failure:
             place = f"{failure.filename}: " if failure.filename else ""
             raise CommandError(f"{place}{failure.strerror or failure}") from failure
+
+
+def bring_database_up_to_date() -> None:
+    try:
+        call_command("migrate", verbosity=0)
+    except OperationalError as failure:
+        raise CommandError(f"The database cannot be opened. Check DATABASE_URL. {failure}") from failure

@@ -14,7 +14,7 @@ from sequencer.curriculum.findings import Finding, InvalidInput, errors_in
 from .curricula import Snapshot, snapshot_of
 from .curriculum_rows import write_curriculum
 from .errors import Conflict, ProgressAtStake
-from .locks import lock_course, lock_learners
+from .locks import lock_course, lock_instructors, lock_learners
 from .runs import is_live, queue_batch
 
 # Errors that only mean "more units are to come". A course may have them until a path is published.
@@ -79,9 +79,11 @@ def copy_course(course: Course, instructor: User, *, code: str, title: str) -> C
 
 
 @transaction.atomic
-def delete_course(course: Course) -> None:
+def delete_course(course: Course, *, discard_progress: bool = True) -> None:
     course = lock_course(course)
     lock_learners(course.learners.values_list("pk", flat=True))
+    if not discard_progress:
+        _check_no_progress_is_lost(snapshot_of(course), Curriculum(()), {})
     # The API's learners have accounts that serve this course alone, unless someone has signed in with one.
     placeholders = list(course.learners.exclude(lms_id="").values_list("user", flat=True))
     course.delete()
@@ -92,8 +94,7 @@ def check_code_is_free(code: str, instructor_ids: Iterable[int]) -> None:
     """Within a transaction. The instructors stay locked, so that two requests cannot both find it free."""
     if not code:
         raise InvalidInput(Finding("error", "The course needs a code.", kind="course_code"))
-    locked = User.objects.filter(pk__in=list(instructor_ids)).order_by("pk").select_for_update(no_key=True)
-    for instructor in locked:
+    for instructor in lock_instructors(instructor_ids):
         if Course.objects.filter(instructors=instructor, code=code).exists():
             message = f"{instructor.get_username()} already has a course with the code “{code}”."
             raise InvalidInput(Finding("error", message, kind="course_code", fix="Choose another code."))

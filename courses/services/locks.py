@@ -5,6 +5,8 @@ They do not block inserts that refer to the row. On SQLite, a transaction alread
 
 from collections.abc import Iterable
 
+from django.contrib.auth.models import User
+
 from courses.models import Course, Learner
 
 from .errors import Conflict
@@ -16,6 +18,11 @@ def lock_course(course: Course) -> Course:
     if locked is None:
         raise Conflict("This course has been deleted.")
     return locked
+
+
+def lock_instructors(ids: Iterable[int]) -> list[User]:
+    """While they are locked, nobody else can take a course code for them."""
+    return list(User.objects.filter(pk__in=list(ids)).order_by("pk").select_for_update(no_key=True))
 
 
 def lock_learners(ids: Iterable[int]) -> list[Learner]:

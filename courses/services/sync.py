@@ -53,7 +53,7 @@ def learners_called(course: Course, ids: Collection[str]) -> QuerySet[Learner]:
 
 
 @transaction.atomic
-def sync_learners(course: Course, sent: Sequence[Sent], *, by: User | None) -> Synced:
+def sync_learners(course: Course, sent: Sequence[Sent], *, by: User | None, as_batch: bool = False) -> Synced:
     course = lock_course(course)
     snapshot = snapshot_of(course)
     ids = [each.id for each in sent]
@@ -84,7 +84,7 @@ def sync_learners(course: Course, sent: Sequence[Sent], *, by: User | None) -> S
 
     if not to_plan or snapshot.errors:
         return synced
-    if len(sent) == 1:
+    if len(sent) == 1 and not as_batch:
         return synced._replace(queued=refresh_path(to_plan[0]))
     return synced._replace(queued=queue_batch(course, to_plan, Batch.Cause.SYNC, by=by))
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, fields, replace
 from datetime import date
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -151,6 +151,17 @@ def course_from_data(data: object) -> Curriculum:
     return Curriculum(**values)
 
 
+def part_from_data(kind: type[Unit] | type[Group], data: object) -> Unit | Group:
+    """One unit or group, as it stands in the course file. The codes that it names are not checked."""
+    findings: list[Finding] = []
+    shape = validated(_Unit, data, "The unit") if kind is Unit else validated(_Group, data, "The group")
+    check_rule_texts([shape.requires], listed=0)
+    make: Callable[..., Any] = kind
+    for part in _built(make, [shape], findings):
+        return cast(Unit | Group, part)
+    raise InvalidInput(*findings)
+
+
 def _check_format(number: object) -> None:
     if isinstance(number, int | float) and number != FORMAT:
         fix = "Upgrade Coursepath to read it." if number > FORMAT else f"Write “format”: {FORMAT}."
@@ -178,7 +189,7 @@ def _built(
         except InvalidInput as refusal:
             code = shape.code[: limits.MAX_CODE_LENGTH]
             message = f"{kind} “{code}”: “requires” cannot be read. {refusal}"
-            findings.append(Finding("error", message, (code,), "rule_syntax"))
+            findings.append(Finding("error", message, (code,), "rule_syntax", field="requires"))
             continue
         if values.get("group") == "":
             del values["group"]
@@ -212,12 +223,12 @@ def course_to_data(curriculum: Curriculum) -> dict[str, Any]:
         "term_system": curriculum.term_system,
         "breaks": [{"from": str(each.first), "to": str(each.last)} for each in curriculum.breaks],
         "comfort": next(presets, None) or asdict(curriculum.comfort),
-        "groups": [_to_data(group) for group in curriculum.groups],
-        "units": [_to_data(unit) for unit in curriculum.units],
+        "groups": [part_to_data(group) for group in curriculum.groups],
+        "units": [part_to_data(unit) for unit in curriculum.units],
     }
 
 
-def _to_data(owner: Unit | Group) -> dict[str, Any]:
+def part_to_data(owner: Unit | Group) -> dict[str, Any]:
     data = {}
     for field in fields(owner):
         value = getattr(owner, field.name)

@@ -14,6 +14,7 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from tests.courses import routes
+from tests.courses.routes.api import CALLS
 from tests.courses.routes.table import ROLES, Access, World
 from tests.courses.routes.world import build_world, rows_of
 
@@ -143,7 +144,7 @@ def is_turned_away(response):
 
 
 def test_every_route_has_a_row_and_every_row_a_route():
-    assert sorted({route.name for route in ROUTES} ^ set(ARGUMENTS)) == []
+    assert sorted({row.name for row in (*ROUTES, *CALLS)} ^ set(ARGUMENTS)) == []
 
 
 @for_each(ROUTES)

@@ -8,13 +8,11 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.core.management import call_command
 from django.core.management.base import CommandError, CommandParser
 from django.core.wsgi import get_wsgi_application
-from django.db import OperationalError
 from waitress.server import create_server
 
-from courses.management.base import ProductCommand
+from courses.management.base import ProductCommand, bring_database_up_to_date
 from courses.services import demo
 from courses.worker import start_worker_thread
 from sequencer.curriculum.limits import MAX_ARCHIVE_BYTES
@@ -31,10 +29,7 @@ class Command(ProductCommand):
 
     def handle(self, *args: Any, port: int, **options: Any) -> None:
         listener = _listen(port)  # First, so that a port in use is reported at once.
-        try:
-            call_command("migrate", verbosity=0)
-        except OperationalError as failure:
-            raise CommandError(f"The database cannot be opened. Check DATABASE_URL. {failure}") from failure
+        bring_database_up_to_date()
         accounts = self._add_demo() if options["demo"] else ""
         if not settings.REDIS_URL:
             start_worker_thread()

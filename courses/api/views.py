@@ -1,0 +1,185 @@
+"""What every route shares: the key's courses, checked input, pages, ETags and If-Match."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from http import HTTPStatus
+from io import BytesIO
+from typing import IO, Any, ClassVar, TypeVar
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.urls import reverse
+from django.utils.http import parse_etags
+from pydantic import BaseModel, ConfigDict, Field
+from rest_framework.exceptions import NotFound
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.pagination import PageNumberPagination
+from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from courses.models import ApiKey, Course, Learner
+from courses.services.api_keys import courses_reached_by
+from courses.services.curricula import Snapshot, snapshot_of
+from courses.services.locks import lock_course, lock_learner
+from courses.services.sync import learners_called
+from sequencer.curriculum.limits import MAX_FILE_BYTES
+from sequencer.formats.json_data import load_json, validated
+
+from .keys import KeyAuthentication, KeyThrottle, WritesNeedFullKey
+from .problems import Refused
+
+_Shape = TypeVar("_Shape", bound=BaseModel)
+_CHUNK_BYTES = 1024**2
+
+
+class Query(BaseModel):
+    """A route's query string. A misspelt parameter is an error."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class PageQuery(Query):
+    page: int = Field(1, ge=1)
+    page_size: int = Field(100, ge=1, le=1000)
+
+
+class _AlwaysJson(DefaultContentNegotiation):
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+def etag_of(data: object) -> str:
+    return f'"{hashlib.sha256(json.dumps(data).encode()).hexdigest()[:32]}"'
+
+
+def plain(shape: BaseModel) -> dict[str, Any]:
+    return shape.model_dump(mode="json")
+
+
+class ApiView(APIView):
+    """`queries` holds the shape of each method's query string, where it takes one."""
+
+    authentication_classes = [KeyAuthentication]
+    permission_classes = [WritesNeedFullKey]
+    throttle_classes = [KeyThrottle]
+    renderer_classes = [JSONRenderer]
+    content_negotiation_class = _AlwaysJson  # type: ignore[assignment]
+    metadata_class = None
+    queries: ClassVar[dict[str, type[Query]]] = {}
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        assert isinstance(request.auth, ApiKey)
+        self.key = request.auth
+        self.owner: User = self.key.owner
+        shape = self.queries.get(str(request.method).replace("HEAD", "GET"), Query)
+        self.query: Any = validated(shape, request.query_params.dict(), "The query")
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        response["Cache-Control"] = "private, no-cache"
+        if isinstance(response, Response) and response.status_code in (200, 201):
+            response.setdefault("ETag", etag_of(response.data))
+            if request.method in ("GET", "HEAD") and self._names("If-None-Match", response["ETag"]):
+                response.status_code, response.data = HTTPStatus.NOT_MODIFIED, None
+        return super().finalize_response(request, response, *args, **kwargs)
+
+    @cached_property
+    def stored_course(self) -> Course | None:
+        code = self.kwargs["code"]
+        return courses_reached_by(self.key).filter(code=code).first() if code.isprintable() else None
+
+    @property
+    def course(self) -> Course:
+        if self.stored_course is None:
+            raise NotFound(f"This key reaches no course with the code “{self.kwargs['code']}”.")
+        return self.stored_course
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return snapshot_of(self.course)
+
+    @property
+    def learner(self) -> Learner:
+        return self.learner_called(self.kwargs["id"])
+
+    def learner_called(self, id: str) -> Learner:
+        learner = learners_called(self.course, [id]).filter(is_active=True).first()
+        if learner is None or learner.public_id != id:
+            raise NotFound(f"The course has no learner with the id “{id}”.")
+        return learner
+
+    def address(self, route: str, **arguments: object) -> str:
+        return self.request.build_absolute_uri(
+            reverse(f"api:{route}", kwargs={"code": self.kwargs["code"], **arguments})
+        )
+
+    def copy_body(self, target: IO[bytes], limit: int) -> None:
+        """Whatever its content type says: curl's default one should not get in the way."""
+        length = self.request.META.get("CONTENT_LENGTH") or ""
+        if not length and "Transfer-Encoding" in self.request.headers:
+            raise Refused(HTTPStatus.LENGTH_REQUIRED, "Send the body with a Content-Length.")
+        if length.isdecimal() and int(length) > limit:
+            raise Refused(HTTPStatus(413), f"The body is too large. The limit is {limit // 1024**2:,} MB.")
+        while self.request.stream and (chunk := self.request.stream.read(_CHUNK_BYTES)):
+            target.write(chunk)
+
+    def raw_body(self) -> bytes:
+        self.copy_body(body := BytesIO(), MAX_FILE_BYTES)
+        return body.getvalue()
+
+    def json_body(self) -> object:
+        return load_json(self.raw_body())
+
+    def body_as(self, shape: type[_Shape]) -> _Shape:
+        return validated(shape, load_json(self.raw_body() or b"{}"), "The body")
+
+    def read(self) -> object:
+        """What GET answers here, and so what If-Match is compared with. May raise `NotFound`."""
+        raise NotFound
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """A write's transaction. With If-Match, nothing can come between the comparison and the write."""
+        with transaction.atomic():
+            if "If-Match" in self.request.headers and not self._is_as_expected():
+                raise Refused(
+                    HTTPStatus.PRECONDITION_FAILED, "It has changed since you read it. Read it again."
+                )
+            yield
+
+    def _is_as_expected(self) -> bool:
+        try:
+            self.stored_course = lock_course(self.course)
+            if "id" in self.kwargs:
+                lock_learner(self.learner)
+            return self._names("If-Match", etag_of(self.read()))
+        except NotFound:
+            return False
+
+    def _names(self, header: str, etag: str) -> bool:
+        # A proxy that compresses the answer marks its tag as weak.
+        named = {each.removeprefix("W/") for each in parse_etags(self.request.headers.get(header, ""))}
+        return not named.isdisjoint(("*", etag))
+
+
+class ListView(ApiView):
+    pagination_class = PageNumberPagination
+    queries = {"GET": PageQuery}
+
+    def page_of(self, rows: Any, show: Callable[[Any], object]) -> Response:
+        pages = self.pagination_class()
+        pages.page_size = self.query.page_size
+        pages.invalid_page_message = "The list has no such page."
+        shown = [show(row) for row in pages.paginate_queryset(rows, self.request, self) or ()]
+        return pages.get_paginated_response(
+            [plain(each) if isinstance(each, BaseModel) else each for each in shown]
+        )

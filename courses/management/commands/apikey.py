@@ -1,0 +1,32 @@
+"""`coursepath apikey`: a new key for the REST API."""
+
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.management.base import CommandError, CommandParser
+
+from courses.management.base import ProductCommand, bring_database_up_to_date
+from courses.services.access import courses_taught_by
+from courses.services.api_keys import create_api_key
+
+
+class Command(ProductCommand):
+    help = "Make an API key for an instructor. It is printed once, alone on the last line."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("username", metavar="USERNAME")
+        parser.add_argument("--name", default="Made on the command line", help="what the admin calls it")
+        parser.add_argument("--course", metavar="CODE", help="limit it to this course")
+        parser.add_argument("--read-only", action="store_true", help="let it change nothing")
+
+    def handle(self, *args: Any, username: str, name: str, course: str | None, **options: Any) -> None:
+        bring_database_up_to_date()
+        owner = User.objects.filter(username=username).first()
+        if owner is None:
+            raise CommandError(f"There is no user “{username}”. Make one with `coursepath adduser`.")
+        limit = courses_taught_by(owner).filter(code=course).first()
+        if course is not None and limit is None:
+            raise CommandError(f"{username} teaches no course with the code “{course}”.")
+        _, secret = create_api_key(owner, name, course=limit, is_read_only=options["read_only"])
+        self.stderr.write("Keep this key safe: it cannot be shown again.", style_func=str)
+        self.stdout.write(secret)
