@@ -114,7 +114,7 @@ def class_progress(course: Course, learners: QuerySet[Learner]) -> list[StudentP
     first_published = dict(paths.exclude(version=None).values_list("learner").annotate(Min("decided_at")))
     plan_ids = dict(paths.published().values_list("learner", "plan"))
     plans = StoredPlan.objects.filter(pk__in=set(plan_ids.values())).defer("document")
-    outlines = {plan.pk: load_outline(plan, snapshot) for plan in plans}
+    outlines = {plan.pk: load_outline(plan, snapshot) for plan in plans.iterator(chunk_size=100)}
 
     rows = []
     for learner in learners.select_related("user"):

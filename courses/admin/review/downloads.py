@@ -3,10 +3,9 @@
 from django import urls
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
-from django.utils.http import content_disposition_header
-from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
+from courses.admin.attachments import attachment
 from courses.admin.pages import Request, course_page
 from courses.display.addresses import absolute
 from courses.models import Course, Path
@@ -20,7 +19,7 @@ from sequencer.formats import write_path_cartridge, write_path_csv
 def spreadsheet(request: Request, course: Course, path_id: int) -> HttpResponse:
     path, snapshot = get_object_or_404(Path, pk=path_id, learner__course=course), snapshot_of(course)
     content = write_path_csv(snapshot.curriculum, load_plan(path.plan, snapshot))
-    return _attachment(content, "text/csv; charset=utf-8", f"{_name(course, path)}.csv")
+    return attachment(content, "text/csv; charset=utf-8", _name(course, path), "csv")
 
 
 @require_safe
@@ -33,17 +32,12 @@ def cartridge(request: Request, course: Course, path_id: int) -> HttpResponse:
         return absolute(request, urls.reverse("my_unit", args=[course.pk, snapshot.unit_ids[code]]))
 
     content = write_path_cartridge(snapshot.curriculum, load_plan(path.plan, snapshot), address_of)
-    return _attachment(content, "application/zip", f"{_name(course, path)}.imscc")
+    return attachment(content, "application/zip", _name(course, path), "imscc")
 
 
 def _name(course: Course, path: Path) -> str:
     state = f"v{path.version}" if path.version else path.status
-    return slugify(f"{course.code[:60]} {str(path.learner)[:60]} {state}", allow_unicode=True)
-
-
-def _attachment(content: bytes, content_type: str, name: str) -> HttpResponse:
-    disposition = content_disposition_header(as_attachment=True, filename=name)
-    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+    return f"{course.code[:25]} {str(path.learner)[:40]} {state}"
 
 
 urlpatterns = [

@@ -156,7 +156,7 @@ def _student(course: Course, learner_id: int) -> Learner:
 
 def _is_called(learner: Learner, search: str) -> bool:
     user = learner.user
-    names = f"{learner} {user.username} {user.email}".casefold() if user else ""
+    names = f"{learner} {user.username} {user.email} {learner.lms_id}".casefold() if user else ""
     return all(word in names for word in search.casefold().split())
 
 

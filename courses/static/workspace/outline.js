@@ -83,9 +83,10 @@
     const idOf = (element) => element.id.replace("unit-", "") || 0;
     const body = new FormData(document.getElementById("move-group"));
     body.set("place", `${place.closest(".section").dataset.group}:${idOf(place)}`);
-    const home = [row.parentElement, row.nextElementSibling];
-    line.before(row);
     release();
+    const home = [row.parentElement, row.nextElementSibling];
+    if (place.matches(".units")) place.append(row);
+    else place.before(row);
     outline.ariaBusy = "true";
     say(words.saving);
     try {
