@@ -18,6 +18,7 @@ TOPICS = [
     "authoring",
     "graph",
     "home",
+    "integrations",
     "people",
     "review",
     "session",

@@ -1,4 +1,4 @@
-// Copies a link. Where the browser gives no clipboard, the link is left selected for Ctrl+C.
+// Copies a link or a key. Where the browser gives no clipboard, it is left selected for Ctrl+C.
 "use strict";
 
 for (const button of document.querySelectorAll("[data-copy]")) {
@@ -12,3 +12,6 @@ for (const button of document.querySelectorAll("[data-copy]")) {
     );
   });
 }
+
+// What is shown once is the answer to a POST. A reload must not send that again, and make a second one.
+history.replaceState(null, "");

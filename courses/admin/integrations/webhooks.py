@@ -1,0 +1,123 @@
+"""An instructor's webhooks, each with the log of its deliveries."""
+
+from django.contrib import messages
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import path, reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from courses.admin.pages import Request, paginate, render
+from courses.models import Delivery, Event, Webhook
+from courses.services.access import courses_taught_by
+from courses.services.health import worker_state
+from courses.services.outbound import Unreachable
+from courses.services.webhooks import create_webhook, delete_webhook, pause_webhook, send_again
+from sequencer.curriculum.findings import InvalidInput
+
+from .forms import WebhookForm
+
+_STATES = {
+    "failed": (gettext_lazy("Failed"), Q(is_delivered=False, due_at=None)),
+    "waiting": (gettext_lazy("Waiting"), Q(due_at__isnull=False)),
+    "delivered": (gettext_lazy("Delivered"), Q(is_delivered=True)),
+}
+_COUNTS = {state: Count("pk", filter=condition) for state, (_label, condition) in _STATES.items()}
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def webhooks(request: Request) -> HttpResponse:
+    form = WebhookForm(request.POST if request.method == "POST" else None, request.user)
+    if form.is_valid():
+        try:
+            made = create_webhook(request.user, **form.cleaned_data)
+        except InvalidInput as refusal:
+            form.add_error("url" if isinstance(refusal, Unreachable) else None, str(refusal))
+        else:
+            messages.success(request, _("The webhook is added. Give its secret to the receiver."))
+            return redirect(reverse("admin:webhook", args=[made.pk], query={"secret": "shown"}))
+    page = paginate(request, request.user.webhooks.select_related("course").order_by("-pk"))
+    counts = {each["webhook"]: each for each in _deliveries(request).values("webhook").annotate(**_COUNTS)}
+    context = {
+        "form": form,
+        "page": page,
+        "rows": [(each, counts.get(each.pk)) for each in page],
+        "taught": set(courses_taught_by(request.user).values_list("pk", flat=True)),
+    }
+    template = "workspace/integrations/webhooks.html"
+    return render(request, template, context, title=_("Webhooks"), tab="webhooks")
+
+
+@require_safe
+def webhook_log(request: Request, webhook_id: int) -> HttpResponse:
+    webhook = _own(request, webhook_id)
+    log, state = _deliveries(request).filter(webhook=webhook), request.GET.get("state", "")
+    counts = log.aggregate(**_COUNTS)
+    shown = log.filter(_STATES[state][1]) if state in _STATES else log
+    context = {
+        "webhook": webhook,
+        "events": [event.label for event in Event if event in webhook.events],
+        "taught": set(courses_taught_by(request.user).values_list("pk", flat=True)),
+        "page": paginate(request, shown.select_related("course", "learner__user").order_by("-pk")),
+        "counts": counts,
+        "now": timezone.now(),
+        "state": state if state in _STATES else "",
+        "states": [(name, label, counts[name]) for name, (label, _condition) in _STATES.items()],
+        "has_no_sender": counts["waiting"] and worker_state() == "absent",
+    }
+    template = "workspace/integrations/webhook.html"
+    return render(request, template, context, title=_("Webhook"), tab="webhooks")
+
+
+@require_POST
+def pause(request: Request, webhook_id: int) -> HttpResponse:
+    is_paused = "resume" not in request.POST
+    pause_webhook(_own(request, webhook_id), is_paused=is_paused)
+    if not is_paused:
+        messages.success(request, _("The webhook is on again. What waited is sent now."))
+    return redirect("admin:webhook", webhook_id)
+
+
+@require_POST
+def delete(request: Request, webhook_id: int) -> HttpResponse:
+    delete_webhook(_own(request, webhook_id))
+    messages.success(request, _("The webhook and its log are deleted."))
+    return redirect("admin:webhooks")
+
+
+@require_POST
+def resend(request: Request, webhook_id: int, delivery_id: int | None = None) -> HttpResponse:
+    """One delivery, or else all that failed."""
+    webhook = _own(request, webhook_id)
+    log = _deliveries(request).filter(webhook=webhook)
+    if delivery_id is None:
+        count = send_again(log.filter(_STATES["failed"][1]))
+    else:
+        count = send_again(log.filter(pk=get_object_or_404(log, pk=delivery_id).pk))
+    done = ngettext("%(count)d message will be sent again.", "%(count)d messages will be sent again.", count)
+    messages.success(request, done % {"count": count})
+    place = {name: request.POST[name] for name in ("state", "page") if request.POST.get(name)}
+    return redirect(reverse("admin:webhook", args=[webhook_id], query=place))
+
+
+def _own(request: Request, webhook_id: int) -> Webhook:
+    return get_object_or_404(request.user.webhooks, pk=webhook_id)
+
+
+def _deliveries(request: Request) -> QuerySet[Delivery]:
+    """Someone who has left a course no longer sees, or sends again, what was said of its students."""
+    return Delivery.objects.filter(webhook__owner=request.user, course__in=courses_taught_by(request.user))
+
+
+_ONE = "integrations/webhooks/<int:webhook_id>/"
+urlpatterns = [
+    path("integrations/webhooks/", webhooks, name="webhooks"),
+    path(_ONE, webhook_log, name="webhook"),
+    path(f"{_ONE}pause/", pause, name="webhook_pause"),
+    path(f"{_ONE}delete/", delete, name="webhook_delete"),
+    path(f"{_ONE}send-again/", resend, name="webhook_resend"),
+    path(f"{_ONE}send-again/<int:delivery_id>/", resend, name="delivery_resend"),
+]
