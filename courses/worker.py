@@ -16,6 +16,7 @@ from courses.services import health
 from courses.services.broker import app
 from courses.services.courier import start_errands
 from courses.services.planner import warm_up
+from courses.services.uploads import discard_abandoned_uploads
 from courses.services.work import sweep
 
 logger = logging.getLogger(__name__)
@@ -64,6 +65,7 @@ def _pulse() -> None:
             if _ready.is_set():
                 sweep()
             start_errands()
+            discard_abandoned_uploads()
         except Error as failure:
             logger.warning("The database is out of reach (%s).", type(failure).__name__)
             connection.close()
