@@ -1,7 +1,7 @@
 """The figures that de-Marcos, García-Cabot and García published, as they printed them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .statistics import Anova, Effect, Interval, Model, Summary
 
@@ -51,7 +51,7 @@ _PIVOT = Summary(1005.0, 45.1, 451.4, 300, 860, 2840)
 _BEST = Summary(985.6, 52.7, 527.0, 300, 850, 2920)
 
 # Tables 4 and 6 to 9.
-PARAMETERS = {
+_LEVELS = {
     "population": Published(
         {
             "10": Summary(1323.8, 52.9, 529.4, 550, 1190, 3360),
@@ -114,6 +114,11 @@ PARAMETERS = {
             "μ-1": Interval(-136.2, 29.4, 195.0),
         },
     ),
+}
+
+# Of the 16 settings, the paper says only that each passed its normality test at the 5% level.
+PARAMETERS = {
+    name: replace(each, normality=dict.fromkeys(each.summaries, "> 0.050")) for name, each in _LEVELS.items()
 }
 
 # Table 5.

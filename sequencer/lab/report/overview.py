@@ -10,13 +10,15 @@ from ..conclusions import Conclusion, conclusions
 from ..study import Study
 from .markup import Markup, section, tag
 
-_MARKS = {True: "Yes", False: "No", None: "Unclear"}
+_MARKS = {True: "Confirmed", False: "Not confirmed", None: "Unclear"}
 _READINGS = {
     "Test cases": "The paper describes every pre-task as coming before all other units, but counts only 18 "
     "fixed constraints. The “counted” reading has those 18: each pre-task before the first ordered task, the "
-    "chain of ordered tasks, and one pre-task before each post-task. The “full” reading follows the description.",
+    "chain of ordered tasks, and one pre-task before each post-task. The “full” reading follows the "
+    "description.",
     "Fitness": "Broken pairs are counted over the transitive closure. A run ends at the first call that "
-    "returns 0. The paper’s GA counts suggest that it finished that generation, which adds fewer than μ calls.",
+    "returns 0. The paper’s GA counts suggest that it finished that generation, which adds fewer than μ "
+    "calls.",
     "Velocity": "Its absolute value, divided by the particle’s largest, and stored that way.",
     "Elitism": "The n best distinct orders so far are remembered. Each that is better than every child "
     "replaces a random child. Shares of μ are rounded down.",
@@ -51,8 +53,9 @@ def opening(study: Study) -> Markup:
         tag("h1", title(study)),
         tag(
             "p",
-            "How many guesses does a solver need to put units in a valid order, when all it learns from a guess "
-            f"is how many pairs stand the wrong way round? This page repeats the study of {paper.AUTHORS}, ",
+            "How many guesses does a solver need to put units in a valid order, when all it learns from a "
+            "guess is how many pairs stand the wrong way round? This page repeats the study of "
+            f"{paper.AUTHORS}, ",
             tag("cite", paper.TITLE),
             ". Numbers and marks ",
             tag("span", "in this colour", class_="quoted"),
@@ -77,9 +80,9 @@ def cautions(study: Study) -> list[str]:
     distinct = {id(trials.runs): trials for trials in every}.values()
     if unsolved := sum(trials.calls.count(None) for trials in distinct):
         notes.append(
-            f"{counted(unsolved, 'run')} of {len(distinct) * study.design.cases:,} found no valid order within "
-            f"{counted(study.design.max_calls, 'call')}. The statistics count such a run at that limit, which "
-            "flatters its solver. Raise the limit with --max-calls."
+            f"{counted(unsolved, 'run')} of {len(distinct) * study.design.cases:,} found no valid order "
+            f"within {counted(study.design.max_calls, 'call')}. The statistics count such a run at that "
+            "limit, which flatters its solver. Raise the limit with --max-calls."
         )
     return notes
 
@@ -95,12 +98,18 @@ def verdicts(study: Study) -> Markup:
             f"{max(ratios):.2f} times the paper’s mean calls."
         )
     listed = tag("ol", *map(_verdict, found), class_="verdicts")
-    return section("conclusions", "Did the paper’s conclusions hold?", tag("p", summary), listed)
+    reading = tag(
+        "p",
+        "One setting beats another when it takes fewer calls and a paired t-test gives p < 0.05. A small "
+        "difference can miss that mark by chance: more cases (--cases) or another --seed will tell.",
+        class_="aside",
+    )
+    return section("conclusions", "Did the paper’s conclusions hold?", tag("p", summary), listed, reading)
 
 
 def _verdict(conclusion: Conclusion) -> Markup:
     checks = (
-        tag("li", f"{check.claim}? ", tag("b", _MARKS[check.passed]), f": {check.evidence}.")
+        tag("li", f"{check.claim}. ", tag("b", _MARKS[check.passed]), f": {check.evidence}.")
         for check in conclusion.checks
     )
     badge = tag(
@@ -117,8 +126,8 @@ def method() -> Markup:
         tag(
             "p",
             "The paper leaves some things open, and its cases and code were not to hand. The readings of its "
-            "cases, fitness and velocity were chosen as the closest to its counts. Nothing else was adjusted to "
-            "match a number. Every run and every case is in results.json, beside this page.",
+            "cases, fitness and velocity were chosen as the closest to its counts. Nothing else was "
+            "adjusted to match a number. Every run and every case is in results.json, beside this page.",
         ),
         tag("dl", *readings, class_="readings"),
     )

@@ -50,10 +50,15 @@ def _everyone(study: Study) -> Markup:
         "All solvers",
         tag(
             "p",
-            "The swarms, the genetic algorithms and the ant colony see only the fitness. Coursepath’s search and "
-            "a topological sort read the constraints, so their one call is the check of an order that is valid "
-            "already. If any valid order will do, sort. A search is for finding the best of the valid orders, "
-            "which this study does not ask for.",
+            "The swarms, the genetic algorithms and the ant colony see only the fitness. Coursepath’s "
+            "search and a topological sort read the constraints, so their one call is the check of an order "
+            "that is valid already. If any valid order will do, sort. A search is for finding the best of "
+            "the valid orders, which this study does not ask for.",
+        ),
+        tag(
+            "p",
+            "“GA best” is the setting that the paper found best. “Tuned here” is the best that this run "
+            "found.",
         ),
         tables.everyone(study.trials.values()),
     )
@@ -66,8 +71,9 @@ def _swarm(study: Study) -> Markup:
         "Four configurations of the swarm",
         tag(
             "p",
-            "In configurations 0 and 1, a particle swaps units toward the swarm’s best order. In 2 and 3, half of "
-            "its swaps go toward its own best instead. In 1 and 3, an order that only equals a best replaces it.",
+            "In configurations 0 and 1, a particle swaps units toward the swarm’s best order. In 2 and 3, "
+            "half of its swaps go toward its own best instead. In 1 and 3, an order that only equals a best "
+            "replaces it.",
         ),
         tables.summaries("Table 1", "Fitness calls of each configuration.", *data),
         chart("Figure 1", "The spread of calls in each configuration.", "boxes", *data),
@@ -97,9 +103,9 @@ def _genetic(tuning: Tuning) -> Markup:
         "Tuning the genetic algorithm",
         tag(
             "p",
-            "The pivot method varies one parameter at a time, and holds the rest at a central setting, the pivot. "
-            "The best value of each parameter then makes the next pivot. The paper ran one round, and the "
-            "numbered tables show our first.",
+            "The pivot method varies one parameter at a time, and holds the rest at a central setting, the "
+            "pivot. The best value of each parameter then makes the next pivot. The paper ran one round, "
+            "and the numbered tables show our first.",
         ),
         tables.sweep("Table 4", tuning, paper.PARAMETERS),
         tables.model("Table 5", tuning, paper.MODEL),
@@ -130,8 +136,8 @@ def _growth(study: Study) -> str:
         "Larger cases",
         tag(
             "p",
-            "The groups and the number of random constraints grow in proportion, and the settings stay as they "
-            "are. With so few cases, the means are rough. An unsolved case counts at the call limit.",
+            "The groups and the number of random constraints grow in proportion, and the settings stay as "
+            "they are. With so few cases, the means are rough. An unsolved case counts at the call limit.",
         ),
         tables.growth(study.growth),
         chart("", "Calls and time against the number of units, on log scales.", "growth", study.growth),

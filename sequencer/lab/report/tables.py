@@ -133,7 +133,10 @@ def growth(rows_by_size: Mapping[int, Sequence[Trials]]) -> Markup:
         notes = [f"{_time(trials)} ms", *([f"{unsolved:,} unsolved"] if unsolved else [])]
         return joined([_mean_calls(trials), *(tag("small", note) for note in notes)])
 
-    sizes = (f"{size:,} units, {len(column[0].runs):,} cases" for size, column in rows_by_size.items())
+    sizes = (
+        joined([f"{size:,} units", tag("small", f"{len(column[0].runs):,} cases")])
+        for size, column in rows_by_size.items()
+    )
     rows = (row(line[0].solver.title, map(cell, line)) for line in zip(*rows_by_size.values(), strict=True))
     return table("", "Mean calls and CPU time for one case, as cases grow.", ("Solver", *sizes), rows)
 
