@@ -3,6 +3,7 @@
 An entry of -1 in row i and column j says that j precedes i. A path runs from the first node to the last.
 """
 
+import json
 import math
 import re
 
@@ -14,21 +15,25 @@ from sequencer.search import MAX_LINK_COST, Loop, Precedences, Problem
 from sequencer.search.kernel import Integers
 
 MAX_SOP_BYTES = 256 * 1024**2
-_MATRIX_HEADING = re.compile(rb"EDGE_WEIGHT_SECTION[ \t]*:?", re.IGNORECASE)
-_SETTING = re.compile(rb"^[ \t]*(\w+)[ \t]*:[ \t]*(\S+)", re.MULTILINE)
+_MATRIX_HEADING = re.compile(r"EDGE_WEIGHT_SECTION[ \t]*:?", re.IGNORECASE)
+_SETTING = re.compile(r"^[ \t]*(\w+)[ \t]*:[ \t]*(\S+)", re.MULTILINE)
 
 
 def read_sop(data: bytes) -> Problem:
     """Raises `InvalidInput`, with the place where there is one. Rows and columns count from 1."""
     if len(data) > MAX_SOP_BYTES:
         raise InvalidInput(f"The file is larger than the limit of {MAX_SOP_BYTES // 1024**2} MB.")
-    *header, body = _MATRIX_HEADING.split(data.removeprefix(b"\xef\xbb\xbf"), maxsplit=1)
-    settings = {key.upper(): value.upper() for key, value in _SETTING.findall(b"".join(header))}
-    if settings.get(b"EDGE_WEIGHT_FORMAT", b"FULL_MATRIX") != b"FULL_MATRIX":
+    text = data.decode(json.detect_encoding(data), "replace").replace("\r\n", "\n").replace("\r", "\n")
+    heading = _MATRIX_HEADING.search(text)
+    header, body = (text[: heading.start()], text[heading.end() :]) if heading else ("", text)
+    settings = {key.upper(): value.upper() for key, value in _SETTING.findall(header)}
+    if settings.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX") != "FULL_MATRIX":
         raise InvalidInput("EDGE_WEIGHT_FORMAT must be FULL_MATRIX.")
-    matrix = _square(_numbers(body.rstrip().removesuffix(b"EOF")))
+    lines = body.rstrip("\x1a \t\n").split("\n")
+    lines[-1] = re.sub(r"(?i)EOF$", "", lines[-1])
+    matrix = _square([_numbers(line, number) for number, line in enumerate(lines, header.count("\n") + 1)])
     size = len(matrix)
-    if settings.get(b"DIMENSION", b"%d" % size) != b"%d" % size:
+    if settings.get("DIMENSION", str(size)) != str(size):
         raise InvalidInput(f"The matrix has {size} rows, which is not the header's DIMENSION.")
 
     np.fill_diagonal(matrix, 0)
@@ -44,35 +49,32 @@ def read_sop(data: bytes) -> Problem:
         ) from None
 
 
-def _numbers(body: bytes) -> Integers:
-    rows = [np.zeros(0, np.int64)]
-    for line in body.splitlines():
-        words = line.split()
-        try:
-            rows.append(np.array([int(word) for word in words], np.int64))
-        except (ValueError, OverflowError):
-            word = next(word for word in words if not re.fullmatch(rb"[-+]?\d{1,18}", word))
-            shown = repr(word[:20])[2:-1]
-            raise InvalidInput(
-                f"“{shown}” is not a whole number of a usable size. A sequential-ordering file holds a matrix "
-                "of whole numbers, alone or after a header that ends with EDGE_WEIGHT_SECTION."
-            ) from None
-    return np.concatenate(rows)
+def _numbers(line: str, line_number: int) -> Integers:
+    words = line.split()
+    try:
+        return np.array([int(word) for word in words], np.int64)
+    except (ValueError, OverflowError):
+        word = next(word for word in words if not re.fullmatch(r"[-+]?\d{1,18}", word))
+        raise InvalidInput(
+            f"Line {line_number}: “{ascii(word[:20])[1:-1]}” is not a whole number of a usable size. The file must "
+            "hold a matrix of whole numbers, alone or after a header that ends with EDGE_WEIGHT_SECTION."
+        ) from None
 
 
-def _square(numbers: Integers) -> Integers:
-    """The matrix, which its number of rows may precede."""
-    if not len(numbers):
+def _square(lines: list[Integers]) -> Integers:
+    """The matrix, which its number of rows may precede. Its rows may be wrapped over several lines."""
+    lines = [line for line in lines if len(line)]
+    if not lines:
         raise InvalidInput("The file holds no matrix.")
-    size = math.isqrt(len(numbers))
+    numbers = np.concatenate(lines)
+    size, first = math.isqrt(len(numbers)), int(numbers[0])
+    is_counted = first > 0 and (len(lines[0]) == 1 or len(numbers) == first**2 + 1)
+    if is_counted:
+        size, numbers = first, numbers[1:]
     if size > MAX_UNITS:
         raise InvalidInput(f"The file has {size:,} nodes. The limit is {MAX_UNITS:,}.")
-    is_counted = len(numbers) == size**2 + 1 and numbers[0] == size
-    is_bare = len(numbers) == size**2 and (size > 1 or numbers[0] == 0)
-    if is_counted or is_bare:
-        return numbers[-(size**2) :].reshape(size, size)
-    if 0 < (stated := int(numbers[0])) <= MAX_UNITS:
-        raise InvalidInput(
-            f"{stated} nodes need {stated**2:,} entries, but the file has {len(numbers) - 1:,}."
-        )
+    if len(numbers) == size**2:
+        return numbers.reshape(size, size)
+    if is_counted:
+        raise InvalidInput(f"{size} nodes need {size**2:,} entries, but the file has {len(numbers):,}.")
     raise InvalidInput(f"The file's {len(numbers):,} numbers do not make a square matrix.")

@@ -21,7 +21,7 @@ from .nodes import Nodes, date_tiers
 from .prices import Prices
 from .stages import Ordering, Selection, Timeline
 
-__all__ = ["measure_order", "order_units", "warm_up"]
+__all__ = ["fresh_problem", "measure_order", "order_units", "warm_up"]
 
 SAFETY_SECONDS = 300
 # What `SolverReport.algorithm` reads when the previous order stands, or no unit is left.
@@ -58,6 +58,12 @@ def order_units(
     if previous_order:
         cost = Cost(cost.total, {**cost.terms, "moved_pairs": moved_pairs(previous_order, order)})
     return Ordering(order, cost, SolverReport(KEPT) if solution is None else _report(solution, cost))
+
+
+def fresh_problem(curriculum: Curriculum, learner: Learner, selection: Selection) -> Problem:
+    """What the search is asked for a learner with no pace and no previous plan."""
+    task = _Task(curriculum, learner, selection, None, (), False, Budget(), None)
+    return task.problem_under(task.rules)
 
 
 class _Task:
