@@ -59,9 +59,10 @@ def make_link(user: User, *, by: User) -> str:
 
 
 def without_password(course: Course) -> QuerySet[User]:
-    """The students for whom an account was made, and who have not used it yet."""
-    enrolled = course.learners.students().values("user")
-    return User.objects.filter(pk__in=enrolled, is_active=True, password__startswith="!").order_by("username")
+    """The students for whom an account was made, and who have not used it yet. An LMS's need no password."""
+    enrolled = course.learners.students().filter(lms_id="").values("user")
+    unused = User.objects.filter(is_active=True, password__startswith="!", last_login=None)
+    return unused.filter(pk__in=enrolled).order_by("username")
 
 
 def make_first_links(course: Course, *, by: User) -> dict[User, str]:

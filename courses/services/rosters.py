@@ -21,6 +21,8 @@ from .roster_file import Entry
 
 Outcome = Literal["new", "existing", "returning", "enrolled", "repeated", "problem"]
 
+_NAMES_A_QUERY = 10_000  # Each is passed three times, and SQLite may take no more than 32,766 parameters.
+
 
 @dataclass(frozen=True)
 class Match:
@@ -73,20 +75,12 @@ def enrol_roster(course: Course, entries: Sequence[Entry], *, by: User) -> list[
 
 
 class _Directory:
-    """The accounts that the entries may mean, from one query."""
+    """The accounts that the entries may mean, and those that earlier entries are to get."""
 
     def __init__(self, entries: Sequence[Entry]) -> None:
-        names = {_key(text) for entry in entries for text in (entry.username, entry.email)}
-        names |= {
-            text for entry in entries for text in (entry.username, entry.email)
-        }  # SQLite folds only A to Z.
-        names = {name for name in names if name and name.isprintable()}
-        found = User.objects.annotate(lower_name=Lower("username"), lower_email=Lower("email")).filter(
-            Q(username__in=names) | Q(lower_name__in=names) | Q(lower_email__in=names)
-        )
         self.by_name: dict[str, list[User]] = defaultdict(list)
         self.by_email: dict[str, list[User]] = defaultdict(list)
-        for user in found:
+        for user in _accounts_called({text for entry in entries for text in (entry.username, entry.email)}):
             self.by_name[_key(user.username)].append(user)
             self.by_email[_key(user.email)].append(user)
 
@@ -105,8 +99,7 @@ class _Directory:
             if self.by_name[_key(user.username)]:
                 raise InvalidInput(f"The username “{user.username}” is someone else’s. Give another.")
             self.by_name[_key(user.username)].append(user)
-            if not entry.username:
-                self.by_email[_key(user.email)].append(user)
+            self.by_email[_key(user.email)].append(user)
         elif not user.is_active:
             raise InvalidInput(f"The account “{user.username}” is closed. An administrator can open it.")
         return user
@@ -119,11 +112,24 @@ class _Directory:
                 f"The username “{entry.username}” goes with another mail address, so it may be someone else’s. "
                 "If it is the same person, leave the address out."
             )
-        found = named or (self.by_email[_key(entry.email)] if entry.email else [])
+        addressed = self.by_email[_key(entry.email)] if entry.email else []
+        # Two usernames in one list are two people, also where they share an address.
+        found = named or [user for user in addressed if user.pk or not entry.username]
         found = found or ([] if entry.username else self.by_name[_key(entry.email)])
         if len(found) > 1:
             raise InvalidInput("Several accounts match. Give the exact username.")
         return found[0] if found else None
+
+
+def _accounts_called(texts: set[str]) -> set[User]:
+    spellings = texts | set(map(_key, texts))  # As typed too, since SQLite folds only A to Z.
+    names = [name for name in spellings if name and name.isprintable()]
+    users = User.objects.alias(lower_name=Lower("username"), lower_email=Lower("email"))
+    found: set[User] = set()
+    for start in range(0, len(names), _NAMES_A_QUERY):
+        some = names[start : start + _NAMES_A_QUERY]
+        found.update(users.filter(Q(username__in=some) | Q(lower_name__in=some) | Q(lower_email__in=some)))
+    return found
 
 
 def _key(text: str) -> str:

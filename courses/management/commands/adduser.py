@@ -10,7 +10,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.core.management.base import CommandError, CommandParser
 
-from courses.management.base import ProductCommand, bring_database_up_to_date, bring_database_up_to_date
+from courses.management.base import ProductCommand, bring_database_up_to_date
 from courses.services.accounts import Role, new_account, save_new_account
 from courses.services.roster_file import split_name
 

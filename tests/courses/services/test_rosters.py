@@ -1,0 +1,86 @@
+import pytest
+from django.contrib.auth.models import User
+from django.db import connection
+
+from courses.models import Batch
+from courses.services.roster_file import MAX_STUDENTS, Entry
+from courses.services.rosters import enrol_roster, match_roster
+
+
+@pytest.fixture
+def accounts(make_user):
+    make_user("one", email="one@example.org", first_name="Kept")
+    make_user("Émile", email="Émile@example.org")
+    make_user("closed", is_active=False)
+    make_user("twin-a", email="twins@example.org")
+    make_user("twin-b", email="twins@example.org")
+    make_user("three@example.org")
+
+
+@pytest.mark.parametrize(
+    ("username", "email", "outcome", "detail"),
+    [
+        ("ONE", "", "existing", "one"),
+        ("", "One@Example.org", "existing", "one"),
+        ("unknown", "one@example.org", "existing", "one"),
+        ("Émile", "", "existing", "Émile"),
+        ("", "three@example.org", "existing", "three@example.org"),
+        ("twin-b", "twins@example.org", "existing", "twin-b"),
+        ("", "O'Demo@example.org", "new", "odemo@example.org"),
+        ("one", "other@example.org", "problem", "goes with another mail address"),
+        ("", "twins@example.org", "problem", "Several accounts match"),
+        ("closed", "", "problem", "is closed"),
+        ("", "", "problem", "no username and no mail address"),
+        ("new", "no address", "problem", "Enter a valid email address"),
+        ("a\0b", "", "problem", "control characters"),
+        ("x" * 151, "", "problem", "at most 150 characters"),
+    ],
+)
+def test_an_entry_finds_its_account_or_says_why_not(course, accounts, username, email, outcome, detail):
+    [match] = match_roster(course, [Entry(2, username, email)])
+    assert match.outcome == outcome
+    assert detail in match.cause if outcome == "problem" else match.user.username == detail
+
+
+def test_a_list_makes_each_missing_account_once_and_changes_no_other(course, owner, accounts):
+    entries = [
+        Entry(1, "one", "", "Changed"),
+        Entry(2, "", "one@example.org"),
+        Entry(3, "new", "new@example.org", "Demo"),
+        Entry(4, "NEW"),
+        Entry(5, "", "new@example.org"),
+        Entry(6, "closed"),
+    ]
+
+    def outcomes():
+        return [match.outcome for match in enrol_roster(course, entries, by=owner)]
+
+    assert outcomes() == ["existing", "repeated", "new", "repeated", "repeated", "problem"]
+    assert outcomes() == ["enrolled", "repeated", "enrolled", "repeated", "repeated", "problem"]
+    enrolled = course.learners.students().values_list("user__username", "user__first_name", "user__is_staff")
+    assert sorted(enrolled) == [("new", "Demo", False), ("one", "Kept", False)]
+    assert not User.objects.get(username="new").has_usable_password()
+
+
+def test_two_new_students_may_share_a_mail_address(course):
+    entries = [Entry(1, "a", "family@example.org"), Entry(2, "b", "family@example.org")]
+    assert [match.outcome for match in match_roster(course, entries)] == ["new", "new"]
+
+
+def test_a_live_course_plans_for_the_newcomers_in_one_batch(course, owner, live_learner):
+    enrol_roster(course, [Entry(1, "a"), Entry(2, "b"), Entry(3, "student")], by=owner)
+    runs = Batch.objects.get(cause=Batch.Cause.ENROL).runs
+    assert sorted(runs.values_list("learner__user__username", flat=True)) == ["a", "b"]
+
+
+def test_the_longest_list_stays_within_the_parameters_that_any_sqlite_takes(course):
+    entries = [Entry(row, f"Demo{row}", f"Demo{row}@example.org") for row in range(MAX_STUDENTS)]
+    sizes = []
+
+    def count_parameters(execute, sql, parameters, *rest):
+        sizes.append(len(parameters))
+        return execute(sql, parameters, *rest)
+
+    with connection.execute_wrapper(count_parameters):
+        assert {match.outcome for match in match_roster(course, entries)} == {"new"}
+    assert max(sizes) <= 32_766 and len(sizes) < 10
