@@ -18,6 +18,7 @@ from .trials import Runner, Trials
 from .tuning import Sweep, best_tried, settings_in_a_sweep, tune
 
 MAX_CASES = 10_000
+MAX_UNITS_IN_ALL = 250_000
 MAX_ROUNDS = 100
 MAX_CALLS = 10**9
 GROWTH_FACTORS = (2, 4, 8)
@@ -46,6 +47,17 @@ class Design:
         ):
             if not least <= value <= most:
                 raise InvalidInput(f"The number of {name} must be from {least} to {most:,}.")
+        if self.cases * self.size > MAX_UNITS_IN_ALL:
+            raise InvalidInput(
+                f"A study holds at most {MAX_UNITS_IN_ALL // self.size:,} cases of {self.size:,} units."
+            )
+
+    @cached_property
+    def size(self) -> int:
+        """The units of one case."""
+        if isinstance(self.source, Shape):
+            return self.source.units
+        return course_cases(self.source, 1, self.seed)[0].size
 
     @cached_property
     def test_cases(self) -> tuple[Case, ...]:
@@ -117,7 +129,7 @@ def run_study(
         1 + (design.rounds * settings_in_a_sweep(solver.parameters) + 1 if solver.parameters else 0)
         for solver in solvers
     )
-    runs = {design.test_cases[0].size: settings * design.cases}
+    runs = {design.size: settings * design.cases}
     runs |= {shape.units: len(growing) * fewer for shape in design.larger_shapes}
     # A run takes about the square of its size.
     total, done = sum(count * size**2 for size, count in runs.items()), 0
@@ -146,5 +158,5 @@ def run_study(
         runner = runner_of(generate_cases(shape, fewer, design.seed))
         growth[shape.units] = [runner.run(solver) for solver in growing]
     if growth:
-        growth = {design.test_cases[0].size: [trials[solver.key] for solver in growing], **growth}
+        growth = {design.size: [trials[solver.key] for solver in growing], **growth}
     return Study(design, trials, tunings, growth)

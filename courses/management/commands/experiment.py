@@ -3,7 +3,6 @@
 import json
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
@@ -82,9 +81,9 @@ class Command(ProductCommand):
         def given(*names: str) -> dict[str, Any]:
             return {name: options[name] for name in names if options[name] is not None}
 
-        shape = given("reading", "sizes", "density")
+        shape, scope = given("reading", "sizes", "density"), given("seed", "cases", "max_calls", "rounds")
         if options["course"] is None:
-            design = Design(source=Shape(**shape), growth=not options["no_growth"])
+            design = Design(source=Shape(**shape), growth=not options["no_growth"], **scope)
         elif shape:
             raise CommandError(
                 f"--{next(iter(shape))} shapes generated cases, so it cannot go with --course."
@@ -93,13 +92,11 @@ class Command(ProductCommand):
             file = read_course_argument(options["course"], options)
             for warning in file.warnings:
                 self.stderr.write(printable(f"Warning: {warning}"), style_func=str)
-            design = Design(source=file.curriculum, cases=COURSE_CASES, rounds=1)
-        design = replace(design, **given("seed", "cases", "max_calls", "rounds"))
-        size = design.test_cases[0].size
-        if size > LARGE_CASE and options["max_calls"] is None:
+            design = Design(source=file.curriculum, **({"cases": COURSE_CASES, "rounds": 1} | scope))
+        if design.size > LARGE_CASE and options["max_calls"] is None:
             raise CommandError(
-                f"A case has {size:,} units. Past {LARGE_CASE}, the paper's solvers can take hours and still "
-                "find no valid order. To run them anyway, set a limit, such as --max-calls 1000."
+                f"A case has {design.size:,} units. Past {LARGE_CASE}, the paper's solvers can take hours and "
+                "still find no valid order. To run them anyway, set a limit, such as --max-calls 1000."
             )
         return design
 

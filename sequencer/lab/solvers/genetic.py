@@ -65,6 +65,8 @@ def share_of(population: int, amount: int | str) -> int:
         "2μ/3": 2 * population // 3,
         "μ-1": population - 1,
     }
+    if amount not in shares:
+        raise ValueError(f"“{amount}” must be a whole number or one of {', '.join(shares)}.")
     return shares[amount]
 
 

@@ -26,6 +26,8 @@ class Swarm(NamedTuple):
 
 
 def run(case: Case, judge: Judge, chance: Chance, *, particles: int, guide: str, comparison: str) -> None:
+    if not (particles >= 1 and guide in ("gbest", "gbest or pbest") and comparison in ("<", "≤")):
+        raise ValueError("The swarm needs a particle, “gbest” or “gbest or pbest” as guide, and “<” or “≤”.")
     swarm = Swarm(
         positions=first_population(case, particles, chance),
         velocities=np.empty((particles, case.size)),
@@ -33,13 +35,7 @@ def run(case: Case, judge: Judge, chance: Chance, *, particles: int, guide: str,
         costs=np.full(particles + 1, case.size**2, np.int64),
         places=np.zeros(case.size, np.int64),
     )
-    fly(
-        swarm,
-        judge,
-        {"gbest": False, "gbest or pbest": True}[guide],
-        {"<": False, "≤": True}[comparison],
-        chance,
-    )
+    fly(swarm, judge, guide != "gbest", comparison == "≤", chance)
 
 
 @kernel

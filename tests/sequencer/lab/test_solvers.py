@@ -1,0 +1,171 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from sequencer.lab.cases import Shape, generate_cases
+from sequencer.lab.solvers import SOLVERS, ants, genetic, swarm
+from sequencer.lab.solvers.population import first_population
+from sequencer.lab.trials import Runner, attempt
+from sequencer.search.chance import below, seeded, uniform
+from sequencer.search.operators import swap_mutation, tournament
+
+CASES = generate_cases(Shape(), 100, 1)
+SMALL = generate_cases(Shape(sizes=(3, 4, 3, 2)), 3, 1)
+each_solver = pytest.mark.parametrize("solver", SOLVERS, ids=lambda solver: solver.key)
+
+
+@each_solver
+def test_every_solver_solves_100_of_100(solver):
+    runs = Runner(CASES, 1, 50_000).run(solver).runs
+    for case, run in zip(CASES, runs, strict=True):
+        assert sorted(run.order) == list(range(24))
+        assert all(run.order.index(earlier) < run.order.index(later) for earlier, later in case.constraints)
+
+
+@each_solver
+def test_a_solver_stops_at_the_limit_even_within_a_generation(solver):
+    run = attempt(solver, CASES[0], 1, 33)
+    assert (run.calls, run.violations > 0) == ((1, False) if solver.reads_constraints else (33, True))
+
+
+@each_solver
+def test_a_solver_copes_with_fewer_orders_than_its_population(solver):
+    cases = generate_cases(Shape(sizes=(1, 1, 1, 1), density=1, reading="full"), 5, 1)
+    assert Runner(cases, 1, 5_000).run(solver).solved == 5
+
+
+def penalty(case, order):
+    return sum(case.precedences.closure[second, first] for first, second in combinations(order, 2))
+
+
+def mutated(order, chance):
+    array = np.array(order)
+    swap_mutation(array, chance)
+    return array.tolist()
+
+
+def plain_swarm(case, chance, guide, comparison):
+    """The paper's Code 1. Yields each order that it evaluates."""
+    positions = first_population(case, 20, chance).tolist()
+    velocities = [[1 + uniform(chance) * (case.size - 1) for _ in order] for order in positions]
+    bests = {}
+    while True:
+        for particle, order in enumerate(positions):
+            yield order
+            cost = penalty(case, order)
+            for owner in ("swarm", particle):
+                if owner not in bests or cost < bests[owner][0] + (comparison == "≤"):
+                    bests[owner] = cost, list(order)
+            pbest, gbest = bests[particle][1], bests["swarm"][1]
+            inertia = 0.5 + uniform(chance) / 2
+            speeds = [
+                abs(inertia * v + 1.49445 * (uniform(chance) * (p - x) + uniform(chance) * (g - x)))
+                for v, x, p, g in zip(velocities[particle], order, pbest, gbest, strict=True)
+            ]
+            velocities[particle] = [speed / max(speeds) for speed in speeds]
+            for place, speed in enumerate(velocities[particle]):
+                if uniform(chance) < speed:
+                    target = pbest if guide != "gbest" and uniform(chance) < 0.5 else gbest
+                    other = order.index(target[place])
+                    order[place], order[other] = order[other], order[place]
+            if order == gbest:
+                order[:] = mutated(order, chance)
+
+
+def plain_genetic(case, chance, size, entrants, mutation, kept):
+    """The paper's Code 2. Yields each order that it evaluates."""
+    children, elite = first_population(case, size, chance).tolist(), []
+    while True:
+        yield from children
+        scored = [(penalty(case, order), order) for order in children]
+        parents = list(scored)
+        for member in elite:
+            if member[0] < min(scored)[0]:
+                parents[below(chance, size)] = member
+        for member in scored:
+            if member not in elite:
+                elite = sorted([*elite, member], key=lambda each: each[0])[:kept]
+        costs, children = np.array([[cost] for cost, _ in parents]), []
+        while len(children) < size:
+            couple = [tournament(costs, entrants, chance)] * 2
+            while couple[0] == couple[1]:
+                couple[1] = tournament(costs, entrants, chance)
+            start, last = sorted(below(chance, case.size) for _ in range(2))
+            for mother, father in (couple, couple[::-1])[: size - len(children)]:
+                middle, donor = parents[mother][1][start : last + 1], parents[father][1]
+                rest = [unit for unit in donor[last + 1 :] + donor[: last + 1] if unit not in middle]
+                tail = case.size - last - 1
+                child = rest[tail:] + middle + rest[:tail]
+                if uniform(chance) < mutation:
+                    child = mutated(child, chance)
+                while child in children:
+                    child = mutated(child, chance)
+                children.append(child)
+
+
+def first_valid(case, orders):
+    return next((calls, tuple(order)) for calls, order in enumerate(orders, 1) if penalty(case, order) == 0)
+
+
+@pytest.mark.parametrize(
+    ("number", "guide", "comparison"),
+    [(0, "gbest", "<"), (1, "gbest", "≤"), (2, "either", "<"), (3, "either", "≤")],
+)
+def test_the_swarm_follows_code_1_call_for_call(number, guide, comparison):
+    for seed, case in enumerate(SMALL):
+        run = attempt(swarm.CONFIGURATIONS[number], case, seed, 50_000)
+        assert run.calls > 20
+        assert (run.calls, run.order) == first_valid(case, plain_swarm(case, seeded(seed), guide, comparison))
+
+
+@pytest.mark.parametrize(
+    ("solver", "settings"),
+    [
+        (genetic.PIVOT, (20, 6, 0.1, 10)),
+        (genetic.BEST, (20, 13, 0.1, 10)),
+        (genetic.PIVOT.using(tournament=2, mutation=1, elite="μ-1"), (20, 2, 1, 19)),
+        (genetic.PIVOT.using(population=11, mutation=0, elite=0), (11, 3, 0, 0)),
+    ],
+)
+def test_the_genetic_algorithm_follows_code_2_call_for_call(solver, settings):
+    for seed, case in enumerate(SMALL):
+        run = attempt(solver, case, seed, 50_000)
+        assert run.calls > 20
+        assert (run.calls, run.order) == first_valid(case, plain_genetic(case, seeded(seed), *settings))
+
+
+def test_an_ant_draws_each_unit_in_proportion_to_its_pheromone():
+    floor, chance = 0.05, seeded(1)
+    colony = ants.Colony(np.full((4, 4), floor), np.arange(4), np.array([2, 0, 3, 1]), np.arange(4))
+    ants.lay_trail(colony, 0.5, floor)
+    assert colony.trails == pytest.approx(floor + 0.5 * np.tri(4)[:, np.argsort(colony.best)])
+    firsts = []
+    for _ in range(4_000):
+        ants.walk(colony, floor, chance)
+        firsts.append(colony.order[0])
+    assert np.bincount(firsts) / 4_000 == pytest.approx(colony.trails[0] / colony.trails[0].sum(), abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "solver",
+    [
+        genetic.PIVOT.using(population=1),
+        genetic.PIVOT.using(tournament=21),
+        genetic.PIVOT.using(tournament="μ/4"),
+        genetic.PIVOT.using(elite=20),
+        genetic.PIVOT.using(mutation=2),
+        swarm.CONFIGURATIONS[0].using(particles=0),
+        swarm.CONFIGURATIONS[0].using(guide="nbest"),
+        swarm.CONFIGURATIONS[0].using(comparison="<="),
+        ants.COLONY.using(ants=0),
+    ],
+)
+def test_impossible_settings_are_refused(solver):
+    with pytest.raises(ValueError, match=r"needs|must"):
+        attempt(solver, CASES[0], 1, 10)
+
+
+def test_a_misspelt_setting_is_refused_with_a_hint():
+    with pytest.raises(ValueError, match=r"“mutaton”.*mutation"):
+        genetic.PIVOT.using(mutaton=0.5)
