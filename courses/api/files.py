@@ -14,6 +14,7 @@ Code = Annotated[str, Field(min_length=1, max_length=limits.MAX_CODE_LENGTH)]
 _Title = Annotated[str, Field(max_length=limits.MAX_TITLE_LENGTH)]
 _Credits = Annotated[float, Field(ge=0, le=limits.MAX_CREDITS)]
 _Weight = Annotated[int, Field(ge=0, le=limits.MAX_WEIGHT)]
+_Pin = Annotated[list[Code], Field(min_length=2, max_length=2)]
 _Rule = Annotated[str, Field(description="Such as `a and (b or c)` or `2 of (a, b, c)`.")]
 
 
@@ -100,9 +101,7 @@ class LearnerFile(_File):
     goals_only: bool | None = None
     interests: list[Code] | None = Field(None, description="Topics.")
     picks: list[Code] | None = None
-    pins: list[tuple[Code, Code]] | None = Field(
-        None, description="[earlier, later]. Left out, they are kept."
-    )
+    pins: list[_Pin] | None = Field(None, description="[earlier, later]. Left out, they are kept.")
     start: date | None = None
     as_of: date | None = Field(None, description="Not stored: the server plans as of today.")
     minutes_per_week: int | None = Field(None, ge=1, description="Without it, the path has no dates.")
