@@ -21,8 +21,6 @@ from .dates import date_html
 LinkOf: TypeAlias = Callable[[str], str | None]
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
-# A description stands under a page's own h1 and h2.
-_TOP_HEADING = 3
 
 
 def mention_html(code: str, curriculum: Curriculum, link_of: LinkOf) -> SafeString:
@@ -82,9 +80,11 @@ def live_url(url: str) -> str:
 def markdown_html(text: str) -> SafeString:
     """Typed HTML shows as text. An image becomes a link to it, since pages load nothing from other hosts."""
     tokens = _MARKDOWN.parse(text)
-    for token in tokens:
-        if token.type in ("heading_open", "heading_close"):
-            token.tag = f"h{min(int(token.tag[1]) + _TOP_HEADING - 1, 6)}"
+    # Under the page's own h1, and with no level skipped, for those who move by headings.
+    headings = [token for token in tokens if token.type in ("heading_open", "heading_close")]
+    levels = sorted({token.tag for token in headings})
+    for token in headings:
+        token.tag = f"h{min(levels.index(token.tag) + 2, 6)}"
     cleaned = nh3.clean(
         _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {}),
         attributes={"a": {"href", "title"}, "ol": {"start"}},

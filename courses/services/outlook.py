@@ -28,7 +28,7 @@ _FOR_INSTRUCTORS = ("pin_suspended", "pin_outranked")
 class Entry:
     """One unit as it stands for this student. `step` is its place in the path, while it is still to do.
 
-    `is_far_off`: its dates would be ambiguous without their year.
+    `is_far_off`: its dates would be ambiguous without their year. `is_left_out`: the path passes it by.
     """
 
     unit: Unit
@@ -41,6 +41,7 @@ class Entry:
     is_optional: bool
     is_goal: bool
     is_claimed: bool
+    is_left_out: bool
 
     @property
     def is_done(self) -> bool:
@@ -93,6 +94,7 @@ class Outlook:
             is_optional=self.curriculum.kind_of(unit) == "optional",
             is_goal=Mark.Kind.GOAL in marks,
             is_claimed=not done and Mark.Kind.CLAIMED in marks,
+            is_left_out=code in self._left_out,
         )
 
     @property
@@ -118,17 +120,17 @@ class Outlook:
 
     @cached_property
     def unplaced(self) -> list[Entry]:
+        return [self.entry(code) for code in self._unplaced]
+
+    @cached_property
+    def _unplaced(self) -> dict[str, None]:
         """What is to do but not yet in the plan: reopened units, and required ones that are new."""
         codes = list(self._reopened)
         if self.path and not self.is_goals_only:
             codes += [
                 each.code for each in self.curriculum.units if self.curriculum.kind_of(each) != "optional"
             ]
-        return [
-            self.entry(code)
-            for code in dict.fromkeys(codes)
-            if self._is_open(code) and code not in self._steps
-        ]
+        return dict.fromkeys(code for code in codes if self._is_open(code) and code not in self._steps)
 
     @cached_property
     def remaining(self) -> list[Entry]:
@@ -191,8 +193,13 @@ class Outlook:
         ]
 
     def why_left_out(self, code: str) -> Reason | None:
-        skips = (skip.reason for skip in self.plan.skipped if skip.code == code)
-        return next(skips, None) if self._is_open(code) and code not in self._reopened else None
+        return self._left_out.get(code)
+
+    @cached_property
+    def _left_out(self) -> dict[str, Reason]:
+        """Not a unit that has become required since the plan was made."""
+        skips = (skip for skip in self.plan.skipped if self._is_open(skip.code))
+        return {skip.code: skip.reason for skip in skips if skip.code not in self._unplaced}
 
     @cached_property
     def _newcomer(self) -> Standing:

@@ -1,4 +1,4 @@
-"""Everything that is stored about one student, as plain data. Paths that were never published are left out."""
+"""Everything that is stored about one student, as plain data, without paths that were never published."""
 
 from typing import Any
 

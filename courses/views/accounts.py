@@ -36,6 +36,12 @@ class PlainPasswordHelp(forms.BaseForm):
             elif name.endswith("password2"):
                 field.help_text = ""
 
+    def validate_password_for_user(self, user: User, password_field_name: str = "password2") -> None:
+        """A weak password is refused at the password, not at its confirmation."""
+        if password_field_name in self.cleaned_data:
+            first = password_field_name.replace("2", "1")
+            super().validate_password_for_user(user, first)  # type: ignore[misc]
+
 
 class _ChangeForm(PlainPasswordHelp, account_forms.PasswordChangeForm):
     pass

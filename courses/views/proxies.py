@@ -9,7 +9,7 @@ from django.http import HttpRequest
 
 
 def client_address(request: HttpRequest) -> str | None:
-    """Each of our proxies appends the address it heard from. Whatever stands before those, anyone can type."""
+    """Each of our proxies appends the address it heard from. What stands before those, anyone can type."""
     hops = request.headers.get("X-Forwarded-For", "").split(",")
     if 0 < settings.PROXIES <= len(hops):
         hop = hops[-settings.PROXIES].strip().partition("%")[0]

@@ -51,7 +51,8 @@ def test_no_other_link_is_live_alone_or_in_markdown(url):
 @pytest.mark.parametrize(
     ("typed", "shown"),
     [
-        ("# Aims", "<h3>Aims</h3>"),
+        ("# Aims", "<h2>Aims</h2>"),
+        ("### Aims\n###### First", "<h2>Aims</h2>\n<h3>First</h3>"),
         ("<b onclick=x>", "<p>&lt;b onclick=x&gt;</p>"),
         ("```html\n<p>\n```", "<pre><code>&lt;p&gt;\n</code></pre>"),
         (

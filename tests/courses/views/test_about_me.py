@@ -8,6 +8,7 @@ from courses.services.claims import claims_in, decide_claims
 from courses.services.courses import edit_course
 from courses.services.progress import complete_unit, waive_unit
 from courses.services.self_service import answers_of
+from courses.services.work import work_until_idle
 from sequencer.curriculum.learner import Learner
 from tests.courses.views.visitor import Visitor, enrol_in_chain
 
@@ -80,3 +81,10 @@ def test_more_units_than_a_request_has_fields_can_be_known(owner, student):
     assert len(visitor.post("about_me", known=known).entries) == 100
     assert len(answers_of(visitor.row()).known) == 1200
     assert "Nothing has changed" in visitor.post("about_me", **as_filled_in(visitor.open("about_me"))).text
+
+
+def test_the_form_tells_of_a_waiting_path_but_not_of_planning_whose_end_it_would_miss(visitor):
+    assert "Planning your path" in visitor.post("about_me", picks="django").text
+    assert visitor.open("about_me").all(".notice") == []
+    work_until_idle()
+    assert "waiting for your instructor" in visitor.open("about_me").text

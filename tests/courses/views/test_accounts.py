@@ -145,3 +145,11 @@ def test_with_no_mail_server_the_instructor_hands_out_the_link(client, mail, set
 @pytest.mark.parametrize("user_id", ["AA", "OTk5OTk5OTk5OTk5OTk5OTk5OTk5OTk5", "%00", "é"])
 def test_a_mangled_reset_link_says_that_it_does_not_work(client, student, user_id):
     assert "This link no longer works" in read(client.get(f"{RESET}{user_id}/a-b/")).text
+
+
+@pytest.mark.parametrize("password", [PASSWORD, None])
+def test_only_an_account_with_a_password_is_offered_to_change_it(client, student, password):
+    student.set_password(password)
+    student.save()
+    client.force_login(student, "django.contrib.auth.backends.ModelBackend")
+    assert ("Change my password" in client.get("/").text) == bool(password)

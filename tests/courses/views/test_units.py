@@ -101,3 +101,14 @@ def test_the_map_carries_my_progress_and_my_route(visitor):
         ["Locked", "2"],
         ["Not in your path", ""],
     ]
+
+
+def test_a_unit_that_the_path_passes_by_is_labelled_until_it_becomes_required(visitor, course):
+    def labelled():
+        entries = visitor.open("my_units").entries
+        return [name for name, entry in entries.items() if "Not in my path" in entry.text]
+
+    assert labelled() == ["Django"]
+    change_unit(course, "django", group="core")
+    assert labelled() == []
+    assert "Why it is not in your path" not in visitor.open("my_unit", "django").text
