@@ -1,5 +1,7 @@
 """A form over a unit, a group or the settings. It remembers what it showed, and keeps what was typed."""
 
+from collections.abc import Container
+from itertools import chain, count
 from typing import Any
 
 from django import forms
@@ -21,17 +23,24 @@ _LONGEST_QUOTE = 2_000
 _LONGEST_MADE_CODE = 40
 
 
+def free_code(wanted: str, taken: Container[str]) -> str:
+    """`wanted`, with a number after it if need be."""
+    return next(code for code in chain([wanted], (f"{wanted}-{n}" for n in count(2))) if code not in taken)
+
+
 class CodedForm(forms.Form):
-    """Has a `title` and a `code`. An empty code is made from the title."""
+    """Has a `title` and a `code`. An empty code is made from the title, and is none of `taken_codes`."""
+
+    noun = "course"
+    taken_codes: Container[str] = ()
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
-        if values.get("code") == "":
-            values["code"] = slugify(values.get("title", ""), allow_unicode=True)[:_LONGEST_MADE_CODE].strip(
-                "-"
-            )
-            if not values["code"] and "title" in values:
-                self.add_error("code", gettext("Enter a title or a code."))
+        if values.get("code") == "" and values.get("title"):
+            made = slugify(values["title"], allow_unicode=True)[:_LONGEST_MADE_CODE].strip("-")
+            values["code"] = free_code(made or self.noun, self.taken_codes)
+        elif values.get("code") == values.get("title") == "":
+            self.add_error("title", gettext("Enter a title or a code."))
         return values
 
     def refuse(self, refusal: InvalidInput) -> list[Finding]:
@@ -107,10 +116,10 @@ def report_saved(request: HttpRequest, before: Course, after: Course, done: str)
 
 
 def replanning_words(course: Course) -> str:
-    count = students_affected(course)
+    students = students_affected(course)
     words = ngettext(
         "The path of %(count)d student is being brought up to date.",
         "The paths of %(count)d students are being brought up to date.",
-        count,
+        students,
     )
-    return words % {"count": count} if count else ""
+    return words % {"count": students} if students else ""

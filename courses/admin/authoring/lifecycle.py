@@ -17,7 +17,7 @@ from courses.services.courses import copy_course, create_course, delete_course
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.findings import InvalidInput
 
-from .edit_form import CodedForm
+from .edit_form import CodedForm, free_code
 from .settings import SettingsForm
 
 
@@ -59,7 +59,8 @@ def add(request: Request) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 @course_page
 def copy(request: Request, course: Course) -> HttpResponse:
-    initial = {"title": gettext("%(course)s (copy)") % {"course": course}, "code": f"{course.code}-copy"}
+    code = free_code(f"{course.code}-copy", set(request.user.courses_taught.values_list("code", flat=True)))
+    initial = {"title": gettext("%(course)s (copy)") % {"course": course}, "code": code}
     form = CopyForm(request.POST if request.method == "POST" else None, initial=initial)
 
     def create() -> Course:

@@ -37,8 +37,9 @@ class PartForm(EditForm):
         return super().inputs_for(value) | {"requires": format_rule(value.requires)}
 
     def clean(self) -> dict[str, Any]:
-        values = super().clean()
         known = self.snapshot.unit_ids | self.snapshot.group_ids
+        self.taken_codes = known.keys() - {self.initial.get("code")}
+        values = super().clean()
         self.check_codes("requires", codes_in(values.get("requires")), known)
         return values
 
@@ -63,6 +64,7 @@ class PartForm(EditForm):
 
 
 class UnitForm(PartForm):
+    noun = "unit"
     edited = (*UNIT_COLUMNS, "group", "requires", *LINK_FIELDS)
 
     group = forms.TypedChoiceField(label=_("Group"), required=False, coerce=int, empty_value=None)
@@ -161,6 +163,7 @@ class UnitForm(PartForm):
 
 
 class GroupForm(PartForm):
+    noun = "group"
     edited = (*GROUP_COLUMNS, "requires")
 
     kind = forms.ChoiceField(

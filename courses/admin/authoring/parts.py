@@ -123,7 +123,7 @@ def _render(
     refused: list[Finding],
     status: int = 200,
 ) -> HttpResponse:
-    snapshot, noun = form.snapshot, "unit" if isinstance(form, UnitForm) else "group"
+    snapshot, noun = form.snapshot, form.noun
     context: dict[str, Any] = {
         "form": form,
         "part": part,

@@ -1,8 +1,6 @@
 """The review flows in a real browser. The test plays the worker, so that it knows when a run is open."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
-from django.conf import settings
 from playwright.sync_api import expect
 
 from courses.models import Path
@@ -11,15 +9,6 @@ from courses.services.work import work_until_idle
 from tests.courses.cast import approve_all, order_of, wish
 
 pytestmark = pytest.mark.django_db(transaction=True)
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture
-def visit(page, live_server, desk):
-    session = desk.client.cookies[settings.SESSION_COOKIE_NAME]
-    page.context.add_cookies([{"name": session.key, "value": session.value, "url": live_server.url}])
-    page.set_viewport_size({"width": 1300, "height": 1300})
-    return lambda name, *rows: page.goto(live_server.url + desk.address(name, *rows))
 
 
 def press(page, name):
@@ -41,12 +30,9 @@ def units_on(page):
     return page.locator(".steps .what > strong").all_inner_texts()
 
 
-def check_accessibility(page):
-    violations = Axe().run(page).response["violations"]
-    assert [(each["id"], each["nodes"][0]["html"]) for each in violations] == []
-
-
-def test_paths_are_generated_watched_and_decided_in_bulk(page, visit, course, learner, make_user):
+def test_paths_are_generated_watched_and_decided_in_bulk(
+    page, visit, check_accessibility, course, learner, make_user
+):
     enrol(course, [make_user("classmate")])
     wish(learner, picks=["django"])
     visit("course_review")
@@ -55,7 +41,7 @@ def test_paths_are_generated_watched_and_decided_in_bulk(page, visit, course, le
     work_until_idle()
     page.get_by_role("link", name="Review 3 paths").click()
     expect(page.get_by_role("button", name="Approve selected")).to_be_disabled()
-    check_accessibility(page)
+    check_accessibility()
 
     page.get_by_role("checkbox", name="student", exact=True).check()
     page.get_by_label("Note for the history").fill("Take Flask")
@@ -69,7 +55,9 @@ def test_paths_are_generated_watched_and_decided_in_bulk(page, visit, course, le
     assert Path.objects.published().count() == 2
 
 
-def test_a_drag_is_refused_by_rule_or_else_pins_and_can_be_undone(page, visit, course, live_learner):
+def test_a_drag_is_refused_by_rule_or_else_pins_and_can_be_undone(
+    page, visit, check_accessibility, course, live_learner
+):
     first = live_learner.paths.get()
     visit("path", first)
     drag(page, "deploy", above="flask")
@@ -79,7 +67,7 @@ def test_a_drag_is_refused_by_rule_or_else_pins_and_can_be_undone(page, visit, c
     finish_run(page)
     assert units_on(page)[:3] == ["HTTP", "Git", "HTML"]
     page.get_by_text("Solver details").click()
-    check_accessibility(page)
+    check_accessibility()
     press(page, "Approve and publish")
     expect(page.get_by_text("Approved and published 1 path.")).to_be_visible()
 
@@ -104,15 +92,17 @@ def test_a_unit_is_moved_with_the_keyboard_alone(page, visit, course, live_learn
     assert str(default_learner(course).pins.get()) == "Git before SQL"
 
 
-def test_a_student_is_found_given_a_waiver_and_unenrolled(page, visit, course, live_learner):
+def test_a_student_is_found_given_a_waiver_and_unenrolled(
+    page, visit, check_accessibility, course, live_learner
+):
     visit("course_students")
     expect(page.get_by_text("0 of 7")).to_be_visible()
-    check_accessibility(page)
+    check_accessibility()
     page.get_by_role("link", name="student", exact=True).click()
     page.get_by_label("Unit to waive").select_option(label="SQL")
     press(page, "Waive")
     expect(page.get_by_text("1 of 7")).to_be_visible()
-    check_accessibility(page)
+    check_accessibility()
     approve_all(course)
     assert "sql" not in order_of(live_learner.paths.published().get())
     page.once("dialog", lambda question: question.accept())

@@ -1,0 +1,74 @@
+"""Deleting a unit or a group."""
+
+import pytest
+
+from courses.models import Mark
+from courses.services.progress import complete_unit, waive_unit
+from courses.services.work import work_until_idle
+from sequencer.curriculum.rule_text import format_rule
+from tests.courses.cast import SMALL_COURSE, change_unit, current, order_of, wish
+
+
+@pytest.fixture
+def delete(desk, row):
+    def confirm(route, code, **data):
+        return desk.post(route, row(code), seen=desk.get(route, row(code)).context["removal"].key, **data)
+
+    return confirm
+
+
+def rule(course, code):
+    return format_rule(current(course).curriculum.unit_by_code[code].requires)
+
+
+def test_the_page_shows_the_rules_and_progress_at_stake_and_deletes_nothing(desk, course, row, live_learner):
+    wish(live_learner, goals=["django"])
+    waive_unit(live_learner, "django")
+    page = desk.get("unit_delete", row("django"))
+    assert "it is waived for 1 student" in page.text
+    assert "Reconnect them" in page.text
+    [rewrite] = page.context["rewrites"]
+    assert (rewrite.link.code, *rewrite[2:]) == ("deploy", "flask or django", "flask", "flask or sql")
+    assert current(course).curriculum == SMALL_COURSE
+
+
+@pytest.mark.parametrize(("reconnect", "afterwards"), [("yes", "flask or sql"), ("no", "flask")])
+def test_dependants_get_the_rule_that_was_shown(course, delete, reconnect, afterwards):
+    assert "Deleted “Django”." in delete("unit_delete", "django", reconnect=reconnect).text
+    assert rule(course, "deploy") == afterwards
+
+
+def test_nobody_is_left_locked_behind_deleted_units(course, delete, live_learner):
+    for code in ("flask", "django", "http"):
+        assert "Deleted" in delete("unit_delete", code, reconnect="no").text
+    work_until_idle()
+    assert rule(course, "deploy") == ""
+    assert current(course).errors == ()
+    assert sorted(order_of(live_learner.paths.published().get())) == ["css", "deploy", "git", "html", "sql"]
+
+
+def test_progress_that_arrives_after_the_look_stops_the_deletion(desk, row, live_learner):
+    seen = desk.get("unit_delete", row("http")).context["removal"].key
+    complete_unit(live_learner, "http")
+    page = desk.post("unit_delete", row("http"), seen=seen)
+    assert "Nothing was deleted" in page.text and "1 student has completed it" in page.text
+    assert Mark.objects.count() == 1
+
+    desk.post("unit_delete", row("http"), seen=page.context["removal"].key)
+    assert Mark.objects.count() == 0
+
+
+def test_a_rule_that_arrives_after_the_look_stops_the_deletion(desk, course, row):
+    seen = desk.get("unit_delete", row("git")).context["removal"].key
+    change_unit(course, "css", requires="git")
+    assert "Nothing was deleted" in desk.post("unit_delete", row("git"), seen=seen).text
+    assert rule(course, "css") == "git"
+
+
+def test_a_deleted_group_leaves_its_units_and_their_progress(course, delete, live_learner):
+    change_unit(course, "git", requires="pages")
+    waive_unit(live_learner, "html")
+    delete("group_delete", "pages")
+    assert rule(course, "git") == "html and css"
+    assert current(course).curriculum.unit_by_code["html"].group is None
+    assert live_learner.marks.get().unit.code == "html"

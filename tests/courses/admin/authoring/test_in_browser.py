@@ -1,0 +1,134 @@
+"""Building a course in a real browser."""
+
+import pytest
+from playwright.sync_api import expect
+
+from sequencer.curriculum.rule_text import format_rule
+from tests.courses.cast import SMALL_COURSE, current
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(page, name):
+    page.get_by_role("main").get_by_role("link", name=name, exact=True).first.click()
+
+
+def handle(page, unit):
+    return page.get_by_role("button", name=f"Move {unit}", exact=True)
+
+
+def drag(page, unit, *, above):
+    handle(page, unit).hover()
+    page.mouse.down()
+    target = handle(page, above).bounding_box()
+    page.mouse.move(target["x"] + 200, target["y"] + 4, steps=4)
+    page.mouse.up()
+
+
+def units_in(course, group):
+    return [unit.code for unit in current(course).curriculum.members[group]]
+
+
+def test_a_course_is_built_from_nothing(page, visit, check_accessibility, owner):
+    visit("course")
+    page.get_by_role("link", name="New course").click()
+    page.get_by_label("Title").fill("Baking")
+    press(page, "Create the course")
+
+    follow(page, "Add a group")
+    expect(page.get_by_label("Units to choose")).to_be_hidden()
+    page.get_by_label("Title").fill("Loaves")
+    page.get_by_role("radio", name="Optional").check()
+    page.get_by_label("Units to choose").fill("1")
+    press(page, "Save")
+    follow(page, "Add a unit here")
+    for title in ("Rye bread", "Sourdough"):
+        page.get_by_label("Title").fill(title)
+        press(page, "Save and add another")
+        expect(page.get_by_text(f"Added “{title}”.")).to_be_visible()
+
+    page.get_by_label("Title").fill("Toast")
+    page.get_by_label("Group").select_option(index=0)
+    rule = page.get_by_role("combobox", name="Requires")
+    rule.press_sequentially("Rye b")
+    rule.press("Enter")
+    rule.press_sequentially(" or sou")
+    check_accessibility()
+    page.get_by_role("option", name="Sourdough").click()
+    press(page, "Save")
+    expect(page.get_by_text("3 units, 3 h in all.")).to_be_visible()
+    check_accessibility()
+    built = current(owner.courses_taught.get(code="baking")).curriculum
+    assert [(unit.code, unit.group, format_rule(unit.requires)) for unit in built.units] == [
+        ("rye-bread", "loaves", ""),
+        ("sourdough", "loaves", ""),
+        ("toast", None, "rye-bread or sourdough"),
+    ]
+
+
+def test_a_drag_moves_a_unit_unless_that_makes_a_loop(page, visit, course):
+    visit("course")
+    drag(page, "Deployment", above="HTTP")
+    expect(page.get_by_text("Nothing was changed.")).to_be_visible()
+    expect(page.locator(".units a").last).to_have_text("Deployment")
+    assert current(course).curriculum == SMALL_COURSE
+
+    drag(page, "Git", above="CSS")
+    expect(page.get_by_text("Moved “Git”.")).to_be_visible()
+    assert units_in(course, "pages") == ["html", "git", "css"]
+
+
+def test_the_keyboard_moves_a_unit_and_keeps_the_focus_on_it(page, visit, course):
+    visit("course")
+    expect(handle(page, "SQL")).to_be_visible()
+    handle(page, "SQL").focus()
+    for key in ("Space", "ArrowUp", "Escape", "Space", "ArrowDown"):
+        page.keyboard.press(key)
+    expect(page.get_by_role("status")).to_have_text("Last in Core")
+    page.keyboard.press("Space")
+    expect(page.get_by_text("Moved “SQL”.")).to_be_visible()
+    expect(handle(page, "SQL")).to_be_focused()
+    assert units_in(course, "core") == ["git", "sql"]
+
+
+def test_a_move_that_does_not_reach_the_server_is_taken_back(page, visit):
+    visit("course")
+    page.route("**/move/", lambda request: request.abort())
+    drag(page, "Git", above="SQL")
+    expect(page.get_by_text("The move may not have been saved.")).to_be_visible()
+    expect(page.locator(".units a")).to_have_text([unit.title for unit in SMALL_COURSE.units])
+
+
+def test_a_unit_is_found_and_deleted_after_a_look_at_its_rules(page, visit, check_accessibility, course):
+    visit("course")
+    page.get_by_label("Find a unit").fill("djan")
+    expect(page.locator(".units a:visible")).to_have_text(["Django", "Deployment"])
+    follow(page, "Django")
+    follow(page, "Delete…")
+    afterwards = page.locator(".rewrites td").last
+    expect(afterwards).to_have_text("flask or sql", use_inner_text=True)
+    page.get_by_label("Only take it out").check()
+    expect(afterwards).to_have_text("flask", use_inner_text=True)
+    check_accessibility()
+    press(page, "Delete the unit")
+    expect(page.get_by_text("Deleted “Django”.")).to_be_visible()
+    assert current(course).curriculum.unit_by_code["deploy"].requires == "flask"
+
+
+def test_breaks_are_added_and_a_slider_leaves_the_preset(page, visit, check_accessibility, course):
+    visit("course_settings")
+    page.get_by_label("From").fill("2027-03-22")
+    press(page, "Add another break")
+    page.get_by_label("From").last.fill("2027-05-01")
+    page.get_by_text("Adjust the weights").click()
+    page.get_by_role("slider", name="soon after").fill("7")
+    expect(page.get_by_role("radio", name="Adjusted")).to_be_checked()
+    check_accessibility()
+    press(page, "Save the settings")
+    expect(page.get_by_text("Saved the settings.")).to_be_visible()
+    saved = current(course).curriculum
+    assert (len(saved.breaks), saved.comfort.soon_after) == (2, 7)
