@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
@@ -16,7 +15,7 @@ from .explain import skips, step_reasons, wish_warnings
 from .measure import measure_order
 from .pace import Span, calendar_of
 from .per_course import once_per_course
-from .select import select_units, selection_of
+from .select import begun_units, select_units, selection_of
 from .stages import Ordering, Selection, Timeline
 from .verify import violations
 from .wishes import basis_of, changed_wish, with_wishes_of
@@ -100,23 +99,31 @@ def _ordered(
     timeline = _timeline(curriculum, learner, selection)
     selected = set(selection.units)
     kept = [code for code in dict.fromkeys(previous.order if previous else ()) if code in selected]
-    order = partial(
-        order_units,
-        curriculum,
-        learner,
-        keep_previous=keep_previous,
-        effort=effort,
-        watch=watch and _rising(watch),
-    )
-    ordering = order(selection, timeline, kept)
     is_dated = any(unit.opens or unit.due for unit in curriculum.units if unit.code in selected)
+    # With no pace, units go by their dates, and half a bundle would lose the dates of its finished half.
+    leading = begun_units(curriculum, learner, kept) if is_dated and timeline is None else ()
+    watch = watch and _rising(watch)
+
+    def order(selection: Selection, earlier: Sequence[str]) -> Ordering:
+        return order_units(
+            curriculum,
+            learner,
+            selection.led_by(leading),
+            timeline,
+            earlier,
+            keep_previous=keep_previous,
+            effort=effort,
+            watch=watch,
+        )
+
+    ordering = order(selection, kept)
     # The order may meet an "or" sooner by its other side, which would free a unit to keep a date. The next
     # plan would find that out and move it, so this one does.
     for _ in range(_REBINDINGS if is_dated and selection.sides and not keep_previous else 0):
         rebound = replace(selection_of(curriculum, learner, ordering.order), timed_out=selection.timed_out)
-        if rebound == selection or order(rebound, timeline, ordering.order).order == ordering.order:
+        if rebound == selection or order(rebound, ordering.order).order == ordering.order:
             break
-        selection, ordering = rebound, order(rebound, timeline, kept)
+        selection, ordering = rebound, order(rebound, kept)
     return selection, ordering
 
 

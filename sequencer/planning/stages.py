@@ -1,7 +1,7 @@
 """The values that one stage of planning hands to the next."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from sequencer.curriculum.plan import Cost, SolverReport
@@ -35,6 +35,18 @@ class Selection:
     suspended_pins: tuple[tuple[str, str], ...] = ()
     sides: frozenset[Precedence] = frozenset()
     timed_out: bool = False
+
+    def led_by(self, first: tuple[str, ...]) -> "Selection":
+        """With these units pinned before all others, unless one of them has to wait for another."""
+        leading = set(first)
+        if not leading or any(
+            not leading.isdisjoint(later) and not leading.issuperset(earlier)
+            for earlier, later, *_ in (*self.precedences, *((each, each) for each in self.bundles))
+        ):
+            return self
+        rest = tuple(code for code in self.units if code not in leading)
+        lead = [Precedence(first, rest, "pin")] if rest else []
+        return replace(self, precedences=(*self.precedences, *lead))
 
 
 @dataclass(frozen=True)

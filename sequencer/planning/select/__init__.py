@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.learner import Learner
@@ -11,8 +12,9 @@ from ..stages import Selection
 from .bind import bind
 from .choose import Choice, Demand, choose
 from .network import Pin, Remainder, network_of
+from .steady import with_earlier_sides
 
-__all__ = ["select_units", "selection_of"]
+__all__ = ["begun_units", "select_units", "selection_of"]
 
 # Past so many goals, the way to all of them is settled at once, and not goal by goal.
 _GOALS_IN_TURN = 6
@@ -26,6 +28,7 @@ def select_units(curriculum: Curriculum, learner: Learner, previous: Plan | None
     if previous is not None:
         demand = _steady(curriculum, remainder, demand, previous)
     units, timed_out = _settled_choice(remainder, demand)
+    units = with_earlier_sides(remainder, units, [unit for unit in order if unit in demand.previous], demand)
     goals = [] if units <= demand.previous else _nodes(curriculum, learner.goals)
     turns = _goal_turns(remainder, [goal for goal in goals if goal in units], units, demand.pins)
     return replace(bind(curriculum, remainder, units, demand.pins, order, turns), timed_out=timed_out)
@@ -36,6 +39,13 @@ def selection_of(curriculum: Curriculum, learner: Learner, order: Sequence[str])
     remainder = _remainder(curriculum, learner)
     units = [unit for unit in _nodes(curriculum, order) if unit not in remainder.done]
     return bind(curriculum, remainder, frozenset(units), _pins(curriculum, learner), units, {})
+
+
+def begun_units(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> tuple[str, ...]:
+    """The first units of the order, as far as they stand side by side with a unit that is done."""
+    bundle = network_of(curriculum).bundle
+    begun = {bundle[unit] for unit in _nodes(curriculum, learner.done)}
+    return tuple(takewhile(lambda code: bundle[curriculum.position[code]] in begun, order))
 
 
 def _nodes(curriculum: Curriculum, codes: Iterable[str]) -> list[int]:

@@ -51,7 +51,10 @@ def test_completing_the_next_units_leaves_the_rest_exactly_as_it_was(seed):
 def test_with_a_pace_only_a_gain_in_dates_moves_the_rest(seed):
     curriculum, learner = random_situation(seed, 11, dated=True)
     first = quick_plan(curriculum, learner)
-    assert quick_plan(curriculum, learner, first).steps == first.steps
+    again = quick_plan(curriculum, learner, first)
+    assert [replace(step, reasons=()) for step in again.steps] == [
+        replace(step, reasons=()) for step in first.steps
+    ]
     learner = completing(learner, *first.order[:1])
     second = quick_plan(curriculum, learner, first)
 

@@ -266,6 +266,7 @@ def kinds_in_situation(seed):
 
 def test_every_kind_of_reason_is_given_somewhere_and_is_always_true():
     kinds = set().union(*map(kinds_in_situation, range(130)))
+    kinds |= kinds_confirmed(course(unit("a", difficulty=1), unit("b", difficulty=2)), Learner())[1]
     assert kinds == {*wording.PURPOSES, *wording.PLACES, *wording.SKIPS}
 
 

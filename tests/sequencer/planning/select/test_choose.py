@@ -36,6 +36,10 @@ def selected(curriculum, previous=None, **wishes):
     return " ".join(select_units(curriculum, Learner(**wishes), previous and plan_of(previous)).units)
 
 
+def without_preferences(learner):
+    return replace(learner, interests=(), picks=() if learner.goals_only else learner.picks)
+
+
 def effort_of(curriculum, units):
     minutes = sum(curriculum.unit_by_code[code].minutes for code in units)
     return minutes, sum(curriculum.position[code] + 1 for code in units)
@@ -62,7 +66,7 @@ def interests_met(curriculum, learner, units, taken):
 @pytest.mark.parametrize("seed", range(50))
 def test_the_fewest_minutes_and_then_the_authors_order_match_brute_force(seed):
     curriculum, learner = random_situation(seed, 7, pins=False)
-    learner = replace(learner, interests=())
+    learner = without_preferences(learner)
     sets = valid_sets(curriculum, learner)
     units = frozenset(select_units(curriculum, learner).units)
     assert units in sets
@@ -72,7 +76,7 @@ def test_the_fewest_minutes_and_then_the_authors_order_match_brute_force(seed):
 @pytest.mark.parametrize("seed", range(50))
 def test_interests_rank_above_minutes_as_brute_force_says(seed):
     curriculum, learner = random_situation(seed, 7, pins=False)
-    learner = replace(learner, interests=("css", "sql"))
+    learner = replace(without_preferences(learner), interests=("css", "sql"))
     sets = valid_sets(curriculum, learner)
     taken = frozenset.intersection(*sets) | learner.done
     if learner.goals_only:
@@ -89,7 +93,7 @@ def test_interests_rank_above_minutes_as_brute_force_says(seed):
 @pytest.mark.parametrize("seed", range(25))
 def test_a_pin_is_suspended_only_when_no_choice_of_units_keeps_it(seed):
     curriculum, learner = random_situation(seed, 6, pins=False)
-    learner = replace(learner, interests=())
+    learner = without_preferences(learner)
     sets = valid_sets(curriculum, learner)
     for pin in combinations(select_units(curriculum, learner).units[::-1][:3], 2):
         selection = select_units(curriculum, replace(learner, pins=(pin,)))

@@ -1,0 +1,40 @@
+"""Keeps a unit of the previous plan that the course no longer needs, where the previous order still does."""
+
+from collections.abc import Sequence
+
+from .choose import Demand
+from .network import Remainder
+from .walk import earliest_parts, reach, walk
+
+
+def with_earlier_sides(
+    remainder: Remainder, units: frozenset[int], previous: Sequence[int], demand: Demand
+) -> frozenset[int]:
+    """`units`, and those of `previous` without which the others would have to change places.
+
+    A unit may be dropped because another side of its "or" is taken anyway, though only later on.
+    """
+    if units.issuperset(previous):
+        return units
+    place = {unit: number for number, unit in enumerate(previous)}
+
+    def keeps_order(taken: frozenset[int]) -> bool:
+        moments = walk(remainder, taken, demand.pins, lambda unit: (place.get(unit, -1), unit))
+        old = [moments[unit] for unit in previous if unit in moments]
+        return taken <= moments.keys() and old == sorted(old)
+
+    if keeps_order(units):
+        return units
+    moments = walk(remainder, units.union(previous), demand.pins, lambda unit: (place.get(unit, -1), unit))
+    used = reach(
+        units, lambda node: [*earliest_parts(remainder, node, moments), *remainder.open_corequisites(node)]
+    )
+    kept = units | (place.keys() & used.keys())
+    if not keeps_order(kept):
+        return units
+    for unit in reversed(previous):
+        if unit in kept and unit not in units:
+            bundle = remainder.network.bundle
+            fewer = frozenset(each for each in kept if bundle[each] != bundle[unit])
+            kept = fewer if keeps_order(fewer) else kept
+    return kept
