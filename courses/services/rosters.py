@@ -109,8 +109,8 @@ class _Directory:
         named = [user for user in named if user.username == entry.username] or named
         if named and entry.email and named[0].email and _key(named[0].email) != _key(entry.email):
             raise InvalidInput(
-                f"The username “{entry.username}” goes with another mail address, so it may be someone else’s. "
-                "If it is the same person, leave the address out."
+                f"The username “{entry.username}” goes with another mail address, so it may be someone "
+                "else’s. If it is the same person, leave the address out."
             )
         addressed = self.by_email[_key(entry.email)] if entry.email else []
         # Two usernames in one list are two people, also where they share an address.

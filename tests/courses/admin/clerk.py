@@ -47,7 +47,7 @@ class Page:
         return self.main.one(".copy").one("input").attributes["value"]
 
     def send(self, label, /, **changes):
-        """The form of the first button with this label, as it stands but for `changes`. None unticks a box."""
+        """The form of the first button with this label, as it is but for `changes`. None unticks a box."""
         form, button = next(
             (form, button)
             for form in self.main.all("form")
