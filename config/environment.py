@@ -32,10 +32,16 @@ def flag(name: str) -> bool:
     return word in ("1", "true", "yes", "on")
 
 
-def number(name: str, default: int) -> int:
+def debug(*, is_public: bool) -> bool:
+    if flag("COURSEPATH_DEBUG") and is_public:
+        _refuse("COURSEPATH_DEBUG", "must be off while COURSEPATH_URL is an https address.")
+    return flag("COURSEPATH_DEBUG")
+
+
+def number(name: str, default: int, *, least: int = 1, most: int = 100_000_000) -> int:
     word = text(name) or str(default)
-    if not (word.isascii() and word.isdecimal() and len(word) < 10 and int(word) > 0):
-        _refuse(name, "must be a whole number above 0.")
+    if not (word.isascii() and word.isdecimal() and len(word) < 10 and least <= int(word) <= most):
+        _refuse(name, f"must be a whole number from {least} to {most}.")
     return int(word)
 
 
@@ -63,6 +69,13 @@ def url(name: str, *schemes: str) -> SplitResult | None:
     _refuse(name, f"must be an address that starts with {' or '.join(f'{each}://' for each in schemes)}.")
 
 
+def site() -> SplitResult | None:
+    address = url("COURSEPATH_URL", "http", "https")
+    if address and (address.path.strip("/") or address.query or address.username is not None):
+        _refuse("COURSEPATH_URL", "must be a host with no path, such as https://paths.example.edu.")
+    return address
+
+
 def _data_path() -> Path:
     chosen = text("COURSEPATH_DATA_DIR")
     return Path(chosen).expanduser().resolve() if chosen else platformdirs.user_data_path("coursepath", False)
@@ -88,8 +101,8 @@ def choose_kernel_cache() -> None:
 def secret_key(folder: Path) -> str:
     """The key from the environment, or else one that is generated once and kept in `folder`."""
     if key := text("COURSEPATH_SECRET_KEY"):
-        if len(key) < _SHORTEST_KEY:
-            _refuse("COURSEPATH_SECRET_KEY", f"must have at least {_SHORTEST_KEY} characters.")
+        if len(key) < _SHORTEST_KEY or len(set(key)) < 5:
+            _refuse("COURSEPATH_SECRET_KEY", f"must have at least {_SHORTEST_KEY} random characters.")
         return key
     file = folder / "secret-key"
     try:

@@ -6,23 +6,18 @@ from config import environment
 from config.settings_admin import *  # noqa: F403
 from config.settings_api import *  # noqa: F403
 from config.settings_pages import *  # noqa: F403
+from config.settings_production import *  # noqa: F403
 
 environment.choose_kernel_cache()
 
 DATA_DIR = environment.data_dir()
 SECRET_KEY = environment.secret_key(DATA_DIR)
-DEBUG = environment.flag("COURSEPATH_DEBUG")
 DEMO_PASSWORD = environment.text("COURSEPATH_DEMO_PASSWORD")
 DATABASES = {"default": environment.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
-if _site := environment.url("COURSEPATH_URL", "http", "https"):
-    ALLOWED_HOSTS.append(_site.hostname or "")
-    CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
-    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
-SITE_URL = f"{_site.scheme}://{_site.netloc}" if _site else ""
-
+SILENT_SECONDS = environment.number("COURSEPATH_SILENT_SECONDS", 30, least=3)
+KEEP_DAYS = environment.number("COURSEPATH_KEEP_DAYS", 90, most=36_500)
 ALLOWED_NETWORKS = environment.networks("COURSEPATH_ALLOWED_NETWORKS")
 
 HAS_MAIL_SERVER = False
@@ -55,6 +50,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "courses.lti.framing.frame_middleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "courses.views.language.one_language_middleware",
@@ -124,7 +120,7 @@ CELERY_IMPORTS = ["courses.tasks", "courses.worker"]
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {"plain": {"()": "config.logs.LineFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

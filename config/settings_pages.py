@@ -5,8 +5,6 @@ from pathlib import Path
 
 from csp.constants import NONE, SELF
 
-from config import environment
-
 # One catalogue, also for the sentences of the templates and of the engine.
 LOCALE_PATHS = [Path(__file__).resolve().parent.parent / "courses" / "locale"]
 
@@ -35,7 +33,6 @@ AUTH_PASSWORD_VALIDATORS = [
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 # One user at one address: a campus shares its address, and anyone can type someone else's name.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
-PROXIES = environment.count("COURSEPATH_PROXIES")
 AXES_CLIENT_IP_CALLABLE = "courses.views.proxies.client_address"
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)

@@ -1,7 +1,13 @@
 """Celery's tasks. They take no arguments: the work to do is in the database."""
 
+import logging
+
+from django.db import InterfaceError, OperationalError, connection
+
 from courses.services.broker import WORK, app, wake_workers
 from courses.services.work import work_until_idle
+
+logger = logging.getLogger(__name__)
 
 # A task hands over to a new one this often, so that a worker can stop between two.
 _TURN_SECONDS = 5
@@ -9,5 +15,11 @@ _TURN_SECONDS = 5
 
 @app.task(name=WORK)
 def work() -> None:
-    if not work_until_idle(_TURN_SECONDS):
-        wake_workers()
+    try:
+        if not work_until_idle(_TURN_SECONDS):
+            wake_workers()
+    except (OperationalError, InterfaceError) as failure:
+        logger.warning(
+            "The database is out of reach (%s). The sweeper resends the run.", type(failure).__name__
+        )
+        connection.close()

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from courses.models import Learner, Path
+from courses.services.erasure import erase_learner
 from courses.services.learners import unenrol
 from courses.services.situations import situation_of
 from courses.services.sync import LONGEST_NAME, Sent, about_learner, sync_learners
@@ -20,7 +21,7 @@ from sequencer.curriculum.limits import MAX_FINDINGS
 from sequencer.formats.learner_file import learner_from_data, learner_to_data
 
 from . import files
-from .views import ApiView, Body, ListView, PageQuery, plain
+from .views import ApiView, Body, ListView, PageQuery, Query, plain
 
 _TAGS = ["Learners"]
 _MOST_AT_ONCE = 1000
@@ -58,7 +59,13 @@ def _sent(id: object, data: object) -> Sent:
     return Sent(id, situation, given, (name or "").strip())
 
 
+class Leaving(Query):
+    erase: bool = Field(False, description="Erase all that this course stores about them, for good.")
+
+
 class OneLearner(ApiView):
+    queries = {"DELETE": Leaving}
+
     def read(self) -> object:
         return learner_to_data(replace(situation_of(self.learner, self.snapshot), as_of=None))
 
@@ -83,10 +90,13 @@ class OneLearner(ApiView):
         return response
 
     @extend_schema(summary="Take a learner off the course", responses={204: None}, tags=_TAGS)
-    def delete(self, request: Request, **_: Any) -> Response:
-        """Their progress is kept, and comes back with the next PUT."""
+    def delete(self, request: Request, id: str, **_: Any) -> Response:
+        """Unless it is erased, their progress is kept, and comes back with the next PUT."""
         with self.changing():
-            unenrol(self.learner)
+            if self.query.erase:
+                erase_learner(self.learner_called(id, or_gone=True))
+            else:
+                unenrol(self.learner)
         return Response(status=HTTPStatus.NO_CONTENT)
 
 

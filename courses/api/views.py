@@ -111,9 +111,9 @@ class ApiView(APIView):
     def learner(self) -> Learner:
         return self.learner_called(self.kwargs["id"])
 
-    def learner_called(self, id: str) -> Learner:
-        learner = learners_called(self.course, [id]).filter(is_active=True).first()
-        if learner is None or learner.public_id != id:
+    def learner_called(self, id: str, *, or_gone: bool = False) -> Learner:
+        learner = learners_called(self.course, [id]).first()
+        if learner is None or learner.public_id != id or not (learner.is_active or or_gone):
             raise NotFound(f"The course has no learner with the id “{id}”.")
         return learner
 

@@ -1,6 +1,9 @@
 """What every Coursepath command shares: bad input exits with 1 and a message, never a traceback."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NoReturn
 
 from django.core.management import call_command
@@ -52,8 +55,19 @@ class ProductCommand(BaseCommand):
             raise CommandError(f"{place}{failure.strerror or failure}") from failure
 
 
-def bring_database_up_to_date() -> None:
+@contextmanager
+def reaching_database() -> Iterator[None]:
     try:
-        call_command("migrate", verbosity=0)
+        yield
     except OperationalError as failure:
         raise CommandError(f"The database cannot be opened. Check DATABASE_URL. {failure}") from failure
+
+
+def bring_database_up_to_date() -> None:
+    with reaching_database():
+        call_command("migrate", verbosity=0)
+
+
+def add_pulse_file(parser: CommandParser) -> None:
+    about = "for a health check: touched every few seconds while the database answers"
+    parser.add_argument("--pulse-file", type=Path, metavar="FILE", help=about)

@@ -44,14 +44,18 @@ class Run(models.Model):
         CANCELLED = "cancelled", _("Cancelled")
         SUPERSEDED = "superseded", _("Superseded by a newer request")
 
+    class Priority(models.IntegerChoices):
+        BATCH = 0
+        NEWCOMER = 1  # An LMS may send a whole class one by one.
+        WATCHED = 2  # Someone is waiting at a page for it.
+
     OPEN = (Status.QUEUED, Status.RUNNING)
 
     course = models.ForeignKey(Course, models.CASCADE, related_name="runs")
     learner = models.ForeignKey(Learner, models.CASCADE, null=True, related_name="runs")
     situation = models.JSONField(null=True)
     batch = models.ForeignKey(Batch, models.CASCADE, null=True, related_name="runs")
-    # Someone is waiting at a page for this one, so it goes before any batch.
-    is_urgent = models.BooleanField(default=False)
+    priority = models.PositiveSmallIntegerField(choices=Priority, default=Priority.BATCH)
 
     # Start from nothing, not from the last path.
     fresh = models.BooleanField(default=False)
@@ -81,7 +85,7 @@ class Run(models.Model):
                 fields=["learner"], condition=Q(status__in=["queued", "running"]), name="one_open_run"
             ),
         ]
-        indexes = [models.Index(fields=["status", "-is_urgent", "id"])]
+        indexes = [models.Index(fields=["status", "-priority", "id"])]
 
     def __str__(self) -> str:
         return f"Run {self.pk}"

@@ -1,6 +1,7 @@
 """Wakes workers. A lost message loses nothing, since the sweeper finds the run in the database."""
 
 import logging
+import time
 
 from celery import Celery
 from django.db import transaction
@@ -13,6 +14,9 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 WORK = "courses.work"
 # A woken worker goes on until no run is left, so more messages than worker processes add nothing.
 _MOST_MESSAGES = 32
+# After a failure, so that not every request waits for a broker that hangs.
+_PAUSE_SECONDS = 5
+_paused_until = 0.0
 
 
 def wake_workers(runs: int = 1) -> None:
@@ -21,8 +25,12 @@ def wake_workers(runs: int = 1) -> None:
 
 
 def _send(messages: int) -> None:
+    global _paused_until
+    if time.monotonic() < _paused_until:
+        return
     try:
         for _ in range(messages):
             app.send_task(WORK)
     except Exception as failure:  # Each transport raises errors of its own.
+        _paused_until = time.monotonic() + _PAUSE_SECONDS
         logger.warning("The broker is out of reach (%s). Runs stay queued.", type(failure).__name__)

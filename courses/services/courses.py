@@ -13,6 +13,7 @@ from sequencer.curriculum.findings import Finding, InvalidInput, errors_in
 
 from .curricula import Snapshot, snapshot_of
 from .curriculum_rows import write_curriculum
+from .erasure import delete_placeholders
 from .errors import Conflict, ProgressAtStake
 from .locks import lock_course, lock_instructors, lock_learners
 from .runs import is_live, queue_batch
@@ -84,10 +85,9 @@ def delete_course(course: Course, *, discard_progress: bool = True) -> None:
     lock_learners(course.learners.values_list("pk", flat=True))
     if not discard_progress:
         _check_no_progress_is_lost(snapshot_of(course), Curriculum(()), {})
-    # The API's learners have accounts that serve this course alone, unless someone has signed in with one.
     placeholders = list(course.learners.exclude(lms_id="").values_list("user", flat=True))
     course.delete()
-    User.objects.filter(pk__in=placeholders, last_login=None, learners=None, is_staff=False).delete()
+    delete_placeholders(placeholders)
 
 
 def check_code_is_free(code: str, instructor_ids: Iterable[int]) -> None:

@@ -11,6 +11,7 @@ from sequencer.curriculum.plan import Plan
 
 from .curricula import Snapshot
 from .plans import key_of, load_plan, store_plan
+from .solving_turns import turn_to_solve
 
 
 class Answer(NamedTuple):
@@ -32,9 +33,16 @@ class Planner:
         before = previous and (previous.order, previous.basis)
         shown_id = self.shown and self.shown.stored.pk
         key = key_of(self.snapshot.course_id, self.snapshot.revision, self.situation, mode, before, shown_id)
-        if stored := StoredPlan.objects.filter(inputs_key=key).first():
-            return Answer(stored, load_plan(stored, self.snapshot))
+        if answer := self._stored(key):
+            return answer
+        with turn_to_solve(key, lambda: self.watch(0)):
+            return self._stored(key) or self._solve(key, mode, previous)
 
+    def _stored(self, key: str) -> Answer | None:
+        stored = StoredPlan.objects.filter(inputs_key=key).first()
+        return stored and Answer(stored, load_plan(stored, self.snapshot))
+
+    def _solve(self, key: str, mode: str, previous: Plan | None) -> Answer:
         curriculum = self.snapshot.curriculum
         if mode == "repair" and previous is not None:
             plan = planning.repair(curriculum, self.situation, previous, watch=self.watch)

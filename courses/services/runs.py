@@ -40,18 +40,20 @@ def request_path(learner: Learner, *, fresh: bool = False, wanted_order: Sequenc
     """An instructor asks for one learner's path."""
     learner = lock_learner(learner)
     _check_can_plan(learner.course)
-    run = _run_for(learner, is_urgent=True, on_request=True, fresh=fresh, wanted_order=list(wanted_order))
+    run = _run_for(
+        learner, priority=Run.Priority.WATCHED, on_request=True, fresh=fresh, wanted_order=list(wanted_order)
+    )
     _queue([run])
     return run
 
 
 @transaction.atomic
-def refresh_path(learner: Learner) -> Run | None:
+def refresh_path(learner: Learner, priority: Run.Priority = Run.Priority.WATCHED) -> Run | None:
     """Brings a path up to date with its learner and with today. An unfinished course has none to bring."""
     learner = lock_learner(learner)
     if not learner.is_active or snapshot_of(learner.course).errors:
         return None
-    run = _run_for(learner, is_urgent=True)
+    run = _run_for(learner, priority=priority)
     _queue([run])
     return run
 
@@ -62,7 +64,9 @@ def request_preview(course: Course, situation: values.Learner) -> Run:
     _check_can_plan(course)
     situation.check_against(snapshot_of(course).curriculum)
     wake_workers()
-    return Run.objects.create(course=course, situation=learner_to_data(situation), is_urgent=True)
+    return Run.objects.create(
+        course=course, situation=learner_to_data(situation), priority=Run.Priority.WATCHED
+    )
 
 
 def queue_batch(
@@ -138,7 +142,7 @@ def _queue(runs: list[Run]) -> None:
     older = {run.learner_id: run for run in open_runs}
     for run in runs:
         if old := older.get(run.learner_id):
-            run.is_urgent |= old.is_urgent
+            run.priority = max(run.priority, old.priority)
             run.on_request |= old.on_request
             if not (run.fresh or run.wanted_order):
                 run.fresh, run.wanted_order = old.fresh, old.wanted_order

@@ -85,7 +85,8 @@ def sync_learners(course: Course, sent: Sequence[Sent], *, by: User | None, as_b
     if not to_plan or snapshot.errors:
         return synced
     if len(sent) == 1 and not as_batch:
-        return synced._replace(queued=refresh_path(to_plan[0]))
+        priority = Run.Priority.NEWCOMER if synced.created else Run.Priority.WATCHED
+        return synced._replace(queued=refresh_path(to_plan[0], priority))
     return synced._replace(queued=queue_batch(course, to_plan, Batch.Cause.SYNC, by=by))
 
 

@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable
 from datetime import timedelta
 
+from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import IntegrityError, InterfaceError, OperationalError, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
@@ -20,11 +21,11 @@ from .curricula import snapshot_of
 from .events import note_failure
 from .locks import lock_learners
 from .planner import Planner
+from .run_log import logging_for
 
 logger = logging.getLogger(__name__)
 
 HEARTBEAT_SECONDS = 1.0
-SILENT_AFTER = timedelta(seconds=60)
 MOST_SILENCES = 3
 
 
@@ -36,7 +37,8 @@ def work_until_idle(seconds: float | None = None) -> bool:
     """Carries out queued runs, the urgent first. Returns False if `seconds` ran out before the runs did."""
     started = time.monotonic()
     while run := claim_run():
-        carry_out(run)
+        with logging_for(run.pk):
+            carry_out(run)
         if seconds is not None and time.monotonic() - started > seconds:
             return False
     return True
@@ -44,7 +46,7 @@ def work_until_idle(seconds: float | None = None) -> bool:
 
 def claim_run() -> Run | None:
     queued = Run.objects.filter(status=Run.Status.QUEUED)
-    while run := queued.order_by("-is_urgent", "pk").first():
+    while run := queued.order_by("-priority", "pk").first():
         claim = {"status": Run.Status.RUNNING, "attempt": run.attempt + 1, "heartbeat_at": timezone.now()}
         if queued.filter(pk=run.pk, attempt=run.attempt).update(**claim):
             run.attempt += 1
@@ -55,12 +57,12 @@ def claim_run() -> Run | None:
 def carry_out(run: Run) -> None:
     """Ends the run as done or failed, unless it is no longer this attempt's to end."""
     try:
-        if run.learner_id is None:
-            _preview(run)
-        else:
-            _replan(run, run.learner_id)
+        try:
+            _plan(run)
+        except IntegrityError:  # A stored plan was pruned, or the course deleted, while the run used it.
+            _plan(run)
     except (_Lost, ObjectDoesNotExist):
-        logger.debug("Run %s is no longer wanted.", run.pk)
+        logger.debug("It is no longer wanted.")
     except (OperationalError, InterfaceError):
         raise  # The database is away. That is no fault of the run, which the sweeper will queue again.
     except InvalidInput as refusal:
@@ -68,21 +70,31 @@ def carry_out(run: Run) -> None:
     except Exception as failure:
         cause = f"Planning stopped on an internal error ({type(failure).__name__}). The log has the details."
         if _fail(run, cause):
-            logger.exception("Run %s failed.", run.pk)
+            logger.exception("The error was this.")
 
 
-def sweep(silent_after: timedelta = SILENT_AFTER) -> None:
+def sweep(silent_after: timedelta | None = None) -> None:
     """Queues again what a silent worker held, up to a cap, and wakes a worker for what is queued."""
+    silent_after = timedelta(seconds=settings.SILENT_SECONDS) if silent_after is None else silent_after
     for run in Run.objects.filter(status=Run.Status.RUNNING, heartbeat_at__lte=timezone.now() - silent_after):
-        if run.silences + 1 < MOST_SILENCES:
-            _this_attempt(run).update(status=Run.Status.QUEUED, silences=F("silences") + 1, progress=0)
-        else:
-            _fail(
-                run,
-                f"The worker stopped answering {MOST_SILENCES} times during this run. It may lack memory.",
-            )
+        with logging_for(run.pk):
+            _give_up_on_worker(run)
     if Run.objects.filter(status=Run.Status.QUEUED).exists():
         wake_workers()
+
+
+def _give_up_on_worker(run: Run) -> None:
+    if run.silences + 1 >= MOST_SILENCES:
+        _fail(run, f"The worker stopped answering {MOST_SILENCES} times during this run. It may lack memory.")
+    elif _this_attempt(run).update(status=Run.Status.QUEUED, silences=F("silences") + 1, progress=0):
+        logger.warning("Its worker fell silent, so it is queued again.")
+
+
+def _plan(run: Run) -> None:
+    if run.learner_id is None:
+        _preview(run)
+    else:
+        _replan(run, run.learner_id)
 
 
 def _preview(run: Run) -> None:
@@ -126,6 +138,7 @@ def _fail(run: Run, error: str) -> bool:
     lock_learners(filter(None, [run.learner_id]))
     if has_failed := _end(run, Run.Status.FAILED, error=error):
         note_failure(run, error)
+        logger.warning("It failed: %r", error)
     return has_failed
 
 

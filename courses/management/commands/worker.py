@@ -1,11 +1,12 @@
 """`coursepath worker`: a Celery worker for a site that has Redis."""
 
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 
-from courses.management.base import ProductCommand
+from courses.management.base import ProductCommand, add_pulse_file
 from courses.services.broker import app
 
 
@@ -16,8 +17,9 @@ class Command(ProductCommand):
         parser.add_argument(
             "--processes", type=int, metavar="N", help="searches at once (default: one a core)"
         )
+        add_pulse_file(parser)
 
-    def handle(self, *args: Any, processes: int | None, **options: Any) -> None:
+    def handle(self, *args: Any, processes: int | None, pulse_file: Path | None, **options: Any) -> None:
         if not settings.REDIS_URL:
             raise CommandError(
                 "A worker needs REDIS_URL. Without it, `coursepath serve` does the work itself."
@@ -25,6 +27,7 @@ class Command(ProductCommand):
         if processes is not None and processes < 1:
             raise CommandError("--processes must be 1 or more.")
         size = [f"--concurrency={processes}"] if processes else []
+        app.conf.pulse_file = pulse_file
         app.worker_main(
             ["--quiet", "worker", "--without-gossip", "--without-mingle", "--without-heartbeat", *size]
         )

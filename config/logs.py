@@ -1,0 +1,24 @@
+"""The shape of a log line: it names the run at work, and holds no secret."""
+
+import logging
+import re
+
+from courses.services.run_log import current_run
+
+# What stands before a secret, and the secret. Tokens in addresses reach the log when their page fails.
+_SECRETS = re.compile(
+    r"(://[^/\s:@]*:)[^/\s]+(?=@)"
+    r"|(/join/|/calendar/(?=[\w-]+\.ics)|/accounts/reset/[\w-]+/|\bBearer |\bwhsec_)[\w.~+=-]+"
+    r"|((?:password|token|secret)=)[^&\s]+",
+    re.IGNORECASE,
+)
+
+
+class LineFormatter(logging.Formatter):
+    def __init__(self) -> None:
+        super().__init__("{asctime} {levelname} {name}{run}: {message}", style="{")
+
+    def format(self, record: logging.LogRecord) -> str:
+        run_id = current_run.get()
+        record.run = f" run={run_id}" if run_id else ""
+        return _SECRETS.sub(lambda found: f"{found[1] or found[2] or found[3]}***", super().format(record))

@@ -1,0 +1,36 @@
+"""`coursepath backup`: everything that the site stores, in one file."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from courses.management.base import ProductCommand, reaching_database
+from courses.services.backups import write_backup
+
+
+class Command(ProductCommand):
+    help = "Write every account and course to a file. The site can go on running."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE", help="such as coursepath.backup.gz")
+
+    def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        if file.exists():
+            raise CommandError(f"{file} exists. Choose a new name: a backup overwrites nothing.")
+        if not file.parent.is_dir():
+            raise CommandError(f"There is no folder {file.parent}.")
+        # Moved into place when whole. Only its owner can read it, since it holds secrets.
+        with tempfile.TemporaryDirectory(dir=file.parent) as folder, reaching_database():
+            draft = Path(folder, file.name)
+            draft.touch(0o600)
+            with draft.open("wb") as target:
+                counts = write_backup(target)
+                target.flush()
+                os.fsync(target.fileno())
+            draft.rename(file)
+        self.stdout.write(
+            f"Wrote {file}. Accounts: {counts['auth_user']}. Courses: {counts['courses_course']}."
+        )

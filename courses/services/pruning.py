@@ -1,0 +1,43 @@
+"""Deletes the records of finished background work. Courses, progress and paths are never pruned."""
+
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from django.contrib.sessions.backends.db import SessionStore
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+
+from courses.models import Batch, Delivery, Path, Run, StoredPlan
+
+_AT_ONCE = 500
+
+
+class Pruned(NamedTuple):
+    runs: int
+    deliveries: int
+
+
+def prune(days: int) -> Pruned:
+    """What ended more than `days` ago. Open runs and pending deliveries stay, whatever their age."""
+    before = timezone.now() - timedelta(days=days)
+    runs = _delete(Run.objects.filter(finished_at__lt=before).exclude(status__in=Run.OPEN))
+    _delete(Batch.objects.filter(~Exists(Run.objects.filter(batch=OuterRef("pk"))), created_at__lt=before))
+    deliveries = _delete(Delivery.objects.filter(due_at=None, attempted_at__lt=before))
+    delete_unused_plans(StoredPlan.objects.all())
+    SessionStore.clear_expired()
+    return Pruned(runs, deliveries)
+
+
+def delete_unused_plans(plans: QuerySet[StoredPlan]) -> None:
+    """A worker that has just picked one up finds it gone, and plans again."""
+    users = (Path.objects.filter(plan=OuterRef("pk")), Run.objects.filter(plan=OuterRef("pk")))
+    _delete(plans.filter(*(~Exists(each) for each in users)).only("pk"))
+
+
+def _delete(rows: QuerySet[Any]) -> int:
+    """In short transactions, so that no request waits long for SQLite's write lock."""
+    count, last = 0, 0
+    while ids := list(rows.filter(pk__gt=last).order_by("pk").values_list("pk", flat=True)[:_AT_ONCE]):
+        count += rows.filter(pk__in=ids).delete()[1].get(rows.model._meta.label, 0)
+        last = ids[-1]
+    return count

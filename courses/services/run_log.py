@@ -1,0 +1,16 @@
+"""The run that a thread works on, for log lines. It imports no model, since logging is set up first."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+current_run: ContextVar[int | None] = ContextVar("current_run", default=None)
+
+
+@contextmanager
+def logging_for(run_id: int) -> Iterator[None]:
+    token = current_run.set(run_id)
+    try:
+        yield
+    finally:
+        current_run.reset(token)
