@@ -37,7 +37,7 @@ def join_course(course: Course, user: User) -> Learner:
         raise JoinRefused("This link does not let you join the course.")
     enrol(locked, [user])
     learner = locked.learners.get(user=user)
-    _plan_if_never_planned(learner)
+    plan_if_never_planned(learner)
     return learner
 
 
@@ -62,7 +62,7 @@ def answers_of(learner: Learner) -> values.Learner:
 def save_answers(learner: Learner, answers: values.Learner) -> bool:
     """Returns whether anything changed."""
     changed = save_situation(learner, answers)
-    _plan_if_never_planned(learner)
+    plan_if_never_planned(learner)
     return changed
 
 
@@ -81,6 +81,6 @@ def subscriber_with(token: str) -> Learner | None:
     return students.filter(calendar_token=token).select_related("course").first()
 
 
-def _plan_if_never_planned(learner: Learner) -> None:
+def plan_if_never_planned(learner: Learner) -> None:
     if not learner.paths.exists() and not learner.runs.open().exists():
         refresh_path(learner)
