@@ -1,5 +1,7 @@
 """The choice of encoding for an uploaded text file."""
 
+import codecs
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
@@ -24,6 +26,13 @@ _ENCODINGS = {
     "cp950": _("Traditional Chinese (Big5)"),
     "cp949": _("Korean (Windows-949)"),
 }
+
+
+def encoding_label(encoding: str) -> str:
+    """The name that the choice has for it."""
+    name = codecs.lookup(encoding).name
+    family = next((each for each in ("utf-8", "utf-16") if name.startswith(each)), name.replace("-", "_"))
+    return str(_ENCODINGS.get(family, encoding))
 
 
 def encoding_field() -> forms.ChoiceField:

@@ -1,19 +1,14 @@
 """The administrator's pages: every account, and its role."""
 
-from collections.abc import Callable
-from functools import wraps
-from typing import Any
-
 from django.contrib import messages
 from django.contrib.auth.models import User
-from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
-from courses.admin.pages import Request, paginate, render
+from courses.admin.pages import Request, for_administrators, paginate, render
 from courses.services.accounts import (
     Role,
     change_account,
@@ -30,18 +25,8 @@ from .links import link_context
 _LONGEST_SEARCH = 200
 
 
-def _for_administrators(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    @wraps(view)
-    def guarded(request: Request, **arguments: Any) -> HttpResponse:
-        if role_of(request.user) != Role.ADMINISTRATOR:
-            raise PermissionDenied
-        return view(request, **arguments)
-
-    return guarded
-
-
 @require_safe
-@_for_administrators
+@for_administrators
 def accounts(request: Request) -> HttpResponse:
     search = request.GET.get("q", "").replace("\0", "")[:_LONGEST_SEARCH].strip()
     role = next((each for each in Role if each == request.GET.get("role")), None)
@@ -57,7 +42,7 @@ def accounts(request: Request) -> HttpResponse:
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-@_for_administrators
+@for_administrators
 def add(request: Request) -> HttpResponse:
     form = NewAccountForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
@@ -72,7 +57,7 @@ def add(request: Request) -> HttpResponse:
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-@_for_administrators
+@for_administrators
 def account(request: Request, user_id: int) -> HttpResponse:
     user = get_object_or_404(User, pk=user_id)
     wants_link = "link" in request.POST

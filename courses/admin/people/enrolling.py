@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 from django.views.decorators.http import require_http_methods, require_POST
 
+from courses.admin.encodings import encoding_label
 from courses.admin.pages import Request, course_page, render, report_refusal
 from courses.display.addresses import absolute
 from courses.models import Course
@@ -100,6 +101,7 @@ def _preview(request: Request, course: Course, roster: Roster) -> HttpResponse:
     rank = list(_OUTCOMES)
     context = {
         "roster": roster,
+        "encoding": roster.encoding and encoding_label(roster.encoding),
         "rows": [(m, _OUTCOMES[m.outcome]) for m in sorted(matches, key=lambda m: rank.index(m.outcome))],
         "counts": dict(counts),
         "joining": len(joining),

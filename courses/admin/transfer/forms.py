@@ -44,12 +44,12 @@ class ReadingForm(forms.Form):
         choices=[("", _("Detect it")), ("dmy", _("Day first: 3 April")), ("mdy", _("Month first: March 4"))],
     )
     decimal_mark = forms.ChoiceField(
-        label=_("Numbers such as 1,500"),
+        label=_("Decimal mark"),
         required=False,
         choices=[
             ("", _("Detect it")),
-            (",", _("A comma starts a fraction")),
-            (".", _("A point starts a fraction")),
+            (",", _("A comma, as in 1,5")),
+            (".", _("A point, as in 1.5")),
         ],
     )
 

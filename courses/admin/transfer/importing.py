@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_http_methods
 
+from courses.admin.encodings import encoding_label
 from courses.admin.pages import Request, course_page, linked, render
 from courses.display.course_changes import list_changes
 from courses.models import Course
@@ -59,7 +60,8 @@ def preview_file(request: Request, course: Course | None = None, *, upload_id: i
     if outline := outline_of(upload, options):
         columns = reading.fit_to(outline)
         ignored = [column.header for column in columns if column.is_ignored]
-        context |= {"outline": outline, "columns": columns, "ignored": ignored}
+        encoding = outline.encoding and encoding_label(outline.encoding)
+        context |= {"outline": outline, "columns": columns, "ignored": ignored, "encoding": encoding}
     try:
         preview = preview_import(upload, options)
     except InvalidInput as refusal:
