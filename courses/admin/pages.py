@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from django import shortcuts
 from django.contrib import messages
 from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
 from django.core.paginator import Page, Paginator
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
@@ -20,6 +21,7 @@ from django_htmx.middleware import HtmxDetails
 
 from courses.models import Course
 from courses.services.access import courses_managed_by
+from courses.services.accounts import Role, role_of
 from courses.services.curricula import Snapshot, snapshot_of
 from courses.services.workload import waiting_count
 from sequencer.curriculum.findings import Finding, InvalidInput
@@ -46,6 +48,16 @@ def course_page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse
         return view(request, course, **arguments)
 
     return with_course
+
+
+def for_administrators(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    @wraps(view)
+    def guarded(request: Request, **arguments: Any) -> HttpResponse:
+        if role_of(request.user) != Role.ADMINISTRATOR:
+            raise PermissionDenied
+        return view(request, **arguments)
+
+    return guarded
 
 
 def render(

@@ -20,8 +20,10 @@ TOPICS = [
     "home",
     "integrations",
     "people",
+    "platforms",
     "review",
     "session",
+    "status",
     "transfer",
 ]
 OPEN_TO_ALL = ("login", "logout")

@@ -3,6 +3,7 @@
 from .course import Course, Group, Link, Unit
 from .integration import ApiKey, Delivery, Event, Webhook
 from .learner import Learner, Mark, Pin
+from .lti import Identity, Invitation, LmsCourse, Membership, Platform, SigningKey, SpentNonce
 from .path import Path, StoredPlan
 from .run import Batch, Run, Worker
 from .upload import Upload
@@ -14,12 +15,19 @@ __all__ = [
     "Delivery",
     "Event",
     "Group",
+    "Identity",
+    "Invitation",
     "Learner",
     "Link",
+    "LmsCourse",
     "Mark",
+    "Membership",
     "Path",
     "Pin",
+    "Platform",
     "Run",
+    "SigningKey",
+    "SpentNonce",
     "StoredPlan",
     "Unit",
     "Upload",

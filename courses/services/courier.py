@@ -6,12 +6,14 @@ from collections.abc import Callable
 
 from django.db import connection
 
+from .lti.gradebook import claim_scores
+from .lti.roster import claim_roster
 from .webhooks import claim_webhook
 
 logger = logging.getLogger(__name__)
 
 # Each claims one errand that is due, so that no other process takes it, or returns None.
-_CLAIMS = (claim_webhook,)
+_CLAIMS = (claim_webhook, claim_roster, claim_scores)
 _free_threads = threading.Semaphore(8)
 
 

@@ -5,7 +5,7 @@ import json
 from django.db.models import Q
 from django.utils import timezone
 
-from courses.models import Course, Delivery, Event, Learner, Mark, Path, Run, Webhook
+from courses.models import Course, Delivery, Event, Learner, Mark, Membership, Path, Run, Webhook
 from sequencer.curriculum.standing import Standing
 
 from .curricula import snapshot_of
@@ -15,6 +15,8 @@ def note_path(path: Path) -> None:
     """It has just been published, or has begun to wait."""
     event = Event.PATH_PUBLISHED if path.status == Path.Status.PUBLISHED else Event.PATH_WAITING
     _record(event, path.learner.course, path.learner, path=path.pk, version=path.version, kind=path.kind)
+    if event == Event.PATH_PUBLISHED:  # An edit may have changed what the course requires.
+        _note_score(path.learner)
 
 
 def note_failure(run: Run, error: str) -> None:
@@ -26,6 +28,7 @@ def note_progress(locked: Learner) -> None:
     """After a change to what is done, or to what is required."""
     if locked.is_default:
         return
+    _note_score(locked)
     snapshot = snapshot_of(locked.course)
     done = locked.marks.filter(kind__in=Mark.DONE).values_list("unit", flat=True)
     standing = Standing(snapshot.curriculum, filter(None, map(snapshot.unit_codes.get, done)))
@@ -34,6 +37,11 @@ def note_progress(locked: Learner) -> None:
         locked.save(update_fields=["completed_at"])
         if standing.is_complete:
             _record(Event.COURSE_COMPLETED, locked.course, locked)
+
+
+def _note_score(learner: Learner) -> None:
+    """For an LMS's gradebook. The score is worked out when it is sent."""
+    Membership.objects.filter(learner=learner).update(score_due_at=timezone.now(), score_failures=0)
 
 
 def _record(event: Event, course: Course, learner: Learner, **details: object) -> None:

@@ -1,4 +1,4 @@
-"""Posts to an address that a user typed, without letting it reach into the operator's own network."""
+"""Calls an address that a user typed, without letting it reach into the operator's own network."""
 
 import ipaddress
 import socket
@@ -20,10 +20,17 @@ _PORTS = {"http": 80, "https": 443}
 _NAT64 = ipaddress.ip_network("64:ff9b::/96")
 _GLOBAL_UNICAST = ipaddress.ip_network("2000::/3")
 _MOST_ADDRESSES = 3
+MOST_BYTES = 20 * 1024**2
 
 
 class Unreachable(InvalidInput):
     """The address is refused, or did not answer. The message is fit for the user who typed it."""
+
+
+class Answer(NamedTuple):
+    status: int
+    headers: dict[str, str]
+    body: bytes
 
 
 class _Target(NamedTuple):
@@ -40,10 +47,19 @@ def check_address(url: str) -> None:
 
 def post(url: str, body: bytes, headers: Mapping[str, str]) -> int:
     """The answer's status. A redirect is not followed, no proxy is used, and no body is read."""
+    return fetch("POST", url, body, headers, reads_body=False).status
+
+
+def fetch(
+    method: str, url: str, body: bytes | None, headers: Mapping[str, str], *, reads_body: bool = True
+) -> Answer:
+    """As `post`, for the whole answer, which has the same deadline and at most `MOST_BYTES`."""
     target = _parse(url)
     try:
-        with closing(_connect(target)) as plain, _deadline(plain):
-            return _exchange(plain, target, body, headers)
+        with closing(_connect(target)) as plain, _deadline(plain), _speaking(plain, target) as connection:
+            connection.request(method, target.path, body, dict(headers))
+            with connection.getresponse() as response:
+                content = response.read(MOST_BYTES + 1) if reads_body else b""
     except TimeoutError:
         raise Unreachable(f"No answer within {TIMEOUT_SECONDS:g} seconds.") from None
     except ssl.SSLError as failure:
@@ -52,17 +68,21 @@ def post(url: str, body: bytes, headers: Mapping[str, str]) -> int:
         raise Unreachable("The answer was not HTTP.") from None
     except OSError as failure:
         raise Unreachable(f"No connection: {failure.strerror or type(failure).__name__}.") from None
+    if len(content) > MOST_BYTES:
+        raise Unreachable(f"The answer is larger than {MOST_BYTES // 1024**2} MB.")
+    # A header that comes several times is joined, as HTTP says.
+    joined = {name.lower(): response.getheader(name, "") for name in response.headers}
+    return Answer(response.status, joined, content)
 
 
-def _exchange(plain: socket.socket, target: _Target, body: bytes, headers: Mapping[str, str]) -> int:
+@contextmanager
+def _speaking(plain: socket.socket, target: _Target) -> Iterator[HTTPConnection]:
     with closing(HTTPConnection(target.host, target.port)) as connection:
         connection.default_port = _PORTS["https" if target.is_tls else "http"]
         connection.sock = plain
         if target.is_tls:
             connection.sock = ssl.create_default_context().wrap_socket(plain, server_hostname=target.host)
-        connection.request("POST", target.path, body, dict(headers))
-        with connection.getresponse() as response:
-            return response.status
+        yield connection
 
 
 @contextmanager

@@ -21,6 +21,7 @@ def personal_data(user: User) -> dict[str, Any]:
     learners = Learner.objects.filter(user=user).select_related("course").order_by("pk")
     return {
         "account": {name: getattr(user, name) for name in _ACCOUNT},
+        "lms_identities": list(user.identities.order_by("pk").values("issuer", "subject")),
         "courses": [_enrolment(learner) for learner in learners],
     }
 

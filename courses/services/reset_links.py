@@ -35,6 +35,7 @@ def resettable_by(issuer: User) -> QuerySet[User]:
         ~Exists(enrolments.exclude(course__in=own)),
         is_staff=False,
         is_superuser=False,
+        identities=None,  # A launch can bring such an account into any course.
     )
 
 
@@ -46,6 +47,8 @@ def why_no_link(user: User, issuer: User) -> str:
         return "This account is closed. An administrator can open it again."
     if user.is_staff or user.is_superuser:
         return "This account belongs to the staff, so only an administrator can make its link."
+    if user.identities.exists():
+        return "This student signs in through an LMS, and needs no password."
     if user.learners.exclude(course__in=courses_managed_by(issuer)).exists():
         return "This student is also in someone else’s course, so only an administrator can make their link."
     return "This student is off the course. Enrol them again first."
@@ -61,7 +64,7 @@ def make_link(user: User, *, by: User) -> str:
 def without_password(course: Course) -> QuerySet[User]:
     """The students for whom an account was made, and who have not used it yet. An LMS's need no password."""
     enrolled = course.learners.students().filter(lms_id="").values("user")
-    unused = User.objects.filter(is_active=True, password__startswith="!", last_login=None)
+    unused = User.objects.filter(is_active=True, password__startswith="!", last_login=None, identities=None)
     return unused.filter(pk__in=enrolled).order_by("username")
 
 

@@ -1,0 +1,127 @@
+"""A launch, in three requests: the LMS's login, a look at which cookies came back, and the LMS's token."""
+
+import logging
+
+from django.conf import settings
+from django.contrib import auth
+from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import cache_control, never_cache
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_http_methods, require_safe
+
+from courses.display.tool_addresses import tool_addresses
+from courses.models import Platform
+from courses.services.lti import handshake, keys
+from courses.services.lti.launches import arrive
+from sequencer.curriculum.findings import InvalidInput
+
+from .choosing import PASSWORD_BACKEND, begin_choice
+from .framing import partition, remember_frame
+from .pages import inside_lms, refusal_page
+
+logger = logging.getLogger(__name__)
+
+_HINTS = ("login_hint", "lti_message_hint")
+_NAMES = ("iss", "client_id", "lti_deployment_id")
+_PLAIN, _PARTITIONED = "lti-", "lti-framed-"
+
+
+@csrf_exempt
+@never_cache
+@require_http_methods(["GET", "POST"])
+def login(request: HttpRequest) -> HttpResponse:
+    """Sets a cookie of each kind, to be tried before the LMS is asked: its hint may serve only once."""
+    sent = _given(request.POST if request.method == "POST" else request.GET)
+    try:
+        platform = _platform_of(sent)
+    except InvalidInput as refusal:
+        return refusal_page(request, refusal, None, status=400)
+    secret = handshake.new_secret()
+    nonce = handshake.nonce_of(secret)
+    response = redirect(reverse("lti:cookies", query=sent | {"nonce": nonce}))
+    for kind in (_PLAIN, _PARTITIONED):
+        response.set_cookie(
+            kind + nonce,
+            secret,
+            max_age=handshake.TIME_TO_FINISH,
+            path=reverse("lti:login").removesuffix("login/"),
+            secure=settings.SESSION_COOKIE_SECURE,
+            httponly=True,
+            samesite="Lax",
+        )
+    partition(response.cookies[_PARTITIONED + nonce])
+    return inside_lms(response, [platform])
+
+
+@never_cache
+@require_safe
+def cookies(request: HttpRequest) -> HttpResponse:
+    sent, nonce = _given(request.GET), request.GET.get("nonce", "")
+    try:
+        platform = _platform_of(sent)
+    except InvalidInput as refusal:
+        return refusal_page(request, refusal, None, status=400)
+    if not _secret_of(request, nonce):
+        context = {
+            "login_url": reverse("lti:login", query=sent),
+            "is_own_window": request.headers.get("Sec-Fetch-Dest") == "document",
+        }
+        return inside_lms(render(request, "lti/new_window.html", context), [platform])
+    attempt = handshake.Attempt(platform, nonce, is_partitioned=_PLAIN + nonce not in request.COOKIES)
+    hints = {name: sent[name] for name in _HINTS if name in sent}
+    url = handshake.authorization_url(attempt, tool_addresses(request).launch, hints)
+    return inside_lms(redirect(url), [platform])
+
+
+@csrf_exempt
+@never_cache
+@sensitive_post_parameters()
+@require_http_methods(["GET", "POST"])
+def launch(request: HttpRequest) -> HttpResponse:
+    if "state" not in request.POST:
+        return refusal_page(request, _("Open Coursepath from its link in your LMS."), None, status=400)
+    platform = None
+    try:
+        attempt = handshake.read_state(request.POST["state"])
+        platform = attempt.platform
+        if error := request.POST.get("error"):
+            raise InvalidInput(_("The LMS did not sign you in. It says: %(error)s") % {"error": error[:200]})
+        token, secret = request.POST.get("id_token", ""), _secret_of(request, attempt.nonce)
+        message = handshake.accept_token(attempt, token, secret)
+        arrival = arrive(platform, message)
+    except InvalidInput as refusal:
+        logger.info("A launch was refused: %r", str(refusal))
+        return refusal_page(request, refusal, platform)
+
+    auth.login(request, arrival.identity.user, PASSWORD_BACKEND)
+    course_id = arrival.lms_course.course_id
+    if course_id is None or message.deep_linking:
+        response = redirect(begin_choice(request, arrival, message))
+    else:
+        response = redirect("admin:course" if message.role == "instructor" else "my_path", course_id)
+    remember_frame(response, attempt)
+    return inside_lms(response, [platform])
+
+
+@require_safe
+@cache_control(no_cache=True)
+def key_set(request: HttpRequest) -> HttpResponse:
+    return JsonResponse(keys.key_set())
+
+
+def _given(parameters: QueryDict) -> dict[str, str]:
+    return {name: value for name in (*_NAMES, *_HINTS) if (value := parameters.get(name))}
+
+
+def _platform_of(sent: dict[str, str]) -> Platform:
+    if "iss" not in sent or "login_hint" not in sent:
+        raise InvalidInput(_("Open Coursepath from its link in your LMS."))
+    return handshake.find_platform(*(sent.get(name, "") for name in _NAMES))
+
+
+def _secret_of(request: HttpRequest, nonce: str) -> str:
+    return request.COOKIES.get(_PLAIN + nonce) or request.COOKIES.get(_PARTITIONED + nonce, "")

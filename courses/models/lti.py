@@ -1,0 +1,139 @@
+"""The LMSs that launch Coursepath over LTI 1.3, their courses and their people."""
+
+from django.conf import settings
+from django.db import models
+
+from sequencer.curriculum.limits import MAX_TITLE_LENGTH, MAX_URL_LENGTH
+
+from .course import Course
+from .learner import Learner
+
+MAX_ID_LENGTH = 255  # LTI's own limit
+
+
+class Platform(models.Model):
+    """One registration with an LMS. Several may share an issuer."""
+
+    name = models.CharField(max_length=100)
+    issuer = models.CharField(max_length=MAX_ID_LENGTH)
+    client_id = models.CharField(max_length=MAX_ID_LENGTH)
+    deployment_ids = models.JSONField(default=list)
+    login_url = models.CharField(max_length=MAX_URL_LENGTH)
+    token_url = models.CharField(max_length=MAX_URL_LENGTH)
+    key_set_url = models.CharField(max_length=MAX_URL_LENGTH)
+    audience = models.CharField(max_length=MAX_URL_LENGTH, blank=True)  # of our requests for a token
+    # Where its pages are, besides the origins of `issuer` and `login_url`.
+    other_origins = models.JSONField(default=list)
+    is_active = models.BooleanField(default=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["issuer", "client_id"], name="registered_once")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Invitation(models.Model):
+    """Lets one LMS register itself. Only a hash of the link's token is kept."""
+
+    name = models.CharField(max_length=100)
+    hashed_token = models.CharField(max_length=64, unique=True)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class SigningKey(models.Model):
+    """The newest signs. A retired one stays published for a while."""
+
+    key_id = models.CharField(max_length=64, unique=True)
+    private_pem = models.TextField()
+    public_pem = models.TextField()
+    created_at = models.DateTimeField(auto_now_add=True)
+    retired_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.key_id
+
+
+class SpentNonce(models.Model):
+    """A launch that has happened. The key makes a second one fail, in whichever process."""
+
+    nonce = models.CharField(max_length=64, primary_key=True)
+    spent_at = models.DateTimeField(auto_now_add=True, db_index=True)
+
+    def __str__(self) -> str:
+        return self.nonce
+
+
+class Identity(models.Model):
+    """Who somebody is in an LMS. It outlives a registration, so that registering again loses nobody."""
+
+    issuer = models.CharField(max_length=MAX_ID_LENGTH)
+    subject = models.CharField(max_length=MAX_ID_LENGTH)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="identities")
+    # The account was there before, and its owner tied it to this identity. The LMS does not name it.
+    is_connected = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["issuer", "subject"], name="one_account_each")]
+
+    def __str__(self) -> str:
+        return f"{self.subject} at {self.issuer}"
+
+
+class LmsCourse(models.Model):
+    """What LTI calls a context. It has no `course` until one of its instructors chooses one."""
+
+    platform = models.ForeignKey(Platform, models.CASCADE, related_name="lms_courses")
+    deployment_id = models.CharField(max_length=MAX_ID_LENGTH)
+    context_id = models.CharField(max_length=MAX_ID_LENGTH)
+    title = models.CharField(max_length=MAX_TITLE_LENGTH, blank=True)
+    label = models.CharField(max_length=MAX_TITLE_LENGTH, blank=True)
+    course = models.OneToOneField(Course, models.CASCADE, null=True, related_name="lms_course")
+
+    roster_url = models.CharField(max_length=MAX_URL_LENGTH, blank=True)
+    syncs_roster = models.BooleanField(default=True)
+    roster_due_at = models.DateTimeField(null=True, db_index=True)
+    roster_failures = models.PositiveIntegerField(default=0)
+    roster_read_at = models.DateTimeField(null=True)
+    roster_outcome = models.CharField(max_length=300, blank=True)  # of the last attempt, in words
+
+    grade_scopes = models.JSONField(default=list)
+    columns_url = models.CharField(max_length=MAX_URL_LENGTH, blank=True)
+    offered_column_url = models.CharField(max_length=MAX_URL_LENGTH, blank=True)  # by the latest launch
+    column_url = models.CharField(max_length=MAX_URL_LENGTH, blank=True)  # the one in use
+    sends_scores = models.BooleanField(default=True)
+    # One sender at a time holds it, so that it gets one column, and its scores arrive in order.
+    held_until = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["platform", "deployment_id", "context_id"], name="known_once")
+        ]
+
+    def __str__(self) -> str:
+        return self.title or self.label or self.context_id
+
+
+class Membership(models.Model):
+    """Somebody whom the LMS brought into the linked course: as a student, an instructor, or both."""
+
+    lms_course = models.ForeignKey(LmsCourse, models.CASCADE, related_name="memberships")
+    identity = models.ForeignKey(Identity, models.CASCADE, related_name="memberships")
+    learner = models.ForeignKey(Learner, models.CASCADE, null=True, related_name="memberships")
+    made_instructor = models.BooleanField(default=False)
+    launched_at = models.DateTimeField(null=True)
+
+    score = models.FloatField(null=True)  # the last one that the gradebook was offered
+    is_score_sent = models.BooleanField(default=False)
+    score_due_at = models.DateTimeField(null=True, db_index=True)
+    score_failures = models.PositiveIntegerField(default=0)
+    score_error = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["lms_course", "identity"], name="member_once")]
+
+    def __str__(self) -> str:
+        return f"{self.identity} in {self.lms_course}"

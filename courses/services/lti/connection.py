@@ -1,0 +1,149 @@
+"""Calls to an LMS: the LTI library's, but through the guard for outgoing HTTP, and with safe caching."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+from io import BytesIO
+from typing import Any
+from urllib.parse import urljoin
+
+import requests
+from django.core.cache import cache
+from pylti1p3.exception import LtiException, LtiServiceException
+from pylti1p3.registration import Registration
+from pylti1p3.service_connector import ServiceConnector, TServiceConnectorResponse
+
+from courses.models import Platform
+from courses.services import outbound
+from sequencer.curriculum.findings import InvalidInput
+
+from .keys import signing_key
+from .platforms import origin_of
+
+# The waits between attempts at a roster or a score: nine attempts in a little over two days.
+BACK_OFF = [timedelta(minutes=minutes) for minutes in (1, 5, 30, 120, 300, 600, 840, 1440)]
+MOST_PAGES = 1_000
+_TOKEN_MARGIN_SECONDS = 60
+
+
+class LmsFailure(InvalidInput):
+    """The LMS did not do what it was asked. `status` is that of its answer, or 0."""
+
+    def __init__(self, message: str, status: int = 0) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+@contextmanager
+def failures_in_words() -> Iterator[None]:
+    """The library trusts the shape of an answer, so a strange one surfaces as almost any error."""
+    try:
+        yield
+    except LmsFailure:
+        raise
+    except InvalidInput as failure:
+        raise LmsFailure(str(failure)) from None
+    except LtiServiceException as failure:
+        status = failure.response.status_code
+        said = f"The LMS answered {status}." if status >= 300 else "The LMS did not answer in JSON."
+        raise LmsFailure(said, status) from None
+    except (LtiException, ValueError, LookupError, TypeError, AttributeError, AssertionError, RecursionError):
+        raise LmsFailure("The LMS’s answer is not what LTI describes.") from None
+
+
+class GuardedSession(requests.Session):
+    """Every request has a deadline and a size limit, reaches no private network, and follows no redirect."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.trust_env = False
+        self.headers = {"User-Agent": "Coursepath", "Accept": "application/json"}
+
+    def send(self, request: requests.PreparedRequest, **options: Any) -> requests.Response:
+        body = request.body.encode() if isinstance(request.body, str) else request.body
+        assert body is None or isinstance(body, bytes)
+        headers = {name: str(value) for name, value in request.headers.items()}
+        answer = outbound.fetch(request.method or "GET", request.url or "", body, headers)
+        if 300 <= answer.status < 400:  # The library would take it for a success.
+            raise LmsFailure(f"The LMS answered {answer.status}. Redirects are not followed.", answer.status)
+        response = requests.Response()
+        response.status_code, response.url, response.raw = (
+            answer.status,
+            request.url or "",
+            BytesIO(answer.body),
+        )
+        response.headers.update(answer.headers)
+        return response
+
+
+def registration_of(platform: Platform) -> Registration:
+    key = signing_key()
+    return (
+        Registration()
+        .set_issuer(platform.issuer)
+        .set_client_id(platform.client_id)
+        .set_auth_token_url(platform.token_url)
+        .set_auth_audience(platform.audience)
+        .set_tool_private_key(key.private_pem)
+        .set_tool_public_key(key.public_pem)
+    )
+
+
+class Connector(ServiceConnector):
+    def __init__(self, platform: Platform) -> None:
+        super().__init__(registration_of(platform), GuardedSession())
+        self.platform = platform
+
+    def get_access_token(self, scopes: Sequence[str]) -> str:
+        try:
+            return super().get_access_token(scopes)
+        except LtiServiceException as failure:
+            raise LmsFailure(f"The LMS gave no access token ({failure.response.status_code}).") from None
+
+    def make_service_request(
+        self, scopes: Sequence[str], url: str, **options: Any
+    ) -> TServiceConnectorResponse:
+        """A token that the LMS no longer takes is replaced at once."""
+        try:
+            return super().make_service_request(scopes, url, **options)
+        except LtiServiceException as failure:
+            if failure.response.status_code != 401:
+                raise
+        cache.delete(self._scope_key(scopes))
+        return super().make_service_request(scopes, url, **options)
+
+    def get_paginated_data(self, scopes: Sequence[str], url: str | None, *_: Any, **options: Any) -> Any:
+        """Unlike the library's, it ends, and takes the token to no other site."""
+        origin, seen = origin_of(url or ""), set()
+        while url:
+            if url in seen or len(seen) >= MOST_PAGES:
+                raise LmsFailure("The LMS’s list does not end.")
+            if origin_of(url) != origin:
+                raise LmsFailure("The LMS’s list goes on at another site.")
+            seen.add(url)
+            page = self.make_service_request(scopes, url, **options)
+            yield page
+            url = _next_page(page, url)
+
+    def _scope_key(self, scopes: Iterable[str]) -> str:
+        """The library's leaves out the client ID, and so hands one registration's token to another."""
+        owner = [self.platform.issuer, self.platform.client_id, self.platform.token_url, sorted(scopes)]
+        return f"lti-token-{hashlib.sha256(json.dumps(owner).encode()).hexdigest()}"
+
+    def _get_cached_access_token(self, scope_key: str) -> str | None:
+        token: str | None = cache.get(scope_key)
+        return token
+
+    def _cache_access_token(self, scope_key: str, access_token: str, expires_in: float) -> None:
+        cache.set(scope_key, access_token, min(float(expires_in or 3600), 3600) - _TOKEN_MARGIN_SECONDS)
+
+
+def _next_page(page: TServiceConnectorResponse, url: str) -> str | None:
+    """The library misses a `rel=next` without quotes, which would cut a roster short."""
+    header = next((value for name, value in page["headers"].items() if name.lower() == "link"), "")
+    for link in requests.utils.parse_header_links(header):
+        if "next" in link.get("rel", "").lower().split():
+            return urljoin(url, link["url"])
+    return None

@@ -1,0 +1,171 @@
+"""Sending progress to the LMS's gradebook (Assignment and Grade Services). `events` marks what is due."""
+
+import time
+from collections.abc import Callable
+from datetime import timedelta
+from functools import partial
+from typing import cast
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from pylti1p3.assignments_grades import AssignmentsGradesService, TAssignmentsGradersData
+from pylti1p3.grade import Grade
+from pylti1p3.lineitem import LineItem
+
+from courses.models import Learner, LmsCourse, Mark, Membership
+from courses.services.curricula import snapshot_of
+from sequencer.curriculum.limits import MAX_URL_LENGTH
+from sequencer.curriculum.standing import Standing
+
+from .connection import BACK_OFF, Connector, LmsFailure, failures_in_words
+from .messages import LTI
+from .platforms import is_address
+
+SCORE_SCOPE = f"{LTI}-ags/scope/score"
+COLUMN_SCOPE = f"{LTI}-ags/scope/lineitem"
+FULL_SCORE = 100
+_TAG = "coursepath-progress"
+_TURN_SECONDS = 20
+_HELD_FOR = timedelta(minutes=5)
+
+
+def score_of(learner: Learner) -> float:
+    """The share of what the course requires that is done. Only a completed course reaches the full score."""
+    snapshot = snapshot_of(learner.course)
+    curriculum = snapshot.curriculum
+    done = learner.marks.filter(kind__in=Mark.DONE).values_list("unit", flat=True)
+    standing = Standing(curriculum, filter(None, map(snapshot.unit_codes.get, done)))
+    if standing.is_complete:
+        return FULL_SCORE
+    loose = [unit.code for unit in curriculum.units if unit.group is None]
+    have, need = float(len(standing.done.intersection(loose))), float(len(loose))
+    for code, quota in standing.quotas.items():
+        members = curriculum.members[code]
+        credits = sum(unit.credits for unit in members)
+        units_each = len(members) / credits if quota.in_credits and credits else 1
+        have += min(quota.have, quota.need) * units_each
+        need += quota.need * units_each
+    return min(round(FULL_SCORE * have / need, 2), FULL_SCORE - 0.01) if need else 0
+
+
+def new_column() -> LineItem:
+    return LineItem({"label": "Coursepath progress", "tag": _TAG, "scoreMaximum": FULL_SCORE})
+
+
+def has_gradebook(lms_course: LmsCourse) -> bool:
+    urls = (lms_course.column_url, lms_course.offered_column_url, lms_course.columns_url)
+    return SCORE_SCOPE in lms_course.grade_scopes and any(urls)
+
+
+def students_of(lms_course: LmsCourse) -> QuerySet[Membership]:
+    return lms_course.memberships.filter(learner__is_active=True)
+
+
+def resend_scores(lms_course: LmsCourse) -> None:
+    """Also those that the gradebook should have already."""
+    students_of(lms_course).update(score_due_at=timezone.now(), score_failures=0, is_score_sent=False)
+
+
+def claim_scores() -> Callable[[], None] | None:
+    """The errand of sending what one LMS course has due. Nobody else sends to it meanwhile."""
+    now = timezone.now()
+    free = LmsCourse.objects.filter(Q(held_until=None) | Q(held_until__lt=now), sends_scores=True)
+    open_to_scores = free.filter(platform__is_active=True)
+    due = Membership.objects.filter(
+        score_due_at__lte=now, learner__is_active=True, lms_course__in=open_to_scores
+    )
+    while membership := due.order_by("score_due_at").first():
+        if free.filter(pk=membership.lms_course_id).update(held_until=now + _HELD_FOR):
+            return partial(_send_due, membership.lms_course_id)
+    return None
+
+
+def _send_due(lms_course_id: int) -> None:
+    due = Membership.objects.filter(
+        lms_course=lms_course_id,
+        lms_course__sends_scores=True,
+        score_due_at__lte=timezone.now(),
+        learner__is_active=True,
+    ).select_related("identity", "learner__course", "lms_course__platform")
+    started = time.monotonic()
+    try:
+        while time.monotonic() - started < _TURN_SECONDS and (membership := due.order_by("pk").first()):
+            _attempt(membership)
+    finally:
+        LmsCourse.objects.filter(pk=lms_course_id).update(held_until=None)
+
+
+def _attempt(membership: Membership) -> None:
+    assert membership.learner
+    row, score = Membership.objects.filter(pk=membership.pk), score_of(membership.learner)
+    # Progress that comes meanwhile moves the due time, and so stays due.
+    unchanged = row.filter(score_due_at=membership.score_due_at)
+    has_it = membership.is_score_sent and score == membership.score
+    has_not_begun = score == 0 and membership.score is None  # A zero would read as a failing grade.
+    if has_gradebook(membership.lms_course) and not (has_it or has_not_begun):
+        # Noted first: an LMS may store a score and still fail to answer.
+        row.update(score=score, is_score_sent=False)
+        try:
+            _send(membership.lms_course, membership.identity.subject, score)
+        except LmsFailure as failure:
+            failures = membership.score_failures
+            due_at = timezone.now() + BACK_OFF[failures] if failures < len(BACK_OFF) else None
+            unchanged.update(score_due_at=due_at, score_failures=failures + 1, score_error=str(failure)[:300])
+            return
+        row.update(is_score_sent=True)
+    unchanged.update(score_due_at=None, score_failures=0, score_error="")
+
+
+def _send(lms_course: LmsCourse, subject: str, score: float) -> None:
+    wanted = [SCORE_SCOPE, COLUMN_SCOPE, f"{COLUMN_SCOPE}.readonly"]
+    scopes = [scope for scope in wanted if scope in lms_course.grade_scopes]
+    endpoints = cast(TAssignmentsGradersData, {"scope": scopes, "lineitems": lms_course.columns_url})
+    service = AssignmentsGradesService(Connector(lms_course.platform), endpoints)
+    column = lms_course.column_url or _choose_column(lms_course, service)
+    grade = (
+        Grade()
+        .set_user_id(subject)
+        .set_score_given(score)
+        .set_score_maximum(FULL_SCORE)
+        .set_activity_progress("Completed" if score == FULL_SCORE else "InProgress")
+        .set_grading_progress("FullyGraded")  # An LMS may ignore a score with any other.
+        .set_timestamp(timezone.now().isoformat(timespec="milliseconds"))
+    )
+    try:
+        with failures_in_words():
+            service.put_grade(grade, LineItem({"id": column}))
+    except LmsFailure as failure:
+        if failure.status in (404, 410) and _is_gone(service, column):
+            row = LmsCourse.objects.filter(pk=lms_course.pk)
+            row.update(column_url="")
+            row.filter(offered_column_url=column).update(offered_column_url="")
+        raise
+
+
+def _choose_column(lms_course: LmsCourse, service: AssignmentsGradesService) -> str:
+    """The column of the LMS's own link, or else ours. It stays in use until the LMS deletes it."""
+    url = lms_course.offered_column_url
+    if not url:
+        with failures_in_words():
+            column = service.find_lineitem_by_tag(_TAG) if service.can_read_lineitem() else None
+            if column is None and not service.can_create_lineitem():
+                raise LmsFailure("The LMS has no gradebook column for Coursepath, and lets it make none.")
+            url = (column or service.create_lineitem(new_column())).get_id() or ""
+            if not is_address(url) or len(url) > MAX_URL_LENGTH:
+                raise LmsFailure("The LMS gave its gradebook column no address.")
+    LmsCourse.objects.filter(pk=lms_course.pk).update(column_url=url)
+    in_old_column = students_of(lms_course).filter(is_score_sent=True)
+    in_old_column.update(score_due_at=timezone.now(), is_score_sent=False)
+    return url
+
+
+def _is_gone(service: AssignmentsGradesService, column: str) -> bool:
+    """A 404 for a score can also mean that the student is gone."""
+    if not service.can_read_lineitem():
+        return True
+    try:
+        with failures_in_words():
+            service.get_lineitem(column)
+    except LmsFailure as failure:
+        return failure.status in (404, 410)
+    return False

@@ -1,0 +1,89 @@
+"""The accounts of an LMS's people. An issuer and a subject find one; a name or a mail address never does."""
+
+import secrets
+from collections.abc import Sequence
+
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.models import User
+from django.db import IntegrityError, transaction
+
+from courses.models import Identity
+from courses.services.courses import check_code_is_free
+from courses.services.locks import lock_course
+from sequencer.curriculum.findings import InvalidInput
+
+from .messages import Person
+
+_AT_ONCE = 500
+
+
+def identities_of(issuer: str, people: Sequence[Person]) -> dict[str, Identity]:
+    """By subject. Makes the accounts that are missing, and brings names up to date."""
+    found: dict[str, Identity] = {}
+    for start in range(0, len(people), _AT_ONCE):
+        some = {person.subject: person for person in people[start : start + _AT_ONCE]}
+        try:
+            found |= _find_or_make(issuer, some)
+        except IntegrityError:  # Another launch made one of them at this moment.
+            found |= _find_or_make(issuer, some)
+    return found
+
+
+@transaction.atomic
+def _find_or_make(issuer: str, people: dict[str, Person]) -> dict[str, Identity]:
+    known = Identity.objects.filter(issuer=issuer, subject__in=people).select_related("user")
+    found = {identity.subject: identity for identity in known}
+    for subject, identity in found.items():
+        user, names = identity.user, people[subject].names
+        if any(names) and names != (user.first_name, user.last_name) and not identity.is_connected:
+            user.first_name, user.last_name = names
+            user.save(update_fields=["first_name", "last_name"])
+    new = [person for subject, person in people.items() if subject not in found]
+    users = User.objects.bulk_create(map(_new_account, new))
+    made = Identity.objects.bulk_create(
+        Identity(issuer=issuer, subject=person.subject, user=user)
+        for person, user in zip(new, users, strict=True)
+    )
+    return found | {identity.subject: identity for identity in made}
+
+
+def _new_account(person: Person) -> User:
+    """With no mail address: class lists and reset mails would take it for proof of who somebody is."""
+    first, last = person.names
+    username = f"lms-{secrets.token_hex(6)}"
+    return User(username=username, first_name=first, last_name=last, password=make_password(None))
+
+
+def make_instructor(user: User) -> None:
+    """As in `change_account`, a student who joins the staff loses a password that others may know."""
+    if not user.is_staff:
+        user.is_staff, user.is_superuser = True, False
+        user.set_unusable_password()
+        user.save(update_fields=["is_staff", "is_superuser", "password"])
+
+
+@transaction.atomic
+def connect_account(identity: Identity, account: User) -> None:
+    """From now on the identity opens `account`, whose password has just been given.
+
+    What the LMS's own account had moves over, and that account is closed.
+    """
+    old = identity.user
+    if not account.is_staff:
+        raise InvalidInput("That is a student’s account. Only an instructor’s can be connected.")
+    if identity.is_connected or old == account or old.is_superuser:
+        raise InvalidInput("You already use this LMS with an account of your own.")
+    taught = [lock_course(course) for course in old.courses_taught.order_by("pk")]
+    for course in taught:
+        if not course.instructors.contains(account):
+            check_code_is_free(course.code, [account.pk])
+            course.instructors.add(account)
+        course.instructors.remove(old)
+    if old.learners.filter(course__learners__user=account).exists():
+        raise InvalidInput("Both accounts are students of one course, so they cannot become one.")
+    old.learners.update(user=account)
+    old.identities.update(user=account, is_connected=True)
+    if taught or old.api_keys.exists() or old.webhooks.exists():  # Its name stays on what it did.
+        User.objects.filter(pk=old.pk).update(is_active=False)
+    else:
+        old.delete()

@@ -1,0 +1,127 @@
+"""Dynamic registration: an administrator's link, with which one LMS registers itself."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+from typing import Any, NamedTuple
+from urllib.parse import unquote, urlsplit
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from courses.models import Invitation, Platform
+from sequencer.curriculum.findings import InvalidInput
+
+from .connection import GuardedSession, LmsFailure, failures_in_words
+from .gradebook import COLUMN_SCOPE, SCORE_SCOPE
+from .keys import signing_key
+from .messages import LTI
+from .platforms import is_address, origin_of, save_platform
+from .roster import ROSTER_SCOPE
+
+VALID_FOR = timedelta(days=7)
+_TOOL = f"{LTI}-tool-configuration"
+
+
+class ToolAddresses(NamedTuple):
+    login: str
+    launch: str
+    key_set: str
+
+
+def invite(name: str) -> str:
+    """The link's token, which cannot be had again."""
+    signing_key()
+    Invitation.objects.filter(expires_at__lte=timezone.now()).delete()
+    token = secrets.token_urlsafe(32)
+    Invitation.objects.create(name=name, hashed_token=_hashed(token), expires_at=timezone.now() + VALID_FOR)
+    return token
+
+
+def open_invitations() -> QuerySet[Invitation]:
+    return Invitation.objects.filter(expires_at__gt=timezone.now()).order_by("pk")
+
+
+def invitation_with(token: str) -> Invitation | None:
+    return open_invitations().filter(hashed_token=_hashed(token)).first()
+
+
+def withdraw_invitation(invitation: Invitation) -> None:
+    invitation.delete()
+
+
+def register(invitation: Invitation, configuration_url: str, token: str, tool: ToolAddresses) -> Platform:
+    """`token` is the LMS's, if it gave one. After a failure, the invitation can be used again."""
+    if not is_address(configuration_url):
+        raise InvalidInput("The LMS did not say where its configuration is.")
+    with failures_in_words(), GuardedSession() as session:
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        offer = _json_of(session.get(configuration_url, headers=headers), "its configuration")
+        _check_issuer(offer["issuer"], configuration_url)
+        platform = Platform(
+            name=invitation.name,
+            issuer=offer["issuer"],
+            login_url=str(offer["authorization_endpoint"]),
+            token_url=str(offer["token_endpoint"]),
+            key_set_url=str(offer["jwks_uri"]),
+            audience=str(offer.get("authorization_server") or ""),
+        )
+        request = _description(tool, offer.get("scopes_supported"))
+        answer = _json_of(
+            session.post(offer["registration_endpoint"], json=request, headers=headers), "the registration"
+        )
+        platform.client_id = str(answer["client_id"] or "")
+        deployment_id = (answer.get(_TOOL) or {}).get("deployment_id") or answer.get("deployment_id")
+        platform.deployment_ids = [str(deployment_id)] if deployment_id else []
+    with transaction.atomic():
+        if not open_invitations().filter(pk=invitation.pk).delete()[0]:
+            raise InvalidInput("This registration link has been used or withdrawn.")
+        return save_platform(platform)
+
+
+def _hashed(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+def _json_of(answer: Any, what: str) -> Any:
+    if not answer.ok:
+        raise LmsFailure(f"The LMS answered {answer.status_code} to the request for {what}.")
+    return answer.json()
+
+
+def _check_issuer(issuer: str, configuration_url: str) -> None:
+    """An LMS that could name any issuer could sign in as the people of another."""
+    path = urlsplit(configuration_url).path
+    is_below = f"{path}/".startswith(f"{urlsplit(issuer).path.rstrip('/')}/") and ".." not in unquote(path)
+    if origin_of(issuer) != origin_of(configuration_url) or not is_below:
+        raise LmsFailure(
+            f"The LMS calls itself “{issuer[:200]}”, but its configuration is at another address. "
+            "An administrator can register it by hand."
+        )
+
+
+def _description(tool: ToolAddresses, supported_scopes: list[str] | None) -> dict[str, Any]:
+    wanted = (ROSTER_SCOPE, COLUMN_SCOPE, SCORE_SCOPE)
+    link = {"target_link_uri": tool.launch, "label": "Coursepath"}
+    return {
+        "application_type": "web",
+        "client_name": "Coursepath",
+        "response_types": ["id_token"],
+        "grant_types": ["implicit", "client_credentials"],
+        "token_endpoint_auth_method": "private_key_jwt",
+        "initiate_login_uri": tool.login,
+        "redirect_uris": [tool.launch],
+        "jwks_uri": tool.key_set,
+        "scope": " ".join(scope for scope in wanted if scope in (supported_scopes or wanted)),
+        _TOOL: {
+            "domain": urlsplit(tool.launch).netloc,
+            "target_link_uri": tool.launch,
+            "description": "Each student’s own path through the course.",
+            "claims": ["iss", "sub", "name", "given_name", "family_name"],
+            "messages": [
+                link | {"type": "LtiResourceLinkRequest", "placements": ["course_navigation"]},
+                link | {"type": "LtiDeepLinkingRequest", "placements": ["ContentArea", "link_selection"]},
+            ],
+        },
+    }

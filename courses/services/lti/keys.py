@@ -1,0 +1,43 @@
+"""The keys with which Coursepath signs what it sends to an LMS."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from pylti1p3.dynamic_registration import generate_key_pair
+from pylti1p3.registration import Registration
+
+from courses.models import SigningKey
+
+PUBLISHED_AFTER_RETIRING = timedelta(days=7)
+
+
+def signing_key() -> SigningKey:
+    return SigningKey.objects.filter(retired_at=None).order_by("pk").last() or rotate_key()
+
+
+def rotate_key() -> SigningKey:
+    """A new key signs from now on."""
+    private, public = generate_key_pair(2048)
+    now = timezone.now()
+    with transaction.atomic():
+        SigningKey.objects.filter(retired_at__lt=now - PUBLISHED_AFTER_RETIRING).delete()
+        SigningKey.objects.filter(retired_at=None).update(retired_at=now)
+        key_id = Registration.get_jwk(public)["kid"]
+        return SigningKey.objects.create(key_id=key_id, private_pem=private, public_pem=public)
+
+
+def withdraw_retired_keys() -> None:
+    """For a key that may have leaked."""
+    SigningKey.objects.exclude(retired_at=None).delete()
+
+
+def published_keys() -> QuerySet[SigningKey]:
+    is_recent = Q(retired_at__gte=timezone.now() - PUBLISHED_AFTER_RETIRING)
+    return SigningKey.objects.filter(Q(retired_at=None) | is_recent).defer("private_pem").order_by("-pk")
+
+
+def key_set() -> dict[str, Any]:
+    return {"keys": [Registration.get_jwk(key.public_pem) for key in published_keys()]}

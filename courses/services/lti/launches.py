@@ -1,0 +1,113 @@
+"""What a verified launch does: it finds the account and the course, and lets the person in."""
+
+from typing import NamedTuple
+
+from django.db import transaction
+from django.utils import timezone
+
+from courses.models import Course, Identity, LmsCourse, Platform
+from courses.models.lti import MAX_ID_LENGTH
+from courses.services.courses import check_code_is_free
+from courses.services.learners import enrol
+from courses.services.locks import lock_course
+from courses.services.self_service import plan_if_never_planned
+from sequencer.curriculum.findings import InvalidInput
+
+from .gradebook import resend_scores
+from .identities import identities_of, make_instructor
+from .messages import Context, Launch, LaunchRefused
+
+
+class Arrival(NamedTuple):
+    """An instructor's `lms_course` may still have no course."""
+
+    identity: Identity
+    lms_course: LmsCourse
+
+
+@transaction.atomic
+def arrive(platform: Platform, launch: Launch) -> Arrival:
+    if launch.role == "observer":
+        raise LaunchRefused("Coursepath is for this course’s students and instructors, and you observe it.")
+    if launch.deep_linking and launch.role != "instructor":
+        raise LaunchRefused("Only an instructor of this course can add Coursepath to it.")
+    lms_course = _lms_course_of(platform, launch)
+    if lms_course.course is None and launch.role != "instructor":
+        raise LaunchRefused("This link is not set up yet. Ask your instructor to open it once.")
+    identity = identities_of(platform.issuer, [launch])[launch.subject]
+    if not identity.user.is_active:
+        raise LaunchRefused("Your Coursepath account is closed. An administrator can open it again.")
+    if launch.role == "instructor":
+        make_instructor(identity.user)
+    _note_services(lms_course, launch)
+    if lms_course.course:
+        _admit(lms_course, lms_course.course, identity, launch)
+    return Arrival(identity, lms_course)
+
+
+def _lms_course_of(platform: Platform, launch: Launch) -> LmsCourse:
+    """With its course locked. A link that stands in no course is a class of its own."""
+    context = launch.context
+    if context is None and launch.resource_link:
+        context = Context.model_construct(
+            id=f"link:{launch.resource_link.id}"[:MAX_ID_LENGTH], title=launch.resource_link.title
+        )
+    if context is None:
+        raise LaunchRefused("The LMS did not say which of its courses this is for.")
+    key = {"deployment_id": launch.deployment_id, "context_id": context.id}
+    if course := Course.objects.filter(lms_course__in=platform.lms_courses.filter(**key)).first():
+        lock_course(course)
+    found, _ = platform.lms_courses.get_or_create(defaults=None, **key)
+    _update(found, {"title": context.title or found.title, "label": context.label or found.label})
+    return found
+
+
+def _note_services(lms_course: LmsCourse, launch: Launch) -> None:
+    """A launch that leaves a service out does not take it away: a request for a deep link often does."""
+    if launch.roster and (url := launch.roster.context_memberships_url):
+        has_stopped = lms_course.roster_due_at is None and launch.role == "instructor"
+        if has_stopped or not lms_course.roster_url:
+            _update(lms_course, {"roster_due_at": timezone.now()})
+        _update(lms_course, {"roster_url": url})
+    if offer := launch.gradebook:
+        is_news = _update(
+            lms_course,
+            {
+                "grade_scopes": sorted(offer.scope) or lms_course.grade_scopes,
+                "columns_url": offer.lineitems or lms_course.columns_url,
+                "offered_column_url": offer.lineitem or lms_course.offered_column_url,
+            },
+        )
+        if is_news and not lms_course.column_url:
+            resend_scores(lms_course)
+
+
+def _update(lms_course: LmsCourse, values: dict[str, object]) -> bool:
+    changed = [field for field, value in values.items() if getattr(lms_course, field) != value]
+    for field in changed:
+        setattr(lms_course, field, values[field])
+    lms_course.save(update_fields=changed)
+    return bool(changed)
+
+
+def _admit(lms_course: LmsCourse, locked: Course, identity: Identity, launch: Launch) -> None:
+    user, now = identity.user, timezone.now()
+    changes: dict[str, object] = {"launched_at": now}
+    if launch.role == "student":
+        is_joining = bool(enrol(locked, [user]))
+        learner = locked.learners.get(user=user)
+        plan_if_never_planned(learner)
+        changes["learner"] = learner
+        if is_joining or not learner.memberships.filter(score_error="").exists():
+            changes |= {"score_due_at": now, "score_failures": 0}
+    elif not locked.instructors.contains(user):
+        try:
+            check_code_is_free(locked.code, [user.pk])
+        except InvalidInput:
+            raise LaunchRefused(
+                f"This course has the code “{locked.code}”, as another of your courses has. "
+                "Change the code of one of the two in its settings, and open the link again."
+            ) from None
+        locked.instructors.add(user)
+        changes["made_instructor"] = True
+    lms_course.memberships.update_or_create(identity=identity, defaults=changes)

@@ -1,0 +1,62 @@
+"""Linking a course to an LMS course. Each has at most one of the other, so that classes stay apart."""
+
+from itertools import count
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+from django.utils.text import slugify
+
+from courses.models import Course, LmsCourse
+from courses.services.courses import copy_course, create_course
+from courses.services.errors import Conflict
+from courses.services.locks import lock_course
+from sequencer.curriculum.course import Curriculum
+
+from .roster import request_roster
+
+_LONGEST_CODE = 60
+
+
+@transaction.atomic
+def link_course(lms_course: LmsCourse, course: Course) -> Course:
+    course = lock_course(course)
+    if LmsCourse.objects.filter(course=course).exists():
+        raise Conflict(f"“{course}” is already linked to a course in an LMS. Link a copy of it.")
+    unlinked = LmsCourse.objects.filter(pk=lms_course.pk, course=None)
+    if not unlinked.update(course=course, roster_due_at=timezone.now()):
+        raise Conflict("Another instructor has just linked this course. Open the link in the LMS again.")
+    lms_course.refresh_from_db()
+    return course
+
+
+@transaction.atomic
+def link_new_course(lms_course: LmsCourse, instructor: User, *, original: Course | None = None) -> Course:
+    """An empty course or a copy of `original`, named after the LMS course."""
+    stem = slugify(lms_course.label or lms_course.title, allow_unicode=True)[:_LONGEST_CODE] or "course"
+    taken = set(instructor.courses_taught.values_list("code", flat=True))
+    code = next(code for n in count(1) if (code := stem if n == 1 else f"{stem}-{n}") not in taken)
+    title = lms_course.title or lms_course.label
+    if original:
+        course = copy_course(original, instructor, code=code, title=title or original.title)
+    else:
+        course = create_course(Curriculum(code=code, title=title), instructor, draft=True)
+    return link_course(lms_course, course)
+
+
+@transaction.atomic
+def unlink_course(course: Course) -> None:
+    """Its students and their progress stay. The LMS course asks its next instructor what to link."""
+    LmsCourse.objects.filter(course=lock_course(course)).delete()
+
+
+@transaction.atomic
+def switch_roster(lms_course: LmsCourse, *, is_on: bool) -> None:
+    LmsCourse.objects.filter(pk=lms_course.pk).update(syncs_roster=is_on)
+    if is_on:
+        request_roster(lms_course)
+
+
+def switch_scores(lms_course: LmsCourse, *, is_on: bool) -> None:
+    """What falls due while it is off waits."""
+    LmsCourse.objects.filter(pk=lms_course.pk).update(sends_scores=is_on)

@@ -1,0 +1,79 @@
+"""Registering an LMS by hand, and the origins from which it may frame our pages."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+
+from courses.models import Platform
+from courses.models.lti import MAX_ID_LENGTH
+from sequencer.curriculum.findings import Finding, InvalidInput
+
+from .keys import signing_key
+
+# Origins go into a header, so nothing else may pass.
+_ORIGIN = re.compile(r"https?://(\*\.(?=.+\.))?[a-z0-9_-]+(\.[a-z0-9_-]+)*(:[0-9]{1,5})?")
+_ADDRESSES = ("login_url", "token_url", "key_set_url")
+
+
+def origin_of(url: str) -> str:
+    """Such as https://lms.example.edu:8443. Empty for anything but a plain web address."""
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        host = (parts.hostname or "").encode("idna").decode()
+        port = "" if parts.port in (None, {"http": 80, "https": 443}.get(parts.scheme)) else f":{parts.port}"
+        origin = f"{parts.scheme}://{host}{port}"
+        if _ORIGIN.fullmatch(origin) and url.isprintable() and parts.username is None:
+            return origin
+    return ""
+
+
+def is_address(url: str) -> bool:
+    return bool(origin_of(url)) and "*" not in origin_of(url) and " " not in url
+
+
+def origins_of(platforms: Iterable[Platform]) -> list[str]:
+    urls = (url for each in platforms for url in (each.issuer, each.login_url, *each.other_origins))
+    return sorted(set(filter(None, map(origin_of, urls))))
+
+
+def save_platform(platform: Platform) -> Platform:
+    """A finding names the field that it is about."""
+    if findings := [Finding("error", message, field=field) for field, message in _faults(platform)]:
+        raise InvalidInput(*findings)
+    platform.deployment_ids = list(dict.fromkeys(platform.deployment_ids))
+    platform.other_origins = list(dict.fromkeys(map(origin_of, platform.other_origins)))
+    signing_key()  # An LMS may read our key set before we have signed anything.
+    try:
+        with transaction.atomic():
+            platform.save()
+    except IntegrityError:
+        message = "An LMS with this issuer and client ID is already registered."
+        raise InvalidInput(Finding("error", message, field="client_id")) from None
+    return platform
+
+
+def delete_platform(platform: Platform) -> None:
+    """Its links go. Courses, accounts and progress stay."""
+    platform.delete()
+
+
+def _faults(platform: Platform) -> Iterable[tuple[str, str]]:
+    try:
+        platform.clean_fields(exclude={"deployment_ids", "other_origins"})
+    except ValidationError as refusal:
+        yield from ((field, said[0]) for field, said in refusal.message_dict.items())
+    for field in ("name", "issuer", "client_id", "audience"):
+        if not getattr(platform, field).isprintable():
+            yield field, "This must be one line of text."
+    for field in _ADDRESSES:
+        if not is_address(getattr(platform, field)):
+            yield field, "Give a whole address, such as https://lms.example.edu/lti/auth."
+    if not all(each.isprintable() and 0 < len(each) <= MAX_ID_LENGTH for each in platform.deployment_ids):
+        yield "deployment_ids", f"A deployment ID is one line of at most {MAX_ID_LENGTH} characters."
+    for each in platform.other_origins:
+        if not origin_of(each):
+            yield "other_origins", f"“{each[:80]}” is not an address such as https://courses.example.edu."

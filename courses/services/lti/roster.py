@@ -1,0 +1,115 @@
+"""Keeping a linked course's students in step with the LMS's roster (Names and Role Provisioning)."""
+
+import time
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from functools import partial
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from courses.models import Course, LmsCourse, Membership
+from courses.services.accounts import working_instructors
+from courses.services.learners import enrol, unenrol
+from courses.services.locks import lock_course
+
+from .connection import BACK_OFF, Connector, LmsFailure, failures_in_words
+from .identities import identities_of
+from .messages import LTI, Member
+
+ROSTER_SCOPE = f"{LTI}-nrps/scope/contextmembership.readonly"
+_FORMAT = "application/vnd.ims.lti-nrps.v2.membershipcontainer+json"
+_EVERY = timedelta(days=1)
+_SECONDS_TO_READ = 600
+_HELD_FOR = timedelta(minutes=20)
+
+
+def request_roster(lms_course: LmsCourse) -> None:
+    LmsCourse.objects.filter(pk=lms_course.pk).update(roster_due_at=timezone.now(), roster_failures=0)
+
+
+def claim_roster() -> Callable[[], None] | None:
+    """The errand of reading one roster that is due. If its process dies, it falls due again."""
+    now = timezone.now()
+    due = LmsCourse.objects.filter(roster_due_at__lte=now, syncs_roster=True)
+    linked = due.filter(platform__is_active=True).exclude(course=None).exclude(roster_url="")
+    while lms_course := linked.select_related("platform", "course").order_by("roster_due_at").first():
+        if due.filter(pk=lms_course.pk).update(roster_due_at=now + _HELD_FOR):
+            return partial(_sync, lms_course)
+    return None
+
+
+def _sync(lms_course: LmsCourse) -> None:
+    assert lms_course.course
+    row, started = LmsCourse.objects.filter(pk=lms_course.pk), timezone.now()
+    try:
+        outcome = _apply(lms_course, lms_course.course, _read(lms_course), started)
+    except LmsFailure as failure:
+        failures = lms_course.roster_failures
+        due_at = timezone.now() + BACK_OFF[failures] if failures < len(BACK_OFF) else None
+        row.update(roster_outcome=str(failure)[:300], roster_failures=failures + 1, roster_due_at=due_at)
+    else:
+        row.update(
+            roster_outcome=outcome, roster_failures=0, roster_read_at=started, roster_due_at=started + _EVERY
+        )
+
+
+def _read(lms_course: LmsCourse) -> list[Member]:
+    """All of it or nothing: whoever is missing is taken off the course."""
+    members: list[Member] = []
+    started = time.monotonic()
+    with failures_in_words():
+        connector = Connector(lms_course.platform)
+        for page in connector.get_paginated_data([ROSTER_SCOPE], lms_course.roster_url, accept=_FORMAT):
+            members += map(Member.model_validate, page["body"]["members"])
+            if time.monotonic() - started > _SECONDS_TO_READ:
+                raise LmsFailure("The LMS took too long over its list.")
+    if not members:
+        raise LmsFailure("The LMS’s list is empty, so nobody was taken off the course.")
+    return [member for member in members if member.status.lower() not in ("inactive", "deleted")]
+
+
+@transaction.atomic
+def _apply(lms_course: LmsCourse, course: Course, members: list[Member], read_at: datetime) -> str:
+    course = lock_course(course)
+    if not LmsCourse.objects.filter(pk=lms_course.pk, course=course).exists():
+        raise LmsFailure("The course is no longer linked.")
+    students = [member for member in members if member.role == "student"]
+    identities = identities_of(lms_course.platform.issuer, students).values()
+    joined = enrol(course, [identity.user for identity in identities])
+    learner_ids = dict(course.learners.values_list("user", "pk"))
+    now = timezone.now()
+    Membership.objects.bulk_create(
+        (
+            Membership(
+                lms_course=lms_course, identity=each, learner_id=learner_ids[each.user_id], score_due_at=now
+            )
+            for each in identities
+        ),
+        update_conflicts=True,
+        unique_fields=["lms_course", "identity"],
+        update_fields=["learner"],
+    )
+    left = _remove_those_who_left(lms_course, course, members, read_at)
+    return f"Students in the LMS: {len(identities)}. Enrolled: {len(joined)}. Taken off: {left}."
+
+
+def _remove_those_who_left(
+    lms_course: LmsCourse, locked: Course, members: list[Member], read_at: datetime
+) -> int:
+    """Only those whom the LMS brought, and who have not launched while the list was being read."""
+    present = {member.subject for member in members if member.role != "observer"}
+    teaching = {member.subject for member in members if member.role == "instructor"}
+    earlier = lms_course.memberships.filter(Q(launched_at=None) | Q(launched_at__lt=read_at))
+    left = 0
+    for membership in earlier.select_related("identity", "learner"):
+        identity, learner = membership.identity, membership.learner
+        if learner and learner.is_active and identity.subject not in present:
+            unenrol(learner)
+            left += 1
+        others = working_instructors().filter(courses_taught=locked).exclude(pk=identity.user_id)
+        if membership.made_instructor and identity.subject not in teaching and others.exists():
+            locked.instructors.remove(identity.user_id)
+            lms_course.memberships.filter(pk=membership.pk).update(made_instructor=False)
+    return left

@@ -1,0 +1,192 @@
+"""Sending progress to the LMS's gradebook."""
+
+from dataclasses import replace
+
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+
+from courses.models import LmsCourse, Membership
+from courses.services.courses import create_course
+from courses.services.learners import enrol
+from courses.services.lti import gradebook
+from courses.services.lti.connection import BACK_OFF
+from courses.services.lti.gradebook import claim_scores, score_of
+from courses.services.progress import complete_unit, reopen_unit
+from sequencer.curriculum.course import Curriculum, Group, Unit
+from tests.courses.cast import SMALL_COURSE, add_unit, approve_all, publish_all
+from tests.courses.lti.lms import COLUMNS, SCORE, run_errands
+
+
+def offer(lms, **changes):
+    return {"gradebook": {"scope": [SCORE, COLUMNS], "lineitems": f"{lms.url}/columns"} | changes}
+
+
+def given(lms):
+    return [score["scoreGiven"] for score in lms.scores]
+
+
+def retry_now():
+    Membership.objects.exclude(score_due_at=None).update(score_due_at=timezone.now())
+    run_errands()
+
+
+@pytest.fixture
+def learner(lms, client, linked, course):
+    lms.launch(client, **offer(lms))
+    return course.learners.students().get()
+
+
+def test_progress_goes_to_one_column_in_the_background(lms, learner):
+    run_errands()
+    complete_unit(learner, "http")
+    assert lms.requests == ["/keys"]
+    run_errands()
+    for code in ("html", "css", "sql", "git", "flask", "deploy"):
+        complete_unit(learner, code)
+    run_errands()
+    (column,) = lms.columns
+    first, last = lms.scores
+    assert first == {
+        "userId": "student-1",
+        "scoreGiven": 14.29,
+        "scoreMaximum": 100,
+        "activityProgress": "InProgress",
+        "gradingProgress": "FullyGraded",
+        "timestamp": first["timestamp"],
+        "column": column["id"],
+        "client": "client",
+    }
+    assert (last["scoreGiven"], last["activityProgress"]) == (100, "Completed")
+    assert lms.requests.count("/token") == 1
+
+
+def test_undoing_and_editing_change_the_score_and_a_repeat_is_not_sent(lms, learner, course):
+    complete_unit(learner, "flask")
+    publish_all(course)
+    run_errands()
+    complete_unit(learner, "django")  # One elective is enough.
+    run_errands()
+    add_unit(course, Unit("tests"))
+    approve_all(course)
+    run_errands()
+    reopen_unit(learner, "flask")
+    reopen_unit(learner, "django")
+    run_errands()
+    assert given(lms) == [14.29, 12.5, 0]
+
+
+def test_a_group_by_credits_counts_as_its_share_of_units(owner, student):
+    units = (Unit("a"), Unit("b", group="g", credits=30), Unit("c", group="g", credits=30), Unit("d"))
+    course = create_course(
+        Curriculum("c", groups=(Group("g", "optional", choose_credits=60),), units=units), owner
+    )
+    (learner,) = enrol(course, [student])
+    complete_unit(learner, "b")
+    assert score_of(learner) == 25
+
+
+def test_a_failed_score_is_tried_again_with_the_latest_progress(lms, client, learner, course, owner):
+    lms.instead["/columns"] = (503, {}, [])
+    complete_unit(learner, "http")
+    before = timezone.now()
+    run_errands()
+    assert Membership.objects.get().score_due_at >= before + BACK_OFF[0]
+    for _wait in BACK_OFF:
+        retry_now()
+    assert (Membership.objects.get().score_due_at, lms.requests.count("/columns")) == (
+        None,
+        len(BACK_OFF) + 1,
+    )
+
+    client.force_login(owner, "django.contrib.auth.backends.ModelBackend")
+    page = reverse("admin:course_lms", args=[course.pk])
+    assert "The LMS answered 503." in client.get(page).text
+    lms.instead.clear()
+    client.post(page, {"action": "resend"})
+    run_errands()
+    assert given(lms) == [14.29]
+    assert client.get(page).context["counts"] == {"sent": 1, "waiting": 0, "failed": 0}
+
+
+def test_progress_that_comes_while_a_score_is_sent_is_not_lost(lms, learner, monkeypatch):
+    send = gradebook._send
+    monkeypatch.setattr(gradebook, "_send", lambda *given: (send(*given), complete_unit(learner, "html")))
+    complete_unit(learner, "http")
+    run_errands()
+    assert given(lms) == [14.29, 28.57]
+
+
+def test_one_sender_at_a_time_serves_a_class(learner):
+    complete_unit(learner, "http")
+    assert (bool(claim_scores()), claim_scores()) == (True, None)
+    LmsCourse.objects.update(held_until=timezone.now())  # Its process died.
+    assert claim_scores()
+
+
+def test_two_registrations_of_one_issuer_never_share_a_token(lms, client, learner, owner):
+    second = create_course(replace(SMALL_COURSE, code="second"), owner)
+    LmsCourse.objects.create(
+        platform=lms.register("other"), deployment_id="one", context_id="autumn", course=second
+    )
+    lms.launch(client, client_id="other", **offer(lms))
+    for each in (learner, second.learners.students().get()):
+        complete_unit(each, "http")
+        run_errands()
+    assert [score["client"] for score in lms.scores] == ["client", "other"]
+
+
+def test_a_token_that_the_lms_has_dropped_is_replaced_at_once(lms, learner):
+    for code in ("http", "html"):
+        complete_unit(learner, code)
+        run_errands()
+        lms.tokens.clear()
+    assert given(lms) == [14.29, 28.57]
+
+
+def test_the_column_of_the_lms_s_own_link_is_used_and_kept(lms, client, linked, course):
+    lms.columns = [{"id": f"{lms.url}/columns/{name}"} for name in ("first", "second")]
+    for column, code in zip(lms.columns, ("http", "html"), strict=True):
+        lms.launch(client, gradebook={"scope": [SCORE], "lineitem": column["id"]})
+        complete_unit(course.learners.students().get(), code)
+        run_errands()
+    assert [score["column"] for score in lms.scores] == [f"{lms.url}/columns/first"] * 2
+
+
+def test_a_deleted_column_is_made_again_with_everyone_s_score(lms, client, learner, course):
+    lms.launch(client, sub="student-2")
+    for each in course.learners.students():
+        complete_unit(each, "http")
+    run_errands()
+    lms.columns.clear()
+    lms.scores.clear()
+    complete_unit(learner, "html")
+    run_errands()
+    retry_now()
+    assert sorted((score["userId"], score["scoreGiven"]) for score in lms.scores) == [
+        ("student-1", 28.57),
+        ("student-2", 14.29),
+    ]
+    assert len(lms.columns) == 1
+
+
+def test_progress_from_before_the_gradebook_was_offered_is_sent_then(lms, client, linked, course):
+    lms.launch(client)
+    complete_unit(course.learners.students().get(), "http")
+    run_errands()
+    assert lms.requests == ["/keys"]
+    lms.teach(client, **offer(lms))
+    run_errands()
+    assert given(lms) == [14.29]
+
+
+def test_nothing_is_sent_while_it_is_switched_off(lms, client, learner, course):
+    lms.teach(client)
+    page = reverse("admin:course_lms", args=[course.pk])
+    client.post(page, {"action": "scores-off"})
+    complete_unit(learner, "http")
+    run_errands()
+    assert given(lms) == []
+    client.post(page, {"action": "scores-on"})
+    run_errands()
+    assert given(lms) == [14.29]

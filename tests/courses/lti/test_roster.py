@@ -1,0 +1,163 @@
+"""Reading a class list from the LMS."""
+
+from datetime import timedelta
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+from django.utils import timezone
+
+from courses.models import LmsCourse, Membership
+from courses.services.learners import enrol
+from courses.services.lti.connection import BACK_OFF
+from courses.services.lti.roster import claim_roster, request_roster
+from courses.services.progress import complete_unit
+from tests.courses.lti.lms import INSTRUCTOR, LEARNER, run_errands
+
+
+def member(subject, role=LEARNER, **fields):
+    return {"user_id": subject, "roles": [role], **fields}
+
+
+def class_of(course):
+    return sorted(course.learners.students().values_list("user__identities__subject", flat=True), key=str)
+
+
+def sync(linked):
+    request_roster(linked)
+    claim_roster()()
+    linked.refresh_from_db()
+
+
+@pytest.fixture
+def linked(linked, lms, client):
+    """An instructor's launch has offered the class list."""
+    lms.teach(client, roster={"context_memberships_url": f"{lms.url}/members"})
+    return linked
+
+
+def test_every_page_is_read_in_the_background_and_only_students_are_enrolled(lms, client, linked, course):
+    lms.members = [
+        member("teacher-1", INSTRUCTOR),
+        member("a", name="Demo Student"),
+        member("gone", status="Inactive"),
+        member("parent", "Mentor"),
+        member(7, "Learner", name=None),
+        member("a", name="Demo Student"),
+        member("b"),
+    ]
+    assert "/members" not in lms.requests
+    run_errands()
+    assert (class_of(course), lms.requests.count("/members"), lms.requests.count("/token")) == (
+        ["7", "a", "b"],
+        4,
+        1,
+    )
+    assert (
+        "Students in the LMS: 3. Enrolled: 3."
+        in client.get(reverse("admin:course_lms", args=[course.pk])).text
+    )
+    lms.launch(client, sub="a")
+    assert (
+        course.learners.students().get(user=client.session["_auth_user_id"]).user.first_name == "Demo Student"
+    )
+    assert len(class_of(course)) == 3
+    assert LmsCourse.objects.get().roster_due_at > timezone.now() + timedelta(hours=23)
+
+
+def test_who_leaves_is_taken_off_and_keeps_their_progress(lms, linked, course, student):
+    enrol(course, [student])
+    lms.members = [member("a"), member("b")]
+    sync(linked)
+    learner = course.learners.get(user__identities__subject="b")
+    complete_unit(learner, "http")
+    lms.members = [member("a")]
+    sync(linked)
+    assert class_of(course) == [None, "a"]
+    lms.members = [member("a"), member("b")]
+    sync(linked)
+    assert course.learners.students().get(marks__unit__code="http") == learner
+
+
+def test_an_instructor_whom_the_lms_brought_leaves_with_it(lms, linked, course, owner):
+    lms.members = [member("teacher-1", INSTRUCTOR)]
+    sync(linked)
+    assert course.instructors.count() == 2
+    lms.members = [member("teacher-1")]
+    sync(linked)
+    assert list(course.instructors.all()) == [owner]
+
+
+def test_who_launches_while_the_list_is_read_stays(lms, client, linked, course):
+    lms.launch(client)
+    Membership.objects.update(launched_at=timezone.now() + timedelta(minutes=1))
+    lms.members = [member("a")]
+    sync(linked)
+    assert class_of(course) == ["a", "student-1"]
+
+
+@pytest.mark.parametrize(
+    ("second_page", "words"),
+    [
+        ((500, {}, []), "answered 500"),
+        ((200, b"<html>", []), "not what LTI describes"),
+        ((200, {"error": "busy"}, []), "not what LTI describes"),
+        ((200, {"members": [{"name": "No id"}]}, []), "not what LTI describes"),
+        ((200, {"members": []}, [("Link", "</more>; rel=next")]), "does not end"),
+        ((200, {"members": []}, [("Link", '<http://127.0.0.1:9/>; rel="next"')]), "another site"),
+    ],
+)
+def test_a_list_that_breaks_off_changes_nothing(lms, linked, course, second_page, words):
+    lms.members = [member("a")]
+    sync(linked)
+    lms.instead["/members"] = (200, {"members": [member("b")]}, [("Link", "</more>; rel=next")])
+    lms.instead["/more"] = second_page
+    sync(linked)
+    assert (class_of(course), words in linked.roster_outcome) == (["a"], True)
+
+
+def test_an_empty_list_takes_nobody_off(lms, client, linked, course):
+    lms.launch(client)
+    sync(linked)
+    assert (class_of(course), "is empty" in linked.roster_outcome) == (["student-1"], True)
+
+
+def test_a_failure_is_tried_again_later_and_later_and_then_left(lms, client, linked, course):
+    lms.instead["/token"] = (400, {}, [])
+    for wait in BACK_OFF:
+        before = timezone.now()
+        claim_roster()()
+        assert (LmsCourse.objects.get().roster_due_at >= before + wait, claim_roster()) == (True, None)
+        LmsCourse.objects.update(roster_due_at=before)
+    claim_roster()()
+    assert LmsCourse.objects.get().roster_due_at is None
+    assert "gave no access token (400)" in client.get(reverse("admin:course_lms", args=[course.pk])).text
+
+
+def test_one_process_reads_a_list_and_none_once_it_is_switched_off(client, linked, course):
+    page = reverse("admin:course_lms", args=[course.pk])
+    assert (bool(claim_roster()), claim_roster()) == (True, None)
+    client.post(page, {"action": "read"})
+    client.post(page, {"action": "roster-off"})
+    assert claim_roster() is None
+    client.post(page, {"action": "roster-on"})
+    assert claim_roster()
+
+
+def test_a_list_that_is_read_while_the_course_is_unlinked_is_dropped(lms, client, linked, course):
+    lms.members = [member("a")]
+    errand = claim_roster()
+    client.post(reverse("admin:course_lms", args=[course.pk]), {"action": "unlink"})
+    errand()
+    assert (class_of(course), LmsCourse.objects.count()) == ([], 0)
+
+
+def test_a_longer_list_takes_no_more_queries(lms, linked):
+    counts = []
+    for size in (2, 5, 40):
+        lms.instead["/members"] = (200, {"members": [member(f"s{n}") for n in range(size)]}, [])
+        with CaptureQueriesContext(connection) as queries:
+            sync(linked)
+        counts.append(len(queries))
+    assert counts[1] == counts[2]
