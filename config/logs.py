@@ -8,8 +8,8 @@ from courses.services.run_log import current_run
 # What stands before a secret, and the secret. Tokens in addresses reach the log when their page fails.
 _SECRETS = re.compile(
     r"(://[^/\s:@]*:)[^/\s]+(?=@)"
-    r"|(/join/|/calendar/(?=[\w-]+\.ics)|/accounts/reset/[\w-]+/|\bBearer |\bwhsec_)[\w.~+=-]+"
-    r"|((?:password|token|secret)=)[^&\s]+",
+    r"|(/join/|/calendar/(?=[\w-]+\.ics)|/accounts/reset/[\w-]+/|/lti/register/)[\w-]+"
+    r"|(\bBearer |\bwhsec_|password=|token=|secret=)[^&\s]+",
     re.IGNORECASE,
 )
 

@@ -75,12 +75,16 @@ class Site:
         command = [self.program, *map(str, arguments)]
         return subprocess.run(command, capture_output=True, text=True, env=self.environment, cwd=self.folder)
 
-    def start(self, *arguments):
-        self.processes.append(Process([self.program, *map(str, arguments)], self))
+    def start(self, *arguments, program=None):
+        self.processes.append(Process([*(program or [self.program]), *map(str, arguments)], self))
         return self.processes[-1]
 
-    def serve(self, *arguments):
-        server = self.start("serve", "--port", 0, *arguments)
+    def stop(self):
+        for process in self.processes:
+            process.stop()
+
+    def serve(self, *arguments, program=None):
+        server = self.start("serve", "--port", 0, *arguments, program=program)
         server.url = server.wait_for_output(r"Students: +(http://\S+)/")[1]
         return server
 
@@ -95,8 +99,7 @@ class Site:
 def site(tmp_path):
     site = Site(tmp_path)
     yield site
-    for process in site.processes:
-        process.stop()
+    site.stop()
 
 
 @pytest.fixture
