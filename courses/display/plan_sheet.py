@@ -110,10 +110,14 @@ class PlanSheet:
 
     @cached_property
     def changed(self) -> list[Line]:
-        return [
-            Line(self._words(change.reason), self._mention(change.code), str(_CHANGES[change.kind]))
-            for change in self.changes
-        ]
+        """One cause, such as a fresh plan, may move many units. It is told once."""
+        lines, told = [], None
+        for change in self.changes:
+            is_repeat = change.kind == "moved" and change.reason == told and not change.reason.units
+            words = SafeString() if is_repeat else self._words(change.reason)
+            lines.append(Line(words, self._mention(change.code), str(_CHANGES[change.kind])))
+            told = change.reason
+        return lines
 
     def wishes(self) -> list[tuple[str, list[str]]]:
         """A heading and its items, for each thing that the learner has said."""

@@ -1,6 +1,6 @@
 """Building a course by hand. Units and groups are named by row id, which holds through anyone's rename."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from django.contrib.auth.models import User
@@ -29,8 +29,15 @@ def save_settings(course: Course, edit: Edit, *, by: User) -> Course:
     return edit_course(course, edit.applied_to, by=by, draft=True)
 
 
-def add_unit(course: Course, unit: Unit, *, by: User) -> Course:
-    return edit_course(course, lambda curriculum: editing.put_unit(curriculum, unit), by=by, draft=True)
+def add_units(course: Course, units: Sequence[Unit], *, by: User) -> Course:
+    """They are of one group, and go to its end."""
+
+    def change(curriculum: Curriculum) -> Curriculum:
+        begun = editing.put_unit(curriculum, units[0])
+        place = begun.position[units[0].code] + 1
+        return replace(begun, units=(*begun.units[:place], *units[1:], *begun.units[place:]))
+
+    return _edit(course, change, by)
 
 
 def add_group(course: Course, group: Group, *, by: User) -> Course:

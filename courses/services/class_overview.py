@@ -56,6 +56,11 @@ class StudentProgress:
     def has_finished(self) -> bool:
         return self.planned is not None and not self.remaining
 
+    @property
+    def is_on_track(self) -> bool:
+        """Only a student with dates has a track to be on."""
+        return self.projected_finish is not None and not (self.overdue or self.is_stuck)
+
     @cached_property
     def overdue(self) -> int:
         """How many units are past their due date, or past the day that the path gives them."""

@@ -48,6 +48,7 @@ class SameOrder(NamedTuple):
     unit_count: int
     difference: Difference
     is_pinned: bool
+    goals: tuple[str, ...]  # Those that all of its students share.
 
     @property
     def unnamed(self) -> int:
@@ -107,6 +108,10 @@ class Queue:
             learner__in=[path.learner_id for path in firsts], kind=Mark.Kind.COMPLETED
         )
         completed = set(marks.values_list("learner", "unit__code"))
+        goals: dict[int, set[str]] = defaultdict(set)
+        goal_marks = Mark.objects.filter(learner__in=self._current.values("learner"), kind=Mark.Kind.GOAL)
+        for learner_id, code in goal_marks.values_list("learner", "unit__code"):
+            goals[learner_id].add(code)
 
         described = []
         for paths in groups:
@@ -115,9 +120,10 @@ class Queue:
             left_out = tuple(code for code in absent if (first.learner_id, code) not in completed)
             named = [learners[path.learner_id] for path in _default_first(paths)]
             is_pinned = any(path.learner_id in pinned for path in paths)
-            described.append(
-                SameOrder(paths, named, len(order), Difference(added, left_out, moved), is_pinned)
-            )
+            shared = set.intersection(*(goals[path.learner_id] for path in paths))
+            in_order = tuple(code for code in order if code in shared)
+            difference = Difference(added, left_out, moved)
+            described.append(SameOrder(paths, named, len(order), difference, is_pinned, in_order))
         return described
 
     def after(self, path: Path) -> int | None:

@@ -1,7 +1,9 @@
 """Building a course: its outline, units, groups, settings and health."""
 
-from . import deleting, health, lifecycle, outline, parts, settings
+from . import deleting, health, lifecycle, outline, parts, settings, several
 
 urlpatterns = [
-    route for topic in (lifecycle, outline, parts, deleting, settings, health) for route in topic.urlpatterns
+    route
+    for topic in (lifecycle, outline, parts, several, deleting, settings, health)
+    for route in topic.urlpatterns
 ]

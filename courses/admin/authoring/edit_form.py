@@ -28,6 +28,11 @@ def free_code(wanted: str, taken: Container[str]) -> str:
     return next(code for code in chain([wanted], (f"{wanted}-{n}" for n in count(2))) if code not in taken)
 
 
+def code_from(title: str, noun: str, taken: Container[str]) -> str:
+    """`noun` stands in for a title without letters or digits."""
+    return free_code(slugify(title, allow_unicode=True)[:_LONGEST_MADE_CODE].strip("-") or noun, taken)
+
+
 class CodedForm(forms.Form):
     """Has a `title` and a `code`. An empty code is made from the title, and is none of `taken_codes`."""
 
@@ -37,8 +42,7 @@ class CodedForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
         if values.get("code") == "" and values.get("title"):
-            made = slugify(values["title"], allow_unicode=True)[:_LONGEST_MADE_CODE].strip("-")
-            values["code"] = free_code(made or self.noun, self.taken_codes)
+            values["code"] = code_from(values["title"], self.noun, self.taken_codes)
         elif values.get("code") == values.get("title") == "":
             self.add_error("title", gettext("Enter a title or a code."))
         return values

@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from courses.admin.pages import Request, course_page, linked, render, report_refusal
+from courses.display.dates import date_html
 from courses.display.text import duration
 from courses.models import Course
 from courses.services import authoring
@@ -31,6 +32,7 @@ from .edit_form import replanning_words, report_saved
 from .kinds import KINDS, line_for
 
 _PLACE = re.compile(r"([0-9]{0,18}):([0-9]{1,18})")
+_LONG_OUTLINE = 200  # Units, past which the browser draws only the rows in sight.
 
 
 class Row(NamedTuple):
@@ -41,6 +43,7 @@ class Row(NamedTuple):
     code: str
     group: str
     rule: str
+    due: str
     time: str
 
 
@@ -61,9 +64,11 @@ class Section(NamedTuple):
 @require_safe
 @course_page
 def outline(request: Request, course: Course) -> HttpResponse:
-    context = _outline(request, snapshot_of(course)) | {
+    snapshot = snapshot_of(course)
+    context = _outline(request, snapshot) | {
         "affected": students_affected(course),
         "is_live": is_live(course),
+        "is_long": len(snapshot.unit_ids) > _LONG_OUTLINE,
         "has_students": course.learners.students().exists(),
     }
     return render(
@@ -91,7 +96,7 @@ def move_unit(request: Request, course: Course, unit_id: int) -> HttpResponse:
             return render(request, "workspace/authoring/moved.html", context, course=course)
         if not refused:
             report_saved(request, course, after, done)
-            return redirect("admin:course", course.pk)
+            return back_to(snapshot_of(after), unit.code)
     context = {
         "unit_id": str(unit_id),
         "sections": _by_group(snapshot_of(course)),
@@ -115,7 +120,14 @@ def move_group(request: Request, course: Course, group_id: int) -> HttpResponse:
         report_refusal(request, refusal, course)
         return redirect("admin:course", course.pk)
     messages.success(request, f"{_('Moved “%(name)s”.') % {'name': group.name}} {replanning_words(after)}")
-    return redirect(reverse("admin:course", args=[course.pk], fragment=f"group-{group_id}"))
+    return back_to(snapshot_of(after), group.code)
+
+
+def back_to(snapshot: Snapshot, code: str) -> HttpResponse:
+    """To the course page, at the place of this unit or group."""
+    noun, ids = ("unit", snapshot.unit_ids) if code in snapshot.unit_ids else ("group", snapshot.group_ids)
+    place = f"{noun}-{ids[code]}" if code in ids else None  # Someone else may have renamed it.
+    return redirect(reverse("admin:course", args=[snapshot.course_id], fragment=place))
 
 
 def _read_place(request: Request) -> tuple[str, int | None]:
@@ -183,6 +195,7 @@ def _section(snapshot: Snapshot, section_id: str, units: Iterable[Unit]) -> Sect
             unit.code if unit.title else "",
             name_of(unit.group or ""),
             format_rule(unit.requires),
+            date_html(unit.due) if unit.due else "",
             times[unit.minutes],
         )
         for unit in units

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from courses.display.text import live_url
 from courses.services.authoring import group_with_id
-from courses.services.curricula import GROUP_COLUMNS, UNIT_COLUMNS
+from courses.services.curricula import GROUP_COLUMNS, UNIT_COLUMNS, Snapshot
 from sequencer.curriculum import limits
 from sequencer.curriculum.course import LINK_FIELDS, Group, Unit
 from sequencer.curriculum.findings import did_you_mean
@@ -32,6 +32,10 @@ class PartForm(EditForm):
         max_length=limits.MAX_CODE_LENGTH,
         help_text=_("Its short name in rules. Leave it empty to make one from the title."),
     )
+
+    def __init__(self, *arguments: Any, **initial: Any) -> None:
+        super().__init__(*arguments, **initial)
+        self.fields["title"].widget.attrs["autofocus"] = "seen" not in self.initial and not self.is_bound
 
     def inputs_for(self, value: Any) -> dict[str, Any]:
         return super().inputs_for(value) | {"requires": format_rule(value.requires)}
@@ -123,17 +127,7 @@ class UnitForm(PartForm):
 
     def __init__(self, *arguments: Any, **initial: Any) -> None:
         super().__init__(*arguments, **initial)
-        ids = self.snapshot.group_ids
-        cast(forms.ChoiceField, self.fields["group"]).choices = [
-            ("", gettext("No group (compulsory)")),
-            *(
-                (ids[each.code], f"{each.name} ({KINDS[each.kind].name})")
-                for each in self.snapshot.curriculum.groups
-            ),
-        ]
-        self.fields["group"].error_messages["invalid_choice"] = gettext(
-            "That group is no longer in the course."
-        )
+        offer_groups(self.fields["group"], self.snapshot)
 
     def inputs_for(self, value: Unit) -> dict[str, Any]:
         return (
@@ -199,6 +193,15 @@ class GroupForm(PartForm):
         if values["choose"] and values["choose_credits"]:
             self.add_error("choose_credits", gettext("Give a number of units or of credits, not both."))
         return values
+
+
+def offer_groups(field: forms.Field, snapshot: Snapshot) -> None:
+    ids, groups = snapshot.group_ids, snapshot.curriculum.groups
+    cast(forms.ChoiceField, field).choices = [
+        ("", gettext("No group (compulsory)")),
+        *((ids[each.code], f"{each.name} ({KINDS[each.kind].name})") for each in groups),
+    ]
+    field.error_messages["invalid_choice"] = gettext("That group is no longer in the course.")
 
 
 def _plain(number: float) -> float | None:

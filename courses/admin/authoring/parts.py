@@ -22,6 +22,7 @@ from sequencer.curriculum.rule_text import quote_code
 
 from .edit_form import report_saved
 from .fields import list_text
+from .outline import back_to
 from .part_forms import GroupForm, PartForm, UnitForm
 
 _get_or_post = require_http_methods(["GET", "HEAD", "POST"])
@@ -32,7 +33,10 @@ _get_or_post = require_http_methods(["GET", "HEAD", "POST"])
 def add_unit(request: Request, course: Course) -> HttpResponse:
     form = UnitForm(request, snapshot_of(course), group=request.GET.get("group"))
     return _page(
-        request, course, form, lambda: authoring.add_unit(course, Unit(**form.edit.values), by=request.user)
+        request,
+        course,
+        form,
+        lambda: authoring.add_units(course, [Unit(**form.edit.values)], by=request.user),
     )
 
 
@@ -102,7 +106,7 @@ def _onward(
         return redirect(
             reverse("admin:unit_add", args=[after.pk], query={"group": group_id} if group_id else None)
         )
-    return redirect("admin:course", after.pk)
+    return back_to(snapshot, values["code"])
 
 
 def _gone(request: Request, course: Course, form: PartForm) -> HttpResponse:

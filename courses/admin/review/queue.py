@@ -33,6 +33,7 @@ _NAMED_UNITS = 2
 class QueueRow(NamedTuple):
     group: SameOrder
     ids: str
+    goals: str
     differences: list[str]
     is_ticked: bool
 
@@ -50,7 +51,9 @@ def review(request: Request, course: Course) -> HttpResponse:
     ticked, rows = request.POST.getlist("selected"), []
     for group in queue.describe(page):
         ids = joined_ids(each.pk for each in group.paths)
-        rows.append(QueueRow(group, ids, _differences(group, curriculum), ids in ticked))
+        rows.append(
+            QueueRow(group, ids, _goals(group, curriculum), _differences(group, curriculum), ids in ticked)
+        )
     stale, runs = stale_in(course), course.runs.exclude(learner=None)
     context = {
         "form": form,
@@ -133,18 +136,24 @@ def _tell(request: Request, level: int, sentence: str, count: int) -> None:
         messages.add_message(request, level, sentence % {"count": count})
 
 
-def _differences(group: SameOrder, curriculum: Curriculum) -> list[str]:
-    def named(codes: Sequence[str]) -> str:
-        names = ", ".join(map(curriculum.name_of, codes[:_NAMED_UNITS]))
-        more = len(codes) - _NAMED_UNITS
-        return _("%(names)s and %(count)d more") % {"names": names, "count": more} if more > 0 else names
+def _named(codes: Sequence[str], curriculum: Curriculum) -> str:
+    names = ", ".join(_("“%(name)s”") % {"name": curriculum.name_of(code)} for code in codes[:_NAMED_UNITS])
+    more = len(codes) - _NAMED_UNITS
+    return _("%(names)s and %(count)d more") % {"names": names, "count": more} if more > 0 else names
 
+
+def _goals(group: SameOrder, curriculum: Curriculum) -> str:
+    words = ngettext("Goal: %(units)s", "Goals: %(units)s", len(group.goals))
+    return words % {"units": _named(group.goals, curriculum)} if group.goals else ""
+
+
+def _differences(group: SameOrder, curriculum: Curriculum) -> list[str]:
     added, left_out, moved = group.difference
     phrases = []
     if added:
-        phrases.append(_("Adds %(units)s.") % {"units": named(added)})
+        phrases.append(_("Adds %(units)s.") % {"units": _named(added, curriculum)})
     if left_out:
-        phrases.append(_("Leaves out %(units)s.") % {"units": named(left_out)})
+        phrases.append(_("Leaves out %(units)s.") % {"units": _named(left_out, curriculum)})
     if moved:
         phrases.append(ngettext("Moves %(count)d unit.", "Moves %(count)d units.", moved) % {"count": moved})
     return phrases

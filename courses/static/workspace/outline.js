@@ -172,6 +172,8 @@
     if (lifted && !pointer) cancel();
   });
 
+  // After a save, the page opens at the row that was saved, far from the messages at its top.
+  if (location.hash) outcome.append(...document.querySelectorAll("main > .notice[role=status]"));
   filter.addEventListener("input", applyFilter);
   document.querySelector("#outcome > button").addEventListener("click", () => outcome.replaceChildren());
 })();

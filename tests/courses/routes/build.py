@@ -40,6 +40,9 @@ ROUTES = [
         data=_unit,
         query=lambda world: {"group": world.group.pk},
     ),
+    Route(
+        "admin:units_add", Access.COURSE_STAFF, post=302, data=lambda world: _unit(world) | {"titles": "A"}
+    ),
     Route("admin:unit", Access.COURSE_STAFF, post=200, data=_unit),
     Route("admin:unit_move", Access.COURSE_STAFF, post=302, data=_place),
     Route("admin:unit_delete", Access.COURSE_STAFF, post=200),

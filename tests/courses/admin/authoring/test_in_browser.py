@@ -132,3 +132,17 @@ def test_breaks_are_added_and_a_slider_leaves_the_preset(page, visit, check_acce
     expect(page.get_by_text("Saved the settings.")).to_be_visible()
     saved = current(course).curriculum
     assert (len(saved.breaks), saved.comfort.soon_after) == (2, 7)
+
+
+def test_typing_is_not_lost_to_a_stray_click_or_saved_twice_by_a_double_one(page, visit, course):
+    visit("unit_add")
+    expect(page.get_by_label("Title")).to_be_focused()
+    page.get_by_label("Title").click()
+    page.keyboard.type("Tests")
+    page.once("dialog", lambda question: question.dismiss())
+    with page.expect_event("dialog"):
+        page.get_by_role("link", name="Health").click(no_wait_after=True)
+    page.get_by_role("button", name="Save", exact=True).dblclick(delay=50)
+    expect(page.locator(":target")).to_contain_text("Tests")
+    expect(page.locator("#outcome")).to_contain_text("Added “Tests”.")
+    assert list(current(course).unit_ids)[-2:] == ["deploy", "tests"]

@@ -179,3 +179,34 @@ def test_titles_stay_text_on_every_page(desk, course, row):
     for page in pages:
         assert markup in page.text
         assert b"<b>" not in page.content
+
+
+def test_a_save_leads_back_to_the_units_own_row(desk, row):
+    [(address, _status)] = desk.submit(desk.get("unit", row("sql")), due="2027-02-01").redirect_chain
+    assert address == f"{desk.address('course')}#unit-{row('sql').pk}"
+    assert "SQL sql due Feb. 1, 2027" in desk.get("course").text
+
+
+def test_a_pasted_list_becomes_units_at_the_end_of_the_group(desk, course, row):
+    form = desk.get("units_add", group=row("core").pk)
+    page = desk.submit(form, titles=" Git \r\n\r\nQuiz\tone\nQuiz one", minutes=20, is_chain="on")
+    assert "Added 3 units." in page.text
+    assert current(course).curriculum.units[5:8] == (
+        Unit("git-2", "Git", "core", minutes=20),
+        Unit("quiz-one", "Quiz one", "core", minutes=20, requires="git-2"),
+        Unit("quiz-one-2", "Quiz one", "core", minutes=20, requires="quiz-one"),
+    )
+
+
+@pytest.mark.parametrize(
+    ("titles", "complaint"),
+    [
+        (" \n ", "required"),
+        ("Fine\n\n" + "long " * 200, "Line 3 is too long"),
+        ("A\n" * 5000, "up to 5000 units"),
+    ],
+    ids=["empty", "long", "many"],
+)
+def test_a_bad_list_adds_nothing(desk, course, titles, complaint):
+    assert complaint in desk.submit(desk.get("units_add"), titles=titles).text
+    assert current(course).curriculum == SMALL_COURSE

@@ -28,7 +28,18 @@ def test_a_course_without_paths_says_how_to_get_them(desk):
 def test_the_queue_shows_one_row_for_each_order_with_the_unusual_first(desk, waiting):
     text = desk.get("course_review").text
     assert "3 paths · 2 different orders" in text
-    assert "student Adds Django. Leaves out Flask. 7 1 Default path, classmate The same order. 7 2" in text
+    assert (
+        "student Adds “Django”. Leaves out “Flask”. 7 1 Default path, classmate The same order. 7 2" in text
+    )
+
+
+def test_a_row_names_the_goals_that_all_of_its_students_share(desk, course, learner, make_user):
+    [classmate] = enrol(course, [make_user("classmate")])
+    wish(learner, goals=["git"])
+    wish(classmate, goals=["git", "http"])
+    generate_paths(course)
+    work_until_idle()
+    assert "student, classmate Goal: “Git” Moves 1 unit." in desk.get("course_review").text
 
 
 def test_a_whole_row_is_approved_with_a_note(desk, waiting, owner):
