@@ -1,37 +1,140 @@
 """A course as a spreadsheet: one unit a row."""
 
-import csv
-import io
-from datetime import date
-from typing import Any
+import re
+from collections.abc import Sequence
+from dataclasses import replace
 
-from sequencer.curriculum.course import LINK_FIELDS, Curriculum, Group, Unit
-from sequencer.curriculum.findings import InvalidInput
-from sequencer.curriculum.rule_text import parse_rule
+from sequencer.curriculum.course import LINK_FIELDS
+from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
 
-from .course_file import GROUP_FIELDS, UNIT_FIELDS, CourseFile
+from .code_index import folded
+from .columns import Layout, check_mapping, find_layout, header_key
+from .course_file import UNIT_FIELDS, CourseFile, ReadOptions
+from .curricular_analytics import is_curricular_analytics, read_curricular_analytics
+from .remarks import Remarks, listing, quoted
+from .sheet_course import course_of
+from .sheet_records import Record, is_export, records_of, report_columns
+from .sheet_rows import GROUP_COLUMNS
+from .size_limits import check_count
+from .table import Table
+from .text_decoding import FALLBACK_ENCODING
+
+_SUBJECT_HEADERS = ("prefix", "subject", "subjectcode", "department", "dept")
+_ID_HEADERS = ("id", "courseid", "unitid")
+_TOTAL = re.compile(r"(?:grand |sub-?)?(?:totals?|sum)(?: credits| hours| minutes)?:?", re.IGNORECASE)
 
 
-def read_spreadsheet(data: bytes) -> CourseFile:
-    rows = csv.DictReader(io.StringIO(data.decode("utf-8-sig", "replace"), newline=""))
-    units, groups = [], {}
-    readers: dict[str, Any] = {"minutes": int, "difficulty": int, "credits": float, "requires": parse_rule}
-    readers |= dict.fromkeys(("opens", "due"), date.fromisoformat)
-    readers |= dict.fromkeys(
-        ("topics", *LINK_FIELDS), lambda text: [each.strip() for each in text.split(";")]
-    )
-    for number, row in enumerate(rows, 2):
-        try:
-            given = {name: readers.get(name, str)(row[name]) for name in UNIT_FIELDS if row.get(name)}
-            units.append(Unit(**{"code": ""} | given))
-            if row.get("group") and row["group"] not in groups:
-                quota = int(row.get("choose") or 0), float(row.get("choose_credits") or 0)
-                groups[row["group"]] = Group(row["group"], row.get("kind") or "compulsory", "", *quota)
-        except ValueError as refusal:
-            raise InvalidInput(f"Row {number}: {refusal}") from None
+def read_spreadsheet(table: Table, options: ReadOptions) -> CourseFile:
+    check_mapping(options.columns)
+    if not table.rows:
+        raise InvalidInput("The file is empty.")
+    layout, remarks = find_layout(table.rows, options.columns), Remarks()
+    _check_header(layout, options)
+    _report_guesses(table, options, remarks)
+    read = read_curricular_analytics if is_curricular_analytics(table, layout) else _read_units
+    file = read(table, layout, options, remarks)
+    columns = dict(zip(layout.names, layout.fields, strict=True))
+    return replace(file, warnings=remarks.warnings, encoding=table.encoding, columns=columns)
+
+
+def _check_header(layout: Layout, options: ReadOptions) -> None:
+    names = {name.casefold() for name in layout.names}
+    if missing := [name for name in options.columns if name.strip().casefold() not in names]:
+        message = (
+            f"There is no column {listing(missing)}. Row {layout.header.number} has {listing(layout.names)}."
+        )
+        raise InvalidInput(Finding("error", message, kind="columns"))
+    if not layout.names_units:
+        message = (
+            f"No column of unit codes was found. Row {layout.header.number} has {listing(layout.names)}."
+        )
+        fix = "Head one column “code”, or say which one holds the codes."
+        raise InvalidInput(Finding("error", message, kind="columns", fix=fix))
+
+
+def _report_guesses(table: Table, options: ReadOptions, remarks: Remarks) -> None:
+    if table.encoding == FALLBACK_ENCODING and not options.encoding:
+        message = f"The file is not UTF-8, so it was read as {FALLBACK_ENCODING} (Western European)."
+        remarks.warn(message, "encoding", "If letters look wrong, choose its encoding.")
+    if table.sheet and len(table.sheets) > 1 and not options.sheet:
+        others = listing(name for name in table.sheets if name != table.sheet)
+        remarks.warn(f"Only the sheet {quoted(table.sheet)} was read, and not {others}.", "sheet")
+
+
+def _read_units(table: Table, layout: Layout, options: ReadOptions, remarks: Remarks) -> CourseFile:
+    rows = [row for row in table.rows if row.number > layout.header.number]
+    if len(rows) > MAX_UNITS + MAX_GROUPS:
+        check_count(len(rows), MAX_UNITS, "units")
+    records = records_of(layout, rows)
+    for record in records:
+        record.aliases.append(record.other(*_ID_HEADERS))
+        if "code" not in layout.column_of and "title" in record.cells:
+            record.cells["code"] = record.cells["title"]
+    records = _without_remarks(records, remarks)
+    report_columns(layout, [each.row for each in records], remarks, _add_subjects(records, options))
+    curriculum = course_of(records, table, options, remarks)
+
+    fields = set(layout.column_of) | {"code"}
+    if "kind" in fields:
+        fields.add("group")
     return CourseFile(
-        curriculum=Curriculum(tuple(units), tuple(groups.values())),
-        format="csv",
-        unit_fields=UNIT_FIELDS.intersection(rows.fieldnames or ()),
-        group_fields=GROUP_FIELDS.intersection(rows.fieldnames or ()) - {"title", "requires"},
+        curriculum=curriculum,
+        format=table.format,
+        unit_fields=UNIT_FIELDS & fields,
+        group_fields=frozenset(name for name, column in GROUP_COLUMNS.items() if column in fields),
     )
+
+
+def _without_remarks(records: list[Record], remarks: Remarks) -> list[Record]:
+    """Leaves out totals, headings and a footnote. Any other row needs a code, or a group to describe."""
+    kept = []
+    for record in records:
+        filled = [cell for cell in record.row.cells if cell]
+        is_total = _TOTAL.fullmatch(filled[0]) and not any(map(_has_letters, filled[1:]))
+        if record.code and is_export(record.layout):
+            kept.append(record)
+        elif (is_total and (not record.code or record is records[-1])) or _is_footnote(record, records):
+            remarks.warn(f"Row {record.row.number} is no unit, and was ignored: {listing(filled)}.", "row")
+        elif record.code or ("group" in record.cells and record.cells.keys() & UNIT_FIELDS == {"group"}):
+            kept.append(record)
+        elif len(filled) == 1 or not record.cells:
+            remarks.warn(f"Row {record.row.number} has no code, and was ignored: {listing(filled)}.", "row")
+        else:
+            remarks.error(
+                f"{record.place('code')}: the code is missing.", "missing_key", "Give the unit one."
+            )
+    return kept
+
+
+def _has_letters(text: str) -> bool:
+    return any(map(str.isalpha, text))
+
+
+def _is_footnote(record: Record, records: Sequence[Record]) -> bool:
+    """A sentence on its own, below a blank row that ends the table."""
+    if record is not records[-1] or len(records) < 2 or sum(map(bool, record.row.cells)) > 1:
+        return False
+    before = records[-2]
+    is_sentence = len(record.code.split()) > len(before.code.split()) + 1
+    return is_sentence and len(before.cells) > 1 and record.row.number > before.row.number + 1
+
+
+def _add_subjects(records: Sequence[Record], options: ReadOptions) -> list[str]:
+    """Joins "MATH" and "101" from two columns, if numbers repeat or rules say "MATH 101". Gives the header."""
+    units = [record for record in records if record.code]
+    column = units[0].layout.find(*_SUBJECT_HEADERS) if units else None
+    if column is None or units[0].layout.names[column] in options.columns:
+        return []
+    if not all(record.code[0].isdigit() for record in units):
+        return []
+    full = [f"{record.other(*_SUBJECT_HEADERS)} {record.code}".strip() for record in units]
+    rules = folded(
+        " ".join(each.cells.get(name, "") for each in units for name in ("requires", *LINK_FIELDS))[:20_000]
+    )
+    is_named = any(f" {folded(code)} " in f" {rules} " for code in full)
+    if not is_named and len({record.code for record in units}) >= len(set(full)):
+        return []
+    for record, code in zip(units, full, strict=True):
+        record.cells["code"] = code
+    return [header_key(units[0].layout.header.cells[column])]

@@ -1,13 +1,20 @@
 """Rows of text, as a CSV file or a sheet of a workbook holds them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from sequencer.curriculum.limits import MAX_UNITS
 
 from .size_limits import refuse_past_limit
 
 MAX_ROWS = 50_000
 MAX_COLUMNS = 500
 MAX_CELLS = 1_000_000
+# A spreadsheet program's last row. Up to here a file may be padded with blank rows.
+LAST_ROW = 1_048_576
+
+_INVISIBLE = "\ufeff\u200b"
 
 
 class Row(NamedTuple):
@@ -38,11 +45,24 @@ def column_name(column: int) -> str:
     return (column_name(before - 1) if before else "") + chr(ord("A") + letter)
 
 
-def check_table_size(rows: int, columns: int, cells: int) -> None:
-    for count, limit, what in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (cells, MAX_CELLS, "cells"),
-    ):
+def kept_rows(rows: Iterable[tuple[int, Iterable[str]]]) -> tuple[Row, ...]:
+    """Trims the cells, and drops blank rows. Stops reading as soon as the table is too large."""
+    kept: list[Row] = []
+    cell_count = 0
+    for number, raw in rows:
+        cells = [cell and cell.strip().strip(_INVISIBLE).strip() for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            kept.append(Row(number, tuple(cells)))
+            cell_count += len(cells)
+            check_table_size(len(kept), len(cells), cell_count)
+    return tuple(kept)
+
+
+def check_table_size(rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    if rows > MAX_ROWS:
+        refuse_past_limit(f"The spreadsheet has over {MAX_ROWS:,} rows. The limit is {MAX_UNITS:,} entries.")
+    for count, limit, what in ((columns, MAX_COLUMNS, "columns"), (cells, MAX_CELLS, "cells")):
         if count > limit:
             refuse_past_limit(f"The spreadsheet has more than {limit:,} {what}, the limit.")

@@ -1,0 +1,70 @@
+"""Finds the unit or group that a piece of text means, whatever its letter case and spacing."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cached_property
+
+from sequencer.curriculum.findings import did_you_mean
+
+from .sheet_rows import SPOILT_NUMBER
+
+_ATOM = re.compile(r"[^\W\d_]+|\d+|\S")
+_DASH_BEFORE_NUMBER = re.compile(r"(?<=[^\W\d_])[-_–](?=\d)")
+_LONGEST_NAME = 200
+# Looking for the nearest code compares letters with every known one, so a file gets only so much of it.
+_SUGGESTION_EFFORT = 12_000_000
+
+
+def folded(text: str) -> str:
+    """The same for "MATH 101", "math101" and "Math-101"."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return " ".join(_ATOM.findall(_DASH_BEFORE_NUMBER.sub(" ", text)))
+
+
+class CodeIndex:
+    """`aliases` are pairs of another name, such as a title, and its code. A name that two share is none."""
+
+    def __init__(self, codes: Iterable[str], aliases: Iterable[tuple[str, str]] = ()) -> None:
+        self.codes = dict.fromkeys(codes)
+        self._aliases = list(aliases)
+        self._effort = 0
+        self._suggestions: dict[str, str] = {}
+
+    @cached_property
+    def _by_folded(self) -> dict[str, str | None]:
+        names: dict[str, str | None] = {}
+        for pairs in (self._aliases, [(code, code) for code in self.codes]):
+            found: dict[str, str | None] = {}
+            for name, code in pairs:
+                if 0 < len(name) <= _LONGEST_NAME:
+                    key = folded(name)
+                    found[key] = code if found.get(key, code) == code else None
+            names |= found
+        return names
+
+    @cached_property
+    def _beginnings(self) -> set[int]:
+        return {hash(key[: gap.start()]) for key in self._by_folded for gap in re.finditer(" |$", key)}
+
+    def find(self, text: str) -> str | None:
+        if text in self.codes:
+            return text
+        if len(text) > _LONGEST_NAME:
+            return None
+        spoilt = SPOILT_NUMBER.fullmatch(text)
+        return self._by_folded.get(folded(text)) or (spoilt and self._by_folded.get(spoilt[2]))
+
+    def may_begin(self, text: str) -> bool:
+        """False if no name starts with these words."""
+        return len(text) <= _LONGEST_NAME and hash(folded(text)) in self._beginnings
+
+    @cached_property
+    def _letters(self) -> int:
+        return sum(map(len, self.codes))
+
+    def suggestion(self, text: str) -> str:
+        if text not in self._suggestions and len(text) <= _LONGEST_NAME and self._effort < _SUGGESTION_EFFORT:
+            self._effort += self._letters * max(len(text), 8)
+            self._suggestions[text] = did_you_mean(text, self.codes)
+        return self._suggestions.get(text, "")

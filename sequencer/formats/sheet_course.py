@@ -1,0 +1,215 @@
+"""Makes a course of a spreadsheet's records. Each refusal names its cell."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from sequencer.curriculum.checks import InvalidField
+from sequencer.curriculum.course import LINK_FIELDS, Curriculum, Group, Unit
+from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
+
+from . import cell_values as values
+from .cell_dates import read_date, shown_date_order
+from .code_index import CodeIndex
+from .columns import GROUP_DETAILS
+from .course_file import DecimalMark, ReadOptions
+from .remarks import Remarks, quoted, with_notes
+from .sheet_links import LinkReader, Links
+from .sheet_records import Record, is_export
+from .sheet_rows import GROUP_COLUMNS
+from .size_limits import MAX_TOPICS, check_count, check_rule_texts
+from .table import Table
+
+_TEXTS = ("code", "title", "group", "url", "description", "notes", "group_title", "group_requires")
+_RULES = ("requires", *LINK_FIELDS)
+_RANGE = re.compile(r"([0-9.,]+) ?(?:[-–]|to) ?[0-9.,]+")
+
+
+def course_of(records: Sequence[Record], table: Table, options: ReadOptions, remarks: Remarks) -> Curriculum:
+    """A record without a code only describes its group."""
+    unit_records = [record for record in records if record.code]
+    remarks.unit_count = len(unit_records)
+    check_count(len(unit_records), MAX_UNITS, "units")
+    check_rule_texts(text for name in _RULES for text in _column(records, name))
+    check_count(sum(text.count(";") + 1 for text in _column(records, "topics")), MAX_TOPICS, "topic labels")
+    if not unit_records:
+        remarks.stop_if_errors()
+        raise InvalidInput("The spreadsheet has a header, but holds no units.")
+    _check_repeats(unit_records, remarks)
+
+    _name_groups(records)
+    readers = _readers(records, table, options, remarks)
+    rows = [(record, dict(_values(record, readers, remarks))) for record in records]
+    details = _group_details(rows, remarks)
+    codes = dict.fromkeys(record.code for record in unit_records)
+    aliases = [
+        (name, each.code) for each in unit_records for name in (each.cells.get("title", ""), *each.aliases)
+    ]
+    reader = LinkReader(CodeIndex([*codes, *details], aliases), codes, remarks)
+
+    groups, group_notes = [], {}
+    for code, given in sorted(details.items(), key=lambda each: each[1].get("group_position", (None, 0))[1]):
+        links = Links()
+        if "group_requires" in given:
+            record, text = given["group_requires"]
+            check_rule_texts([text])
+            reader.read(links, "requires", text, record.place("group_requires"), code)
+        group_notes[code] = links.notes
+        groups.append(_group(code, given, links, remarks))
+    units = [
+        _unit(record, given, reader, group_notes.pop(given.get("group", ""), []), remarks)
+        for record, given in rows
+        if record.code
+    ]
+    remarks.stop_if_errors()
+    return Curriculum(tuple(filter(None, units)), tuple(filter(None, groups)))
+
+
+def _column(records: Sequence[Record], *names: str) -> list[str]:
+    return [record.cells[name] for name in names for record in records if name in record.cells]
+
+
+def _check_repeats(records: Sequence[Record], remarks: Remarks) -> None:
+    first_row: dict[str, int] = {}
+    for record in records:
+        if (first := first_row.setdefault(record.code, record.row.number)) != record.row.number:
+            message = f"{record.place('code')}: duplicate code. Row {first} also has {quoted(record.code)}."
+            remarks.error(message, "duplicate_code", "Give each unit a code of its own.", [record.code[:200]])
+
+
+def _name_groups(records: Sequence[Record]) -> None:
+    """A kind with no group is a group of that name. Module 1 and unit 1 cannot both be called "1"."""
+    if is_export(records[0].layout) and all(
+        "group" in each.cells for each in records if "kind" in each.cells
+    ):
+        return
+    units = {record.code for record in records}
+    spellings: dict[str, str] = {}
+    for record in records:
+        name = record.cells.get("group") or values.plain(record.cells.get("kind", ""))
+        if values.says_nothing(name):
+            record.cells.pop("group", None)
+            continue
+        name = spellings.setdefault(name.casefold(), name)
+        record.cells["group"] = f"group {name}" if name in units else name
+
+
+def _readers(
+    records: Sequence[Record], table: Table, options: ReadOptions, remarks: Remarks
+) -> dict[str, Callable[[str], Any]]:
+    layout = records[0].layout
+    order = options.date_order or shown_date_order(_column(records, "opens", "due"))
+    numbers = _column(records, "minutes", "difficulty", "credits", "choose_credits")
+    shown = options.decimal_mark or values.shown_decimal_mark(numbers)
+    # Where commas separate cells, or a program wrote the numbers, a point starts a fraction.
+    has_points = table.separator in ("", ",") or is_export(layout)
+    is_pointed = has_points and not any("," in text for text in numbers)
+    mark: DecimalMark | None = shown or ("." if is_pointed else None)
+
+    header = layout.header.at(layout.column_of["minutes"]) if "minutes" in layout.column_of else "minutes"
+    per_number = values.minutes_per_number(header)
+    if per_number is None and any(
+        re.fullmatch(r"[1-9](?:[.,]\d+)?", each) for each in _column(records, "minutes")
+    ):
+        message = (
+            f"The column {quoted(header)} does not say what its numbers count. They are read as minutes."
+        )
+        remarks.warn(message, "duration_unit", "If they are hours, add “(hours)” to its header.")
+    minutes_mark = mark if per_number == 60 or table.format == "xlsx" else shown
+    return {
+        "minutes": partial(values.read_minutes, mark=minutes_mark, per_number=per_number or 1),
+        "difficulty": partial(values.read_difficulty, mark=mark),
+        "kind": values.read_kind,
+        "topics": _topic_reader(_column(records, "topics"), is_export(layout)),
+        **dict.fromkeys(("credits", "choose_credits"), partial(values.read_credits, mark=mark)),
+        **dict.fromkeys(("choose", "group_position"), partial(values.read_whole, mark=mark)),
+        **dict.fromkeys(("opens", "due"), partial(read_date, order=order)),
+    }
+
+
+def _topic_reader(cells: list[str], is_exact: bool) -> Callable[[str], list[str]]:
+    """Commas separate topics only where no cell uses semicolons, and their pieces turn up in other cells."""
+    if is_exact or any(";" in cell for cell in cells) or not any("," in cell for cell in cells):
+        return values.split_list
+    check_count(sum(cell.count(",") + 1 for cell in cells), MAX_TOPICS, "topic labels")
+    uses = Counter(piece.strip() for cell in set(cells) for piece in set(cell.split(",")))
+    if max(uses.values()) == 1:
+        return values.split_list
+    return lambda text: values.split_list(text.replace(",", ";"))
+
+
+def _values(
+    record: Record, readers: dict[str, Callable[[str], Any]], remarks: Remarks
+) -> Iterator[tuple[str, Any]]:
+    for name, text in record.cells.items():
+        if name in _TEXTS:
+            yield name, text
+        if name not in readers or (
+            values.says_nothing(text) and not (name == "topics" and is_export(record.layout))
+        ):
+            continue
+        if name == "credits" and (span := _RANGE.fullmatch(values.plain(text))):
+            message = f"{record.place(name)}: the credits are a range, {quoted(text)}. The lowest is used."
+            remarks.warn(message, "credit_range", units=[record.code])
+            text = span[1]
+        try:
+            yield name, readers[name](text)
+        except values.UnreadCell as refusal:
+            message = f"{record.place(name)} ({name}): {quoted(text)} {refusal.cause}."
+            remarks.error(message, refusal.kind, refusal.fix, filter(None, [record.code[:200]]))
+
+
+def _group_details(
+    rows: list[tuple[Record, dict[str, Any]]], remarks: Remarks
+) -> dict[str, dict[str, tuple[Record, Any]]]:
+    """For each group, each detail with the first row that gives it. One row is enough."""
+    details: dict[str, dict[str, tuple[Record, Any]]] = {}
+    for record, given in rows:
+        stated = [name for name in ("group", *GROUP_DETAILS) if given.get(name)]
+        if stated and "group" not in given:
+            message = f"{record.place(stated[0])}: “{stated[0]}” describes a group, and the row names none."
+            remarks.error(message, "invalid_field", "Fill in its “group”.")
+            continue
+        for name in stated:
+            first, value = details.setdefault(given["group"], {}).setdefault(name, (record, given[name]))
+            if value != given[name]:
+                message = (
+                    f"{record.place(name)}: the group {quoted(given['group'])} has {quoted(str(given[name]))} "
+                    f"as its “{name}” here, but {quoted(str(value))} in row {first.row.number}."
+                )
+                remarks.error(message, "invalid_field", "Make them agree, or fill in only one.")
+    check_count(len(details), MAX_GROUPS, "groups")
+    return details
+
+
+def _group(code: str, given: dict[str, tuple[Record, Any]], links: Links, remarks: Remarks) -> Group | None:
+    fields = {name: given[column][1] for name, column in GROUP_COLUMNS.items() if column in given}
+    fields.setdefault("kind", "optional" if fields.keys() & {"choose", "choose_credits"} else "compulsory")
+    try:
+        return Group(**fields | {"code": code, "requires": links.requires})
+    except InvalidField as refusal:
+        column = GROUP_COLUMNS[refusal.field]
+        place = given.get(column, given["group"])[0].place(column)
+        remarks.error(f"{place}: {refusal.cause}", "invalid_field", units=refusal.findings[0].units)
+        return None
+
+
+def _unit(
+    record: Record, given: dict[str, Any], reader: LinkReader, notes: list[str], remarks: Remarks
+) -> Unit | None:
+    links = Links(notes=notes)
+    for name in _RULES:
+        if name in record.cells:
+            reader.read(links, name, record.cells[name], record.place(name), record.code[:200])
+    fields = {name: value for name, value in given.items() if name not in GROUP_DETAILS} | links.lists
+    fields |= {"requires": links.requires, "notes": with_notes(given.get("notes", ""), links.notes)}
+    try:
+        return Unit(**fields)
+    except InvalidField as refusal:
+        found = f" The cell has {quoted(record.cells.get(refusal.field, ''), 40)}."
+        message = f"{record.place(refusal.field)}: {refusal.cause}{found}"
+        remarks.error(message, "invalid_field", units=refusal.findings[0].units)
+        return None

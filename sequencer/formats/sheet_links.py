@@ -1,0 +1,117 @@
+"""The cells that name other units. What cannot be enforced becomes a warning and a note."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+
+from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.limits import MAX_RULE_REFERENCES
+from sequencer.curriculum.rule_text import format_rule
+from sequencer.curriculum.rules import AtLeast, Rule, all_of, certain_codes, codes_in
+
+from .calendar_rules import Reading, read_calendar_rule
+from .cell_values import split_list
+from .code_index import CodeIndex
+from .remarks import NOTE_MARK, Remarks, quoted
+from .size_limits import refuse_past_limit
+
+_WORDS = {
+    "requires": "prerequisites",
+    "recommended": "recommendations",
+    "corequisites": "corequisites",
+    "together_with": "strict corequisites",
+}
+_LABEL = re.compile(
+    r"\b(?:(?P<corequisites>(?:pre-? ?(?:or |/))?co-?req(?:uisite)?)|(?P<requires>pre-?req(?:uisite)?)"
+    r"|(?P<recommended>recommended(?: preparation)?))(?:s|\(s\))? ?:",
+    re.IGNORECASE,
+)
+_ADVICE = re.compile(
+    r"(?:^|(?<=[;.] ))([^;.,()]{1,200}?) (?:is |are )?(?:strongly |highly )?recommended(?=[;.]|$)",
+    re.IGNORECASE,
+)
+# Reading prose costs far more than counting references does.
+_MAX_WORDS = 6 * MAX_RULE_REFERENCES
+_WORD = re.compile(r"[\w-]+|\S")
+
+
+@dataclass
+class Links:
+    """What one row's cells say of other units."""
+
+    requires: "Rule | None" = None
+    lists: dict[str, list[str]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+class LinkReader:
+    def __init__(self, index: CodeIndex, units: Collection[str], remarks: Remarks) -> None:
+        self.index, self.units, self.remarks = index, units, remarks
+        self.words = 0
+
+    def read(self, links: Links, link: str, text: str, place: str, owner: str) -> None:
+        """Adds the cell at `place` to `links`."""
+        self.words += len(_WORD.findall(text))
+        if self.words > _MAX_WORDS:
+            refuse_past_limit(f"The course's rules have more than {_MAX_WORDS:,} words, the limit.")
+        if link != "requires" and all(item in self.units for item in split_list(text)):
+            links.lists.setdefault(link, []).extend(split_list(text))
+            return
+        try:
+            readings = list(self._readings(link, text))
+        except InvalidInput as refusal:
+            self.remarks.error(f"{place}: {refusal}", "limit", units=[owner])
+            return
+        for meant, reading in readings:
+            if meant == "requires":
+                links.requires = all_of([links.requires, reading.rule])
+            else:
+                links.lists.setdefault(meant, []).extend(self._listed(meant, reading))
+            self._report(reading, place, owner, text)
+            if left := list(dict.fromkeys(reading.unknown + reading.unread)):
+                parts = ", ".join(f"“{' '.join(each.split())}”" for each in left)
+                whole = f" {quoted(text, 1_000)}" * (left != [text])
+                links.notes.append(f"{NOTE_MARK}{parts}, in the {_WORDS[meant]}{whole}.")
+            elif reading.is_ambiguous:
+                links.notes.append(f"{NOTE_MARK}a stricter reading of {quoted(text, 1_000)}.")
+
+    def _readings(self, link: str, text: str) -> Iterator[tuple[str, Reading]]:
+        """One cell may hold several fields: "Prerequisite: A. Corequisite: B. C is recommended."."""
+        whole = read_calendar_rule(text, self.index)
+        if not (whole.unknown or whole.unread):
+            yield link, whole
+            return
+        start = 0
+        for label in [*_LABEL.finditer(text), None]:
+            section = text[start : label.start() if label else None]
+            for advice in _ADVICE.findall(section):
+                yield "recommended", read_calendar_rule(advice.strip(), self.index)
+            yield link, read_calendar_rule(_ADVICE.sub("", section).strip(), self.index)
+            if label:
+                start, link = label.end(), label.lastgroup or link
+
+    def _listed(self, link: str, reading: Reading) -> list[str]:
+        """A list holds units, and no choice. Every side of a choice can be recommended, though."""
+        rule = reading.rule
+        codes = list(codes_in(rule) if link == "recommended" else certain_codes(rule))
+        if isinstance(rule, AtLeast) and link != "recommended":
+            parts = rule.parts if rule.needs_all else (rule,)
+            reading.unread += [format_rule(part) for part in parts if isinstance(part, AtLeast)]
+        reading.unread += [code for code in codes if code not in self.units]
+        reading.is_ambiguous = False
+        return [code for code in codes if code in self.units]
+
+    def _report(self, reading: Reading, place: str, owner: str, text: str) -> None:
+        kept = "That part is kept as a note, and the rest of the rule holds."
+        for name in dict.fromkeys(reading.unknown):
+            message = f"{place}: {quoted(owner)} names {quoted(name)}, which is not in the file. {kept}"
+            self.remarks.warn(message, "unknown_code", self.index.suggestion(name), [owner])
+        for words in dict.fromkeys(reading.unread):
+            message = f"{place}: {quoted(owner)} asks for {quoted(words)}, which cannot be enforced. {kept}"
+            self.remarks.warn(message, "unread_rule", self.index.suggestion(words), [owner])
+        if reading.is_ambiguous:
+            message = (
+                f"{place}: {quoted(text)} is ambiguous. "
+                f"It is read in the way that asks for the least: {quoted(format_rule(reading.rule))}."
+            )
+            self.remarks.warn(message, "ambiguous_rule", "Add brackets, as in “a and (b or c)”.", [owner])

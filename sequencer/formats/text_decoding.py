@@ -1,0 +1,64 @@
+"""Bytes to text. A guess from letter frequencies corrupts short files, so the order is fixed."""
+
+import codecs
+import re
+from typing import NoReturn
+
+from sequencer.curriculum.findings import Finding, InvalidInput
+
+FALLBACK_ENCODING = "cp1252"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+
+
+def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text and its encoding: the one asked for, or the one marked, or else UTF-8, or else cp1252."""
+    marked = marked_encoding(data)
+    asked = _known(encoding) if encoding else None
+    if asked and marked and marked.startswith(asked):
+        asked = marked
+    for name in [asked] if asked else [marked] if marked else ["utf-8", FALLBACK_ENCODING]:
+        try:
+            text = data.decode(name).lstrip("\ufeff").rstrip("\x00\x1a")
+        except UnicodeDecodeError as error:
+            line = data[: error.start].decode(name, "replace").count("\n") + 1
+            continue
+        if "\x00" in text or len(_CONTROL.findall(text, 0, 2_000)) > 50:
+            _refuse("The file is not text, a workbook or an LMS archive.", "Save it as CSV or XLSX.")
+        return text, name
+    _refuse(f"Line {line} is not {asked or marked or 'utf-8'} text.", "Choose the file's encoding.")
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """By the byte-order mark, or by the zero bytes that UTF-16 has in every other place."""
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    even, odd = data[0:400:2], data[1:400:2]
+    for zeros, letters, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 3 and letters.count(0) <= len(letters) / 20:
+            return name
+    return None
+
+
+def _known(encoding: str) -> str:
+    try:
+        name = codecs.lookup(encoding).name
+        "a".encode(name)
+    except (LookupError, ValueError):
+        name = "undefined"
+    if name in _NOT_FOR_FILES:
+        _refuse(f"There is no encoding called “{encoding}”.", "Choose one such as utf-8 or cp1252.")
+    return name
+
+
+def _refuse(message: str, fix: str) -> NoReturn:
+    raise InvalidInput(Finding("error", message, kind="encoding", fix=fix))
