@@ -71,6 +71,8 @@ def restore_backup(source: IO[bytes]) -> Counter[str]:
                 return _fill(tables, lines)
             finally:
                 call_command("migrate", verbosity=0)
+    except InvalidInput:
+        raise
     except (gzip.BadGzipFile, EOFError, zlib.error, ValueError, LookupError, TypeError, AttributeError):
         raise InvalidInput("This is not a whole Coursepath backup. Nothing was restored.") from None
     except (FieldDoesNotExist, ValidationError, DataError, IntegrityError) as failure:

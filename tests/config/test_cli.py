@@ -15,6 +15,8 @@ from tests.conftest import CHECKOUT
         ("COURSEPATH_SECRET_KEY", "hunter2"),
         ("COURSEPATH_DEBUG", "hunter2"),
         ("COURSEPATH_URL", "https://example.org:hunter2"),
+        ("COURSEPATH_URL", "https://example.org/hunter2"),
+        ("COURSEPATH_KEEP_DAYS", "hunter2"),
         ("COURSEPATH_DATA_DIR", "/dev/null/data"),
     ],
 )

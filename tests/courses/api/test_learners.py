@@ -4,7 +4,7 @@ from django.contrib.auth.models import User
 from courses.models import Learner, Run
 from courses.services.api_keys import create_api_key
 from courses.services.courses import create_course
-from courses.services.work import work_until_idle
+from courses.services.work import claim_run, work_until_idle
 from tests.courses.api.caller import Caller, refusal
 from tests.courses.cast import SMALL_COURSE, approve_all, publish_all
 from tests.courses.routes.world import rows_of
@@ -159,3 +159,12 @@ def test_deleting_a_course_takes_its_placeholder_accounts(web, learner):
     web.put("learners/s-1/", {})
     assert web.delete().status_code == 204
     assert sorted(User.objects.values_list("username", flat=True)) == ["owner", "student"]
+
+
+def test_a_students_replan_goes_before_newcomers_and_those_before_a_class(web):
+    web.put("learners/known/", {})
+    work_until_idle()
+    web.post("learners/", {"learners": [{"id": "in a class"}]})
+    web.put("learners/newcomer/", {})
+    web.put("learners/known/completions/http/")
+    assert [claim_run().learner.lms_id for _ in range(3)] == ["known", "newcomer", "in a class"]

@@ -1,0 +1,98 @@
+"""A site with a row in every table, and its contents as its users see them. Run inside `coursepath shell`."""
+
+import json
+from datetime import date
+from io import BytesIO
+
+from django.apps import apps
+from django.contrib.auth.models import User
+from django.utils import timezone
+
+from courses.models import ApiKey, Course, Delivery, Event, Webhook, lti
+from courses.services.api_keys import create_api_key
+from courses.services.curricula import snapshot_of
+from courses.services.plans import load_plan
+from courses.services.progress import complete_unit, waive_unit
+from courses.services.situations import marks_of, situation_of
+from courses.services.sync import Sent, sync_learners
+from courses.services.uploads import keep_upload
+from sequencer.curriculum.learner import Learner
+from sequencer.formats import course_to_data
+from sequencer.formats.learner_file import learner_to_data
+from sequencer.formats.plan_file import plan_to_data
+from tests.courses.cast import approve_all, change_unit, rename
+from tests.courses.routes.world import build_world
+
+
+def furnish():
+    world = build_world("demo")
+    course, owner = world.course, world.owner
+    Webhook.objects.create(owner=owner, url="http://127.0.0.1:9/", events=Event.values, is_paused=True)
+    situation = Learner(goals=("css",), start=date(2027, 1, 4), minutes_per_week=120)
+    sync_learners(course, [Sent("s/1", situation, ["goals"], "Demo student Ñ 学")], by=owner)
+    change_unit(course, "css", due=date(2027, 4, 30), credits=1.5, description="**Bold** “text”\n\\ 🙂")
+    approve_all(course)
+    rename(course, "git", "versions")
+    waive_unit(world.learner, "html")
+    complete_unit(world.learner, "css")
+    create_api_key(owner, "Demo key", course=course)
+    keep_upload(BytesIO(b"code\na\n"), "demo.csv", by=owner)
+
+    platform = lti.Platform.objects.create(name="Demo LMS", issuer="https://lms.example.edu", is_active=False)
+    lti.Membership.objects.create(
+        lms_course=lti.LmsCourse.objects.create(platform=platform, context_id="1", course=course),
+        identity=lti.Identity.objects.create(issuer=platform.issuer, subject="1", user=world.student),
+        learner=world.learner,
+        score=0.25,
+    )
+    lti.Invitation.objects.create(name="Demo", hashed_token="0", expires_at=timezone.now())
+    lti.SigningKey.objects.create(key_id="demo", private_pem="not a key", retired_at=timezone.now())
+    lti.SpentNonce.objects.create(nonce="demo")
+    empty = [model for model in apps.get_app_config("courses").get_models() if not model.objects.exists()]
+    assert [model.__name__ for model in empty] == ["Worker"], empty
+
+
+def print_contents():
+    def rows(model, *columns):
+        return list(model.objects.order_by("pk").values_list(*columns))
+
+    contents = {
+        "accounts": rows(User, "username", "password", "first_name", "last_name", "email", "is_staff"),
+        "courses": [_course(course) for course in Course.objects.order_by("pk")],
+        "keys": rows(ApiKey, "owner__username", "course__code", "name", "hashed_key"),
+        "webhooks": rows(Webhook, "owner__username", "url", "events"),
+        "deliveries": rows(Delivery, "message_id", "payload"),
+        "members": rows(
+            lti.Membership, "lms_course__platform__issuer", "identity__subject", "learner", "score"
+        ),
+    }
+    print(json.dumps(contents, default=str, sort_keys=True))
+
+
+def _course(course):
+    snapshot = snapshot_of(course)
+    return {
+        "file": course_to_data(snapshot.curriculum),
+        "instructors": sorted(course.instructors.values_list("username", flat=True)),
+        "learners": [
+            {
+                "id": learner.public_id,
+                "file": learner_to_data(situation_of(learner, snapshot)) | {"as_of": None},
+                "marks": marks_of(learner, snapshot),
+                "paths": [_path(path, snapshot) for path in learner.paths.order_by("pk")],
+                "runs": list(learner.runs.order_by("pk").values_list("status", "error", "created_at")),
+            }
+            for learner in course.learners.order_by("pk")
+        ],
+    }
+
+
+def _path(path, snapshot):
+    plan = plan_to_data(load_plan(path.plan, snapshot))
+    return {
+        "about": [path.status, path.version, path.note, path.created_at, path.decided_by],
+        "steps": [
+            [step[key] for key in ("code", "start", "finish", "reasons_data")] for step in plan["steps"]
+        ],
+        "skipped": [skip["code"] for skip in plan["skipped"]],
+    }
