@@ -1,6 +1,6 @@
 """Rules as calendars write them: "MATH 100 and one of PHYS 111, PHYS 112", "A/B; C".
 
-From the loosest to the tightest, a rule is split at ";" and full stops, at commas, at "and" and "or", and at "/".
+A rule is split first at ";" and full stops, then at commas, then at "and" and "or", and last at "/".
 """
 
 import re

@@ -8,6 +8,8 @@ from sequencer.curriculum.course import LINK_FIELDS, Curriculum, Group, Unit
 from sequencer.curriculum.findings import Finding
 from sequencer.curriculum.rules import substitute
 
+from .remarks import NOTE_MARK, with_notes
+
 DateOrder: TypeAlias = Literal["dmy", "mdy"]
 DecimalMark: TypeAlias = Literal[".", ","]
 
@@ -50,7 +52,8 @@ class CourseFile:
 def merge_into(existing: Curriculum, file: CourseFile) -> Curriculum:
     """The file's units and groups, in its order, with what it does not carry kept from `existing`.
 
-    A kept rule or link loses the units that the file no longer has.
+    A kept rule or link loses the units that the file no longer has. A value that the file has for only
+    some units, such as a link, fills a blank. Notes that an earlier import wrote give way to this one's.
     """
     read = file.curriculum
     groups = read.groups if "group" in file.unit_fields else _kept_groups(existing, read)
@@ -71,17 +74,25 @@ def merge_into(existing: Curriculum, file: CourseFile) -> Curriculum:
         values = kept(existing.group_by_code.get(group.code), GROUP_FIELDS - carried)
         quota = {name: getattr(group, name) for name in carried & {"choose", "choose_credits"}}
         if any(quota.values()):  # A group has one quota, and only an optional group has any.
-            return replace(group, **values | {"kind": "optional", "choose": 0, "choose_credits": 0} | quota)
-        if values.get("kind", group.kind) != "optional":
+            values.update({"kind": "optional", "choose": 0, "choose_credits": 0}, **quota)
+        elif values.get("kind", group.kind) != "optional":
             values |= {"choose": 0, "choose_credits": 0}
         return replace(group, **values)
 
+    def updated(unit: Unit) -> Unit:
+        values = kept(existing.unit_by_code.get(unit.code), UNIT_FIELDS - file.unit_fields)
+        if "notes" in values:
+            lines = values["notes"].split("\n")
+            own = [
+                line for line in lines if not ("requires" in file.unit_fields and line.startswith(NOTE_MARK))
+            ]
+            values["notes"] = with_notes("\n".join(own), unit.notes.splitlines())
+        blanks = [name for name in ("url", "description", "due") if not values.get(name)]
+        return replace(unit, **{name: value for name, value in values.items() if name not in blanks})
+
     return replace(
         existing,
-        units=tuple(
-            replace(unit, **kept(existing.unit_by_code.get(unit.code), UNIT_FIELDS - file.unit_fields))
-            for unit in read.units
-        ),
+        units=tuple(map(updated, read.units)),
         groups=tuple(merged(group) for group in groups),
         **{name: getattr(read, name) for name in file.settings},
     )

@@ -139,7 +139,7 @@ def course_from_data(data: object) -> Curriculum:
         listed=sum(len(getattr(unit, link)) for unit in course.units for link in LINK_FIELDS),
     )
     findings: list[Finding] = []
-    values = course.given() | {
+    values: dict[str, Any] = course.given() | {
         "groups": _built(Group, course.groups, findings),
         "units": _built(Unit, course.units, findings),
     }

@@ -4,7 +4,7 @@ import io
 import os
 import re
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -15,10 +15,13 @@ from sequencer.curriculum.findings import Finding, InvalidInput
 from sequencer.curriculum.limits import MAX_ARCHIVE_BYTES, MAX_FILE_BYTES
 
 from .archive import Zip, read_tar
+from .cartridge import read_cartridge
+from .cartridge_files import MANIFEST
 from .columns import COLUMN_FIELDS, find_layout, header_score
 from .course_file import NO_OPTIONS, CourseFile, ReadOptions
 from .delimited import read_delimited
 from .json_course import read_json_course
+from .moodle import INDEX, STRUCTURE_FILE, read_moodle
 from .size_limits import megabytes, refuse_past_limit
 from .spreadsheet import read_spreadsheet
 from .table import Table
@@ -40,6 +43,13 @@ _OTHER_FORMATS = {
     b"<?xml": "an XML file. If it is part of an LMS's export, give the whole archive",
     b"<!doctype": "a web page",
     b"<html": "a web page",
+}
+_OTHER_ARCHIVES = {
+    "content.xml": "an OpenDocument file. Save it as XLSX or CSV",
+    "Index/Document.iwa": "a Numbers or Pages file. Export it as XLSX or CSV",
+    "xl/workbook.bin": "a binary workbook (.xlsb). Save it as XLSX or CSV",
+    "word/document.xml": "a Word document",
+    "moodle.xml": "a backup from Moodle 1. Restore it in a later Moodle, and back it up from there",
 }
 
 
@@ -169,7 +179,27 @@ def _table(stream: BinaryIO, kind: _Kind, options: ReadOptions) -> Table:
 
 
 def _read_archive(stream: BinaryIO, kind: _Kind) -> CourseFile:
-    _refuse("The archive holds no course.", _FORMATS)
+    if kind == "tar":
+        files = read_tar(stream, STRUCTURE_FILE.fullmatch)
+    else:
+        archive = Zip(stream)
+        if (folder := _folder_of(MANIFEST, archive.entries)) is not None and INDEX not in archive.entries:
+            return read_cartridge(archive, folder)
+        for entry, what in _OTHER_ARCHIVES.items():
+            if entry in archive.entries:
+                _refuse(f"The file is {what}.", _FORMATS)
+        names = list(filter(STRUCTURE_FILE.fullmatch, archive.entries))
+        archive.expect(names)
+        files = {name: archive.read(name) for name in names}
+    if (folder := _folder_of(INDEX, files)) is None:
+        _refuse(f"The archive holds no course: it has neither {MANIFEST} nor {INDEX}.", _FORMATS)
+    return read_moodle(files, folder)
+
+
+def _folder_of(name: str, paths: Iterable[str]) -> str | None:
+    """The top, or else a folder just below it."""
+    found = [path.removesuffix(name) for path in paths if name in (path, path.partition("/")[2])]
+    return min(found, key=len, default=None)
 
 
 def _refuse(message: str, fix: str) -> NoReturn:

@@ -58,7 +58,7 @@ def course_of(records: Sequence[Record], table: Table, options: ReadOptions, rem
             check_rule_texts([text])
             reader.read(links, "requires", text, record.place("group_requires"), code)
         group_notes[code] = links.notes
-        groups.append(_group(code, given, links, remarks))
+        groups.append(_group(given, links, remarks))
     units = [
         _unit(record, given, reader, group_notes.pop(given.get("group", ""), []), remarks)
         for record, given in rows
@@ -177,19 +177,21 @@ def _group_details(
             first, value = details.setdefault(given["group"], {}).setdefault(name, (record, given[name]))
             if value != given[name]:
                 message = (
-                    f"{record.place(name)}: the group {quoted(given['group'])} has {quoted(str(given[name]))} "
-                    f"as its “{name}” here, but {quoted(str(value))} in row {first.row.number}."
+                    f"{record.place(name)}: the group {quoted(given['group'])} has "
+                    f"{quoted(str(given[name]))} as its “{name}” here, "
+                    f"but {quoted(str(value))} in row {first.row.number}."
                 )
                 remarks.error(message, "invalid_field", "Make them agree, or fill in only one.")
     check_count(len(details), MAX_GROUPS, "groups")
     return details
 
 
-def _group(code: str, given: dict[str, tuple[Record, Any]], links: Links, remarks: Remarks) -> Group | None:
+def _group(given: dict[str, tuple[Record, Any]], links: Links, remarks: Remarks) -> Group | None:
     fields = {name: given[column][1] for name, column in GROUP_COLUMNS.items() if column in given}
+    fields.pop("requires", None)
     fields.setdefault("kind", "optional" if fields.keys() & {"choose", "choose_credits"} else "compulsory")
     try:
-        return Group(**fields | {"code": code, "requires": links.requires})
+        return Group(**fields, requires=links.requires)
     except InvalidField as refusal:
         column = GROUP_COLUMNS[refusal.field]
         place = given.get(column, given["group"])[0].place(column)
@@ -204,7 +206,8 @@ def _unit(
     for name in _RULES:
         if name in record.cells:
             reader.read(links, name, record.cells[name], record.place(name), record.code[:200])
-    fields = {name: value for name, value in given.items() if name not in GROUP_DETAILS} | links.lists
+    fields = {name: value for name, value in given.items() if name not in GROUP_DETAILS}
+    fields |= links.lists
     fields |= {"requires": links.requires, "notes": with_notes(given.get("notes", ""), links.notes)}
     try:
         return Unit(**fields)

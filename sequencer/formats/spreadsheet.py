@@ -121,7 +121,10 @@ def _is_footnote(record: Record, records: Sequence[Record]) -> bool:
 
 
 def _add_subjects(records: Sequence[Record], options: ReadOptions) -> list[str]:
-    """Joins "MATH" and "101" from two columns, if numbers repeat or rules say "MATH 101". Gives the header."""
+    """Joins "MATH" and "101" from two columns, if numbers repeat or rules say "MATH 101".
+
+    Gives the key of the header that it used.
+    """
     units = [record for record in records if record.code]
     column = units[0].layout.find(*_SUBJECT_HEADERS) if units else None
     if column is None or units[0].layout.names[column] in options.columns:

@@ -18,7 +18,7 @@ _INVISIBLE = "\ufeff\u200b"
 
 
 class Row(NamedTuple):
-    """`number` counts from 1, as a spreadsheet program shows it. Cells are trimmed, and the last is filled."""
+    """`number` counts from 1, as a spreadsheet program shows it. Cells are trimmed. The last is filled."""
 
     number: int
     cells: tuple[str, ...]

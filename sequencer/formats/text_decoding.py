@@ -34,7 +34,8 @@ def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, str]:
         if "\x00" in text or len(_CONTROL.findall(text, 0, 2_000)) > 50:
             _refuse("The file is not text, a workbook or an LMS archive.", "Save it as CSV or XLSX.")
         return text, name
-    _refuse(f"Line {line} is not {asked or marked or 'utf-8'} text.", "Choose the file's encoding.")
+    message = f"Line {line} is not {asked or marked or 'utf-8'} text."
+    raise InvalidInput(Finding("error", message, kind="encoding", fix="Choose the file's encoding."))
 
 
 def marked_encoding(data: bytes) -> str | None:

@@ -1,0 +1,60 @@
+"""`coursepath convert`: a course file in another format."""
+
+import os
+import shutil
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandError
+
+from courses.management.base import ProductCommand
+from courses.management.course_arguments import add_course_options, read_course_argument
+from courses.management.terminal import Terminal
+from sequencer.curriculum.diagnosis.naming import counted
+from sequencer.formats import write_course
+from sequencer.formats.writing import MEDIA_TYPES
+
+
+class Command(ProductCommand):
+    help = "Writes a course file in the format that OUT's extension names: .json, .csv, .tsv or .xlsx."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("source", metavar="IN", help="a course file in any supported format, or -")
+        parser.add_argument("target", metavar="OUT", type=Path, help="the file to write or replace")
+        add_course_options(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        source, target = Path(options["source"]), Path(options["target"])
+        format = target.suffix.lower().removeprefix(".")
+        if format not in MEDIA_TYPES:
+            endings = ", ".join(f".{each}" for each in MEDIA_TYPES)
+            raise CommandError(f"{target}: the name must end in one of {endings}, which sets the format.")
+        if source.exists() and target.exists() and source.samefile(target):
+            raise CommandError(f"{target}: this is the file to be read. Choose another name.")
+        file = read_course_argument(source, options)
+        export = write_course(file.curriculum, format)
+        _replace(target, export.data)
+
+        notices = Terminal(self.stderr)
+        for warning in file.warnings:
+            notices.line(f"Warning: {warning}")
+        if export.left_out:
+            notices.line(
+                f"A spreadsheet leaves out these settings: {', '.join(export.left_out)}. JSON keeps them."
+            )
+        Terminal(self.stdout).line(f"Wrote {counted(len(file.curriculum.units), 'unit')} to {target}.")
+
+
+def _replace(target: Path, data: bytes) -> None:
+    """A write that fails halfway leaves the earlier file whole."""
+    real = target.resolve()
+    draft = real.with_name(f".{real.name}.{os.getpid()}.part")
+    try:
+        draft.write_bytes(data)
+        if real.is_file():
+            shutil.copymode(real, draft)
+        draft.replace(real)
+    except OSError as failure:
+        draft.unlink(missing_ok=True)
+        raise CommandError(f"{target}: {failure.strerror or failure}") from failure
