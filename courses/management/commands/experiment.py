@@ -3,6 +3,7 @@
 import json
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
@@ -19,7 +20,8 @@ from sequencer.curriculum.findings import InvalidInput
 if TYPE_CHECKING:
     from sequencer.lab.study import Design, Study
 
-COURSE_CASES = 10
+# A course past the first size gets fewer cases by default, so that its study takes minutes at most.
+SMALL_COURSE, FEW_CASES = 30, 10
 # Past this size the paper's solvers seldom finish within the default limit, and take hours to fail.
 LARGE_CASE = 250
 
@@ -31,7 +33,12 @@ class Command(ProductCommand):
         add = parser.add_argument
         add("--out", type=Path, required=True, metavar="DIR", help="the folder for the two files")
         add("--seed", type=int, metavar="N", help="settles the cases and every run (default: 1)")
-        add("--cases", type=int, metavar="N", help=f"how many (default: 100, or {COURSE_CASES} for a course)")
+        add(
+            "--cases",
+            type=int,
+            metavar="N",
+            help=f"how many (default: 100, or {FEW_CASES} for a course of over {SMALL_COURSE} units)",
+        )
         add(
             "--max-calls", type=int, metavar="N", help="fitness calls before a run gives up (default: 200000)"
         )
@@ -92,11 +99,16 @@ class Command(ProductCommand):
             file = read_course_argument(options["course"], options)
             for warning in file.warnings:
                 self.stderr.write(printable(f"Warning: {warning}"), style_func=str)
-            design = Design(source=file.curriculum, **({"cases": COURSE_CASES, "rounds": 1} | scope))
+            course = file.curriculum
+            course = replace(
+                course, title=course.title or course.code or Path(options["course"]).stem.strip("-")
+            )
+            fewer = {"cases": FEW_CASES} if Design(source=course, cases=FEW_CASES).size > SMALL_COURSE else {}
+            design = Design(source=course, **({"rounds": 1} | fewer | scope))
         if design.size > LARGE_CASE and options["max_calls"] is None:
             raise CommandError(
-                f"A case has {design.size:,} units. Past {LARGE_CASE}, the paper's solvers can take hours and "
-                "still find no valid order. To run them anyway, set a limit, such as --max-calls 1000."
+                f"A case has {design.size:,} units. Past {LARGE_CASE}, the paper's solvers can take hours "
+                "and still find no valid order. To run them anyway, set a limit, such as --max-calls 1000."
             )
         return design
 
@@ -121,15 +133,12 @@ def _writable(folder: Path, name: str) -> Path:
 def _show(terminal: Terminal, study: "Study") -> None:
     from sequencer.lab.conclusions import conclusions
     from sequencer.lab.report.overview import cautions
+    from sequencer.lab.report.tables import mean_calls
 
     terminal.table(
         [Column("Solver"), Column("Solved", "number"), Column("Mean calls", "number")],
         (
-            [
-                trials.solver.title,
-                f"{trials.solved:,} of {len(trials.runs):,}",
-                f"{trials.sample.mean():,.0f}",
-            ]
+            [trials.solver.title, f"{trials.solved:,} of {len(trials.runs):,}", mean_calls(trials)]
             for trials in study.trials.values()
         ),
     )

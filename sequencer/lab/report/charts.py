@@ -27,7 +27,7 @@ _SHIFT = 0.14
 _LOG_FROM_RATIO = 12
 
 
-def boxes(comparison: Comparison, published: Published) -> Markup:
+def boxes(comparison: Comparison, published: Published | None) -> Markup:
     figure, (axes,) = _figure(3.2)
     places = np.arange(len(comparison.samples))
     line = {"color": OURS, "linewidth": 1.2}
@@ -42,25 +42,27 @@ def boxes(comparison: Comparison, published: Published) -> Markup:
         flierprops={"markeredgecolor": OURS, "markersize": 3.5},
         label="Here",
     )
-    theirs = [published.summaries[name] for name in comparison.samples]
-    ranges = [(each.minimum, each.median, each.maximum) for each in theirs]
-    _ranges(axes, list(places + 1.5 * _SHIFT), ranges, PAPER, "Paper: minimum, median, maximum")
+    if published:
+        theirs = [published.summaries[name] for name in comparison.samples]
+        ranges = [(each.minimum, each.median, each.maximum) for each in theirs]
+        _ranges(axes, list(places + 1.5 * _SHIFT), ranges, PAPER, "Paper: minimum, median, maximum")
     _finish(axes, list(comparison.samples), "Fitness calls")
     return _svg(figure)
 
 
-def intervals(comparison: Comparison, published: Published) -> Markup:
+def intervals(comparison: Comparison, published: Published | None) -> Markup:
     figure, (axes,) = _figure(2.7)
     names = list(comparison.samples)
     ours = [mean_interval(comparison.summaries[name], len(comparison.samples[name])) for name in names]
-    theirs = [mean_interval(published.summaries[name], paper.CASES) for name in names]
     _ranges(axes, [place - _SHIFT / 2 for place in range(len(names))], ours, OURS, "Here")
-    _ranges(axes, [place + _SHIFT / 2 for place in range(len(names))], theirs, PAPER, "Paper")
+    if published:
+        theirs = [mean_interval(published.summaries[name], paper.CASES) for name in names]
+        _ranges(axes, [place + _SHIFT / 2 for place in range(len(names))], theirs, PAPER, "Paper")
     _finish(axes, names, "Mean fitness calls")
     return _svg(figure)
 
 
-def histograms(comparison: Comparison, published: Published) -> Markup:
+def histograms(comparison: Comparison, published: Published | None) -> Markup:
     figure, panels = _figure(4.2, rows=2, columns=2)
     top = 1.05 * max(sample.max() for sample in comparison.samples.values())
     edges, calls = np.linspace(0, top, 31), np.linspace(0, top, 200)
@@ -71,8 +73,8 @@ def histograms(comparison: Comparison, published: Published) -> Markup:
         if logs.std() > 1e-6:
             fitted = stats.lognorm.pdf(calls, logs.std(ddof=1), scale=np.exp(logs.mean()))
             axes.plot(calls, scale * fitted, color=OURS, label="Lognormal fit")
-        mean, _, deviation, *_ = published.summaries[name]
-        if top > mean / 10 and edges[1] < mean:
+        if published:
+            mean, _, deviation, *_ = published.summaries[name]
             spread = 1 + (deviation / mean) ** 2
             theirs = stats.lognorm.pdf(calls, np.sqrt(np.log(spread)), scale=mean / np.sqrt(spread))
             label = "Lognormal with the paper’s mean and deviation"

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from importlib.resources import files
 
 from .. import paper
-from ..study import Study, Tuning
+from ..cases import Shape
+from ..paper import Published
+from ..statistics import Comparison
+from ..study import Study
 from . import overview, tables
 from .figures import chart, example
 from .markup import Markup, section, tag
@@ -27,7 +30,7 @@ def render_page(study: Study) -> str:
         "conclusions": overview.verdicts(study),
         "solvers": _everyone(study),
         "swarm": _swarm(study),
-        "genetic": _genetic(study.tunings["ga_pivot"]),
+        "genetic": _genetic(study),
         "duel": _duel(study),
         "growth": _growth(study),
         "tuning": _other_tuning(study),
@@ -42,6 +45,12 @@ def render_page(study: Study) -> str:
     )
     body = tag("body", overview.opening(study), tag("nav", *links), tag("main", *sections.values()))
     return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
+
+
+def _drawn(study: Study, ours: Comparison, theirs: Published) -> tuple[Comparison, Published | None]:
+    """On cases of another size, the paper's marks would only flatten ours. The tables keep its numbers."""
+    source = study.design.source
+    return ours, theirs if isinstance(source, Shape) and source.units == Shape().units else None
 
 
 def _everyone(study: Study) -> Markup:
@@ -66,6 +75,7 @@ def _everyone(study: Study) -> Markup:
 
 def _swarm(study: Study) -> Markup:
     data = study.swarms, paper.SWARMS
+    drawn = _drawn(study, *data)
     return section(
         "swarm",
         "Four configurations of the swarm",
@@ -76,25 +86,28 @@ def _swarm(study: Study) -> Markup:
             "replaces it.",
         ),
         tables.summaries("Table 1", "Fitness calls of each configuration.", *data),
-        chart("Figure 1", "The spread of calls in each configuration.", "boxes", *data),
-        chart("Figure 2", "Histograms of the calls, with a lognormal fit.", "histograms", *data),
+        chart("Figure 1", "The spread of calls in each configuration.", "boxes", *drawn),
+        chart("Figure 2", "Histograms of the calls, with a lognormal fit.", "histograms", *drawn),
         tables.anova(study.swarms.anova, paper.SWARMS.anova),
         tag(
             "p", "The paper’s F and R² do not agree: with 400 runs, that R² gives F = 30.98.", class_="aside"
         ),
-        chart("Figure 3", "Mean calls of each configuration, with 95% intervals.", "intervals", *data),
+        chart("Figure 3", "Mean calls of each configuration, with 95% intervals.", "intervals", *drawn),
         tables.paired("Table 2", *data),
         tables.against_best("Table 3", "Configurations", *data),
     )
 
 
-def _genetic(tuning: Tuning) -> Markup:
+def _genetic(study: Study) -> Markup:
+    tuning = study.tunings["ga_pivot"]
+
     def parameters() -> Iterator[Markup]:
         for place, (name, title, _) in enumerate(tuning.solver.parameters):
             data = tuning.comparisons[name], paper.PARAMETERS[name]
+            drawn = _drawn(study, *data)
             yield tag("h3", title)
             yield chart(
-                f"Figure {4 + place}", f"{title}: mean calls, with 95% intervals.", "intervals", *data
+                f"Figure {4 + place}", f"{title}: mean calls, with 95% intervals.", "intervals", *drawn
             )
             yield tables.against_best(f"Table {6 + place}", title, *data)
 
@@ -117,12 +130,13 @@ def _genetic(tuning: Tuning) -> Markup:
 
 def _duel(study: Study) -> Markup:
     data = study.duel, paper.DUEL
+    drawn = _drawn(study, *data)
     return section(
         "duel",
         "The swarm against the genetic algorithm",
         tag("p", "Configuration 0 meets the GA at the setting that the paper found best."),
-        chart("Figure 8", "The spread of calls of the two.", "boxes", *data),
-        chart("Figure 9", "Mean calls of the two, with 95% intervals.", "intervals", *data),
+        chart("Figure 8", "The spread of calls of the two.", "boxes", *drawn),
+        chart("Figure 9", "Mean calls of the two, with 95% intervals.", "intervals", *drawn),
         tables.anova(study.duel.anova, paper.DUEL.anova),
         example("Figure 10", study.design.test_cases[0], study.trials["pso0"].runs[0]),
     )

@@ -105,7 +105,7 @@ def anova(ours: Anova | None, theirs: Anova | None) -> Markup:
 def rounds(tuning: Tuning) -> Markup:
     def line(name: str, trials: Trials) -> Markup:
         values = (str(trials.solver.settings[each.name]) for each in tuning.solver.parameters)
-        return row(name, [*values, _mean_calls(trials)])
+        return row(name, [*values, mean_calls(trials)])
 
     rows = [line(f"Pivot of round {place + 1}", each.pivot) for place, each in enumerate(tuning.sweeps)]
     headers = ("Setting", *(each.title for each in tuning.solver.parameters), "Mean calls")
@@ -120,7 +120,7 @@ def everyone(all_trials: Iterable[Trials]) -> Markup:
         theirs = paper.MEANS.get(trials.solver.key)
         name = joined([trials.solver.title, tag("small", settings_text(trials.solver))])
         left = sum(run.violations for run in trials.runs) / len(trials.runs)
-        calls = beside(_mean_calls(trials), number(theirs, 0) if theirs else None)
+        calls = beside(mean_calls(trials), number(theirs, 0) if theirs else None)
         return row(name, (f"{trials.solved:,} of {len(trials.runs):,}", calls, number(left), _time(trials)))
 
     headers = ("Solver", "Solved", "Mean calls", "Violations left", "CPU ms")
@@ -131,7 +131,7 @@ def growth(rows_by_size: Mapping[int, Sequence[Trials]]) -> Markup:
     def cell(trials: Trials) -> Markup:
         unsolved = len(trials.runs) - trials.solved
         notes = [f"{_time(trials)} ms", *([f"{unsolved:,} unsolved"] if unsolved else [])]
-        return joined([_mean_calls(trials), *(tag("small", note) for note in notes)])
+        return joined([mean_calls(trials), *(tag("small", note) for note in notes)])
 
     sizes = (
         joined([f"{size:,} units", tag("small", f"{len(column[0].runs):,} cases")])
@@ -141,7 +141,7 @@ def growth(rows_by_size: Mapping[int, Sequence[Trials]]) -> Markup:
     return table("", "Mean calls and CPU time for one case, as cases grow.", ("Solver", *sizes), rows)
 
 
-def _mean_calls(trials: Trials) -> str:
+def mean_calls(trials: Trials) -> str:
     return ("" if trials.solved == len(trials.runs) else "over ") + number(trials.sample.mean(), 0)
 
 

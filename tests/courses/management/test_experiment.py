@@ -53,6 +53,7 @@ def test_the_report_has_every_table_and_figure_of_the_paper_and_every_verdict(ou
     report = unescape((out / "report.html").read_text(encoding="utf-8"))
     assert re.findall(r"<b>Table (\d+)\.", report) == [str(number) for number in range(1, 10)]
     assert re.findall(r"<b>Figure (\d+)\.", report) == [str(number) for number in range(1, 11)]
+    assert report.count(">Paper") == 8
     assert re.findall(r'<h3>([^<]*)</h3><span class="badge [^"]*">([^<]*)', report) == [
         (each["claim"], each["verdict"].capitalize()) for each in results_in(out)["conclusions"]
     ]
@@ -81,12 +82,22 @@ def test_a_course_is_compared_and_tuned_and_its_words_stay_text(tmp_path, no_cha
     assert status_of("--out", tmp_path, "--course", course_in(tmp_path, units, title=HOSTILE)) == 0
     results = results_in(tmp_path)
     assert results["units"] == ["a + lab", HOSTILE, "z"]
-    assert [case["constraints"] for case in results["cases"]] == [[[0, 1], [0, 2]]] * 10
+    assert [case["constraints"] for case in results["cases"]] == [[[0, 1], [0, 2]]] * 100
     assert len(results["tuning"]["ga_pivot"]["rounds"][0]) == 16
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<img" not in report
     assert f"on {HOSTILE}</h1>" in unescape(report)
     assert "not the paper’s default cases" in capsys.readouterr().out
+
+
+def test_a_larger_course_gets_fewer_cases_and_charts_of_its_own_scale(tmp_path):
+    sheet = tmp_path / "algebra.csv"
+    sheet.write_text("code,requires\nu0,\n" + "".join(f"u{number},u0\n" for number in range(1, 31)))
+    assert status_of("--out", tmp_path, "--course", sheet, "--max-calls", 200) == 0
+    design = results_in(tmp_path)["design"]
+    assert (design["course"], design["cases"]) == ("algebra", 10)
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (report.count(">Here</text>"), report.count(">Paper")) == (9, 0)
 
 
 def test_without_matplotlib_the_tables_are_written_and_the_remedy_is_named(tmp_path, no_charts, capsys):
