@@ -8,7 +8,8 @@ from playwright.sync_api import sync_playwright
 
 
 @pytest.fixture(scope="module")
-def browser():
+def chromium():
+    """Calls one of Playwright's ways to start it, by name."""
     found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
     executable = os.environ.get("CHROMIUM") or next(found, None)
     if executable is None:
@@ -16,7 +17,13 @@ def browser():
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         # Playwright runs an event loop in this thread, which Django would take for async code.
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        yield playwright.chromium.launch(executable_path=executable, args=["--disable-quic"])
+        options = {"executable_path": executable, "args": ["--disable-quic"]}
+        yield lambda way, *arguments: getattr(playwright.chromium, way)(*arguments, **options)
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    return chromium("launch")
 
 
 @pytest.fixture

@@ -40,7 +40,7 @@ def link_new_course(lms_course: LmsCourse, instructor: User, *, original: Course
     if original:
         course = copy_course(original, instructor, code=code, title=title or original.title)
     else:
-        course = create_course(Curriculum(code=code, title=title), instructor, draft=True)
+        course = create_course(Curriculum(units=(), code=code, title=title), instructor, draft=True)
     return link_course(lms_course, course)
 
 

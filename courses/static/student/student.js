@@ -21,3 +21,9 @@ document.addEventListener("htmx:beforeSwap", (swap) => {
   };
   document.addEventListener("htmx:afterSwap", restore, { once: true });
 });
+
+// Inside an LMS's frame, another site opens in a window of its own: most refuse to be framed.
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("a[href]");
+  if (window.top !== window && link && link.origin !== location.origin) link.target = "_blank";
+});

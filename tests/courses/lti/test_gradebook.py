@@ -79,7 +79,7 @@ def test_undoing_and_editing_change_the_score_and_a_repeat_is_not_sent(lms, lear
 def test_a_group_by_credits_counts_as_its_share_of_units(owner, student):
     units = (Unit("a"), Unit("b", group="g", credits=30), Unit("c", group="g", credits=30), Unit("d"))
     course = create_course(
-        Curriculum("c", groups=(Group("g", "optional", choose_credits=60),), units=units), owner
+        Curriculum(units, code="c", groups=(Group("g", "optional", choose_credits=60),)), owner
     )
     (learner,) = enrol(course, [student])
     complete_unit(learner, "b")

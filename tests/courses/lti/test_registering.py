@@ -1,6 +1,7 @@
 """Registering an LMS by hand and by link, and the keys that it reads."""
 
 import json
+import re
 from datetime import timedelta
 
 import jwt
@@ -113,7 +114,8 @@ def link(lms, administrator):
         return 201, {"client_id": "client", TOOL: {"deployment_id": "one"}}, []
 
     lms.instead |= {"/configuration": (200, lms.configuration, []), "/register": register}
-    address = administrator.post(reverse("admin:platforms"), {"name": "Campus LMS"}).context["link"]
+    page = administrator.post(reverse("admin:platforms"), {"name": "Campus LMS"}).text
+    address = re.search(r'http://testserver/lti/register/[^"]+', page)[0]
     return f"{address}?openid_configuration={lms.url}/configuration&registration_token=from-the-lms"
 
 
