@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.contrib.auth import login
-from django.contrib.auth.forms import UserCreationForm
+from django.contrib.auth.forms import UserCreationForm, UsernameField
 from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -23,7 +23,7 @@ class SignUpForm(PlainPasswordHelp, UserCreationForm):  # type: ignore[type-arg]
     class Meta:
         model = User
         fields = ["first_name", "last_name", "username", "email"]
-        field_classes = UserCreationForm.Meta.field_classes
+        field_classes = {"username": UsernameField}
         help_texts = {
             "username": _("You sign in with this. Letters, digits and @ . + - _ only."),
             "email": _("For resetting your password."),
