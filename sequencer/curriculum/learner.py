@@ -78,7 +78,10 @@ class Learner:
         lists = {name: getattr(self, name) for name in _UNIT_LISTS}
         for name, codes in (lists | {"pins": chain.from_iterable(self.pins)}).items():
             for code in codes:
-                if code not in curriculum.unit_by_code:
+                if code in curriculum.group_by_code:
+                    message = f"The learner's “{name}” names the group “{code}”."
+                    yield Finding("error", message, (code,), "unknown_code", "List its units instead.", name)
+                elif code not in curriculum.unit_by_code:
                     message = f"The learner's “{name}” names an unknown unit, “{code}”."
                     fix = did_you_mean(code, curriculum.unit_by_code)
                     yield Finding("error", message, (code,), "unknown_code", fix, name)

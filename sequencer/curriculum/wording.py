@@ -26,6 +26,7 @@ PURPOSES = {
     "picked": gettext_noop("You picked it."),
     "goal_needs": gettext_noop("Your goal {0} needs it."),
     "goal_needs_one": gettext_noop("Your goal {0} needs it or an alternative."),
+    "goal_way": gettext_noop("{0} needs it, on the way to your goal {1}."),
     "required": gettext_noop("The course requires it."),
     "required_in_group": gettext_noop("It is a required part of {0}."),
     "unit_needs": gettext_noop("{0} needs it."),

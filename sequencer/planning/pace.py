@@ -110,3 +110,8 @@ def calendar_of(curriculum: Curriculum, learner: Learner) -> Calendar | None:
     if learner.minutes_per_week is None or learner.first_day is None:
         return None
     return Calendar(learner.first_day, learner.minutes_per_week, learner.study_days, curriculum.breaks)
+
+
+def timeline_of(curriculum: Curriculum, learner: Learner, codes: Iterable[str]) -> Timeline | None:
+    calendar = calendar_of(curriculum, learner)
+    return calendar and calendar.timeline(curriculum.unit_by_code[code] for code in codes)

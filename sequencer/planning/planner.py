@@ -1,6 +1,6 @@
 """Runs the stages in turn: diagnose, select, order, verify, pace, explain."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from sequencer.curriculum.course import Curriculum
@@ -9,20 +9,16 @@ from sequencer.curriculum.findings import InvalidInput, errors_in
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.plan import Cost, Plan, Step
 
+from .arrange import Arrangement, Watch
 from .changes import compare
 from .deadlines import date_warnings
 from .explain import skips, step_reasons, wish_warnings
 from .measure import measure_order
-from .pace import Span, calendar_of
+from .pace import Span, calendar_of, timeline_of
 from .per_course import once_per_course
-from .select import begun_units, select_units, selection_of
-from .stages import Ordering, Selection, Timeline
+from .select import select_units, selection_of
 from .verify import violations
 from .wishes import basis_of, changed_wish, with_wishes_of
-
-Watch = Callable[[float], None]
-
-_REBINDINGS = 4
 
 _diagnosis = once_per_course(diagnose)
 
@@ -70,7 +66,7 @@ def measure(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> C
     selection = selection_of(curriculum, learner, order)
     selected = set(selection.units)
     left = [code for code in dict.fromkeys(order) if code in selected]
-    return measure_order(curriculum, learner, selection, _timeline(curriculum, learner, selection), left)
+    return measure_order(curriculum, learner, selection, timeline_of(curriculum, learner, left), left)
 
 
 def warm_up() -> None:
@@ -78,65 +74,6 @@ def warm_up() -> None:
     from . import order
 
     order.warm_up()
-
-
-def _timeline(curriculum: Curriculum, learner: Learner, selection: Selection) -> Timeline | None:
-    calendar = calendar_of(curriculum, learner)
-    return calendar and calendar.timeline(curriculum.unit_by_code[code] for code in selection.units)
-
-
-def _ordered(
-    curriculum: Curriculum,
-    learner: Learner,
-    previous: Plan | None,
-    keep_previous: bool,
-    effort: float,
-    watch: Watch | None,
-) -> tuple[Selection, Ordering]:
-    from .order import order_units  # This loads Numba, which a process that never searches does without.
-
-    selection = select_units(curriculum, learner, previous)
-    timeline = _timeline(curriculum, learner, selection)
-    selected = set(selection.units)
-    kept = [code for code in dict.fromkeys(previous.order if previous else ()) if code in selected]
-    is_dated = any(unit.opens or unit.due for unit in curriculum.units if unit.code in selected)
-    # With no pace, units go by their dates, and half a bundle would lose the dates of its finished half.
-    leading = begun_units(curriculum, learner, kept) if is_dated and timeline is None else ()
-    watch = watch and _rising(watch)
-
-    def order(selection: Selection, earlier: Sequence[str]) -> Ordering:
-        return order_units(
-            curriculum,
-            learner,
-            selection.led_by(leading),
-            timeline,
-            earlier,
-            keep_previous=keep_previous,
-            effort=effort,
-            watch=watch,
-        )
-
-    ordering = order(selection, kept)
-    # The order may meet an "or" sooner by its other side, which would free a unit to keep a date. The next
-    # plan would find that out and move it, so this one does.
-    for _ in range(_REBINDINGS if is_dated and selection.sides and not keep_previous else 0):
-        rebound = replace(selection_of(curriculum, learner, ordering.order), timed_out=selection.timed_out)
-        if rebound == selection or order(rebound, ordering.order).order == ordering.order:
-            break
-        selection, ordering = rebound, order(rebound, kept)
-    return selection, ordering
-
-
-def _rising(watch: Watch) -> Watch:
-    """One plan may take several searches, and the fraction shown must never go back."""
-    shown = 0.0
-
-    def report(fraction: float) -> None:
-        nonlocal shown
-        shown = max(shown, fraction)
-        watch(shown)
-
-    return report
 
 
 def _make(
@@ -151,7 +88,10 @@ def _make(
     if errors := errors_in(_diagnosis(curriculum)):
         raise InvalidInput(*errors, unit_count=len(curriculum.units))
     learner.check_against(curriculum)
-    selection, (order, cost, solver) = _ordered(curriculum, learner, previous, keep_previous, effort, watch)
+    selection = select_units(curriculum, learner, previous)
+    earlier = previous.order if previous else ()
+    arrangement = Arrangement(curriculum, learner, selection, earlier, keep_previous, effort, watch)
+    selection, (order, cost, solver) = arrangement.best()
     if faults := violations(curriculum, learner, order):
         raise PlanRejected(f"The engine made an order that breaks a rule: {faults[0]}")
 

@@ -59,7 +59,11 @@ class Places:
             *self._needs(unit),
             *self._recommendations(unit),
         ]
-        return iter(reasons or [self._plain(unit, previous)])
+        # Two sentences about the same other unit would say one thing twice.
+        distinct: dict[object, Reason] = {}
+        for reason in reasons or [self._plain(unit, previous)]:
+            distinct.setdefault(reason.units[:1] or reason.kind, reason)
+        return iter(distinct.values())
 
     def _topic_runs(self) -> list[dict[str, range]]:
         """For each place, and each topic of its unit, the unbroken run of units that have that topic."""

@@ -47,8 +47,15 @@ class Purposes:
             yield Reason("picked")
         if code in self.needed_by_goal:
             yield Reason("goal_needs", (self.needed_by_goal[code],))
-        elif code in self.leads_to_goal:
-            yield Reason("goal_needs_one", (self.leads_to_goal[code],))
+        elif goal := self.leads_to_goal.get(code):
+            needers = [self.partner_of[code]] if code in self.partner_of else []
+            needers += [
+                each.code for each in self.after.get(code, ()) if each.is_certain and each.cause != "pin"
+            ]
+            if needer := next((each for each in needers if self.leads_to_goal.get(each) == goal), None):
+                yield Reason("goal_way", (needer, goal))
+            else:
+                yield Reason("goal_needs_one", (goal,))
 
     def _needed(self, code: str) -> Iterator[Reason]:
         needers = [link for link in self.after.get(code, ()) if link.cause != "pin"]

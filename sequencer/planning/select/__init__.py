@@ -1,6 +1,7 @@
 """Select: which units a learner takes, and which side of each "or" they stand on."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
@@ -8,13 +9,14 @@ from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.plan import Plan
 
-from ..stages import Selection
+from ..stages import Selection, Timeline
 from .bind import bind
-from .choose import Choice, Demand, choose
+from .choose import Demand, choose
 from .network import Pin, Remainder, network_of
+from .settle import settled_choice
 from .steady import with_earlier_sides
 
-__all__ = ["begun_units", "select_units", "selection_of"]
+__all__ = ["begun_units", "select_units", "selection_of", "selections_for_dates"]
 
 # Past so many goals, the way to all of them is settled at once, and not goal by goal.
 _GOALS_IN_TURN = 6
@@ -27,8 +29,8 @@ def select_units(curriculum: Curriculum, learner: Learner, previous: Plan | None
     demand = _demand(curriculum, learner, remainder)
     if previous is not None:
         demand = _steady(curriculum, remainder, demand, previous)
-    units, timed_out = _settled_choice(remainder, demand)
-    units = with_earlier_sides(remainder, units, [unit for unit in order if unit in demand.previous], demand)
+    units, timed_out = settled_choice(remainder, demand)
+    units = with_earlier_sides(remainder, units, [u for u in order if u in demand.previous], demand.pins)
     goals = [] if units <= demand.previous else _nodes(curriculum, learner.goals)
     turns = _goal_turns(remainder, [goal for goal in goals if goal in units], units, demand.pins)
     return replace(bind(curriculum, remainder, units, demand.pins, order, turns), timed_out=timed_out)
@@ -39,6 +41,23 @@ def selection_of(curriculum: Curriculum, learner: Learner, order: Sequence[str])
     remainder = _remainder(curriculum, learner)
     units = [unit for unit in _nodes(curriculum, order) if unit not in remainder.done]
     return bind(curriculum, remainder, frozenset(units), _pins(curriculum, learner), units, {})
+
+
+def selections_for_dates(
+    curriculum: Curriculum, learner: Learner, order: Sequence[str], late: Sequence[str], timeline: Timeline
+) -> Iterator[Selection]:
+    """The order's units, bound so as to reach the `late` ones sooner.
+
+    First by the shortest way to them, and then by the sides that open first.
+    """
+    remainder, pins = _remainder(curriculum, learner), _pins(curriculum, learner)
+    units = _nodes(curriculum, order)
+    turns = _goal_turns(remainder, _nodes(curriculum, late), frozenset(units), pins)
+    units.sort(key=lambda unit: turns.get(unit, math.inf))
+    yield bind(curriculum, remainder, frozenset(units), pins, units, {})
+    if timeline.opens:
+        units.sort(key=lambda unit: timeline.opens.get(curriculum.units[unit].code, 0))
+        yield bind(curriculum, remainder, frozenset(units), pins, units, {})
 
 
 def begun_units(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> tuple[str, ...]:
@@ -94,21 +113,6 @@ def _steady(curriculum: Curriculum, remainder: Remainder, demand: Demand, previo
         previous=planned - remainder.done,
         unsettled=frozenset(q for q in network.quotas if not unforeseen.isdisjoint(network.parts[q])),
     )
-
-
-def _settled_choice(remainder: Remainder, demand: Demand) -> Choice:
-    """A choice that choosing again, with itself as the previous one, would leave as it is."""
-    following = replace(demand, interesting=frozenset(), picked=frozenset()) if demand.lean else demand
-    choice = choose(remainder, following, within=demand.previous) if demand.previous else None
-    if choice is None:
-        choice = choose(remainder, demand)
-        assert choice is not None
-        if not demand.previous and following == demand:
-            return choice
-    while choice.units != following.previous and not choice.timed_out:
-        following = replace(following, previous=choice.units)
-        choice = choose(remainder, following, within=choice.units) or choice
-    return choice
 
 
 def _goal_turns(

@@ -26,7 +26,7 @@ def bind(
     bound side in place, so the bindings cannot form a loop.
     """
     pins = [pin for pin in pins if units.issuperset(pin)]
-    kept = _keepable(remainder, units, [], pins)
+    kept = keepable_pins(remainder, units, pins)
     places = _previous_places(remainder, units, previous)
     moments = walk(
         remainder,
@@ -50,6 +50,10 @@ def bind(
         suspended_pins=tuple((codes[pin[0]], codes[pin[1]]) for pin in pins if pin not in honoured),
         sides=frozenset(link for link, is_certain in links.items() if not is_certain),
     )
+
+
+def keepable_pins(remainder: Remainder, units: frozenset[int], pins: Sequence[Pin]) -> tuple[Pin, ...]:
+    return tuple(_keepable(remainder, units, [], list(pins)))
 
 
 def _keepable(remainder: Remainder, units: frozenset[int], kept: list[Pin], pins: list[Pin]) -> list[Pin]:

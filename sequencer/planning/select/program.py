@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from .walk import reach
@@ -20,7 +21,8 @@ Terms = Mapping[int, int]
 _BATCH_VARIABLES = 120
 # The budget is counted, so that a choice repeats. The clock is only a safety stop.
 _NODE_LIMIT = 2_000
-_SAFETY_SECONDS = 30.0
+_SAFETY_SECONDS = 120.0
+_WHOLE = 1e-9
 
 
 class Row(NamedTuple):
@@ -133,14 +135,19 @@ def _solve(
         ),
         shape=(len(rows), len(column)),
     )
+    run = partial(
+        milp,
+        [objective.get(variable, 0) for variable in column],
+        bounds=Bounds(0, list(bounds.values())),
+        constraints=LinearConstraint(matrix, [row.least for row in rows], np.inf),
+    )
     with _output_kept_clean():
-        result = milp(
-            [objective.get(variable, 0) for variable in column],
-            integrality=[1] * len(column),
-            bounds=Bounds(0, list(bounds.values())),
-            constraints=LinearConstraint(matrix, [row.least for row in rows], np.inf),
-            options={"mip_rel_gap": 0, "node_limit": _NODE_LIMIT, "time_limit": seconds},
-        )
+        # The best fractional answer is mostly whole already. Finding it takes a moment, where the integer
+        # solver's presolve alone takes seconds on a group of thousands.
+        result = run(options={"presolve": False, "time_limit": seconds})
+        if not result.success or np.abs(result.x - result.x.round()).max() > _WHOLE:
+            limits = {"mip_rel_gap": 0, "node_limit": _NODE_LIMIT, "time_limit": seconds}
+            result = run(integrality=[1] * len(column), options=limits)
     if result.x is None:
         return None
     return {variable: round(value) for variable, value in zip(column, result.x, strict=True)}

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from .choose import Demand
-from .network import Remainder
+from .bind import keepable_pins
+from .network import Pin, Remainder
 from .walk import earliest_parts, reach, walk
 
 
 def with_earlier_sides(
-    remainder: Remainder, units: frozenset[int], previous: Sequence[int], demand: Demand
+    remainder: Remainder, units: frozenset[int], previous: Sequence[int], pins: Sequence[Pin]
 ) -> frozenset[int]:
     """`units`, and those of `previous` without which the others would have to change places.
 
@@ -16,16 +16,17 @@ def with_earlier_sides(
     """
     if units.issuperset(previous):
         return units
+    pins = keepable_pins(remainder, units.union(previous), pins)
     place = {unit: number for number, unit in enumerate(previous)}
 
     def keeps_order(taken: frozenset[int]) -> bool:
-        moments = walk(remainder, taken, demand.pins, lambda unit: (place.get(unit, -1), unit))
+        moments = walk(remainder, taken, pins, lambda unit: (place.get(unit, -1), unit))
         old = [moments[unit] for unit in previous if unit in moments]
         return taken <= moments.keys() and old == sorted(old)
 
     if keeps_order(units):
         return units
-    moments = walk(remainder, units.union(previous), demand.pins, lambda unit: (place.get(unit, -1), unit))
+    moments = walk(remainder, units.union(previous), pins, lambda unit: (place.get(unit, -1), unit))
     used = reach(
         units, lambda node: [*earliest_parts(remainder, node, moments), *remainder.open_corequisites(node)]
     )

@@ -126,6 +126,7 @@ def test_a_new_title_reshuffles_nothing():
         (course(unit("a", "b"), unit("b", "a")), Learner(known=("a",)), "loop"),
         (course(), Learner(), "empty_course"),
         (course(unit("a")), Learner(goals=("b",)), "unknown_code"),
+        (course(group("g", "ordered"), unit("a", group="g")), Learner(known=("g",)), "unknown_code"),
     ],
 )
 def test_what_cannot_be_planned_is_refused_with_its_cause(curriculum, learner, kind):

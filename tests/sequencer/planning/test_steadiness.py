@@ -120,6 +120,21 @@ def test_completing_another_elective_drops_the_planned_one_and_what_only_it_need
     assert order_of(curriculum, first, completed=("rails",)) == "deploy"
 
 
+def test_half_a_bundle_stays_next_although_the_due_date_was_its_partners():
+    curriculum = course(
+        unit("talk", due=MONDAY),
+        unit("lab", together_with=("talk",)),
+        unit("essay", due=MONDAY + timedelta(9)),
+    )
+    assert order_of(curriculum, plan(curriculum), completed=("talk",)) == "lab essay"
+
+
+def test_a_side_that_the_order_stands_on_stays_although_another_comes_later():
+    curriculum = course(group("g", "optional"), unit("x", group="g"), unit("a", "x or b"), unit("b"))
+    assert order_of(curriculum, plan_of("x a b")) == "x a b"
+    assert order_of(curriculum, plan_of("x b a")) == "b a"
+
+
 def test_a_new_unit_stands_where_it_suits_best_between_the_old_ones():
     old = [unit("a", topics=("x",)), unit("b", topics=("y",)), unit("c", topics=("z",))]
     assert order_of(course(*old, unit("new", "b", topics=("y",))), plan_of("c b a")) == "c b new a"
@@ -181,7 +196,7 @@ def test_a_repair_swaps_the_fewest_pairs_that_any_valid_order_does(seed):
     assert swapped_pairs(old, repair(curriculum, Learner(), plan_of(old)).order) == fewest
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", [*range(50), 251])
 def test_any_path_is_repaired_after_any_edit(seed):
     curriculum, learner = random_situation(seed, 9, dated=seed % 2)
     edited, _ = random_situation(seed + 1, 8 + seed % 3, dated=seed % 2)

@@ -95,6 +95,9 @@ class Facts:
     def goal_needs_one(self, goal):
         return goal in self.learner.goals and self.leads_to(goal)
 
+    def goal_way(self, other, goal):
+        return goal in self.learner.goals and self.unit_needs(other) and self.leads_to(goal, other)
+
     def required(self):
         return self.group is None
 

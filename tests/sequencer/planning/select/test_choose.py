@@ -76,11 +76,9 @@ def test_the_fewest_minutes_and_then_the_authors_order_match_brute_force(seed):
 @pytest.mark.parametrize("seed", range(50))
 def test_interests_rank_above_minutes_as_brute_force_says(seed):
     curriculum, learner = random_situation(seed, 7, pins=False)
-    learner = replace(without_preferences(learner), interests=("css", "sql"))
+    learner = replace(without_preferences(learner), interests=("css", "sql"), goals_only=False)
     sets = valid_sets(curriculum, learner)
     taken = frozenset.intersection(*sets) | learner.done
-    if learner.goals_only:
-        sets = [each for each in sets if not any(other < each for other in sets)]
 
     def rank(units):
         return -interests_met(curriculum, learner, units, taken), effort_of(curriculum, units)
@@ -88,6 +86,29 @@ def test_interests_rank_above_minutes_as_brute_force_says(seed):
     units = frozenset(select_units(curriculum, learner).units)
     assert units in sets
     assert rank(units) == min(map(rank, sets))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_with_goals_only_no_unit_could_be_spared_whatever_the_wishes(seed):
+    curriculum, learner = random_situation(seed, 7, pins=False)
+    learner = replace(learner, goals=("u6", "u5"), goals_only=True, interests=("css", "sql"))
+    sets, units = valid_sets(curriculum, learner), frozenset(select_units(curriculum, learner).units)
+    assert units in sets
+    assert not any(other < units for other in sets)
+
+
+def test_with_goals_only_an_interest_settles_a_choice_on_the_way_and_causes_no_detour():
+    curriculum = course(
+        group("g", "optional", choose=3),
+        unit("plain", group="g"),
+        unit("liked", group="g", topics=("x",), minutes=90),
+        unit("short"),
+        unit("long", "liked"),
+        unit("choice", "plain or liked"),
+        unit("detour", "short or long"),
+    )
+    assert selected(curriculum, goals=("choice",), goals_only=True, interests=("x",)) == "liked choice"
+    assert selected(curriculum, goals=("detour",), goals_only=True, interests=("x",)) == "short detour"
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -179,6 +200,12 @@ def test_credits_are_filled_in_the_fewest_minutes_which_greed_would_miss():
         unit(code, group="g", credits=credits, minutes=minutes) for code, (credits, minutes) in sizes.items()
     ]
     assert selected(course(group("g", "optional", choose_credits=6), *units)) == "p q"
+
+
+def test_half_of_a_group_of_thousands_is_chosen_by_minutes_and_then_by_the_author():
+    units = [unit(f"u{number}", group="g", minutes=10 + number * 37 % 190) for number in range(3000)]
+    cheapest = {each.code for each in sorted(units, key=lambda each: each.minutes)[:1500]}
+    assert set(selected(course(group("g", "optional", choose=1500), *units)).split()) == cheapest
 
 
 def test_a_course_with_no_choice_never_calls_the_solver(monkeypatch):

@@ -1,0 +1,106 @@
+"""Orders a selection, and binds its choices anew where dates gain by another side of an "or"."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.learner import Learner
+
+from .pace import calendar_of, timeline_of
+from .select import begun_units, selection_of, selections_for_dates
+from .stages import Ordering, Selection
+
+Watch = Callable[[float], None]
+
+_REBINDINGS = 4
+# The share of the effort that is spent to see whether other sides would be less late.
+_TRIAL_EFFORT = 0.02
+
+
+@dataclass
+class Arrangement:
+    """`previous` is the order to stay close to. `keep_previous` ranks that above dates."""
+
+    curriculum: Curriculum
+    learner: Learner
+    selection: Selection
+    previous: Sequence[str]
+    keep_previous: bool
+    effort: float
+    watch: Watch | None
+
+    def __post_init__(self) -> None:
+        units = {code: self.curriculum.unit_by_code[code] for code in self.selection.units}
+        self.previous = [code for code in dict.fromkeys(self.previous) if code in units]
+        self.timeline = timeline_of(self.curriculum, self.learner, units)
+        self.is_dated = any(unit.opens or unit.due for unit in units.values())
+        # With no pace, units go by their dates, and half a bundle would lose the dates of its finished half.
+        by_dates = self.is_dated and self.timeline is None
+        self.leading = begun_units(self.curriculum, self.learner, self.previous) if by_dates else ()
+        self.shown = 0.0
+
+    def best(self) -> tuple[Selection, Ordering]:
+        self.ordering = self._order(self.selection, self.previous)
+        if self.is_dated and self.selection.sides and not self.keep_previous:
+            for _ in range(_REBINDINGS):
+                if not (self._bind_as_ordered() or self._bind_for_late_units()):
+                    break
+        return self.selection, self.ordering
+
+    def _bind_as_ordered(self) -> bool:
+        """The order may meet an "or" sooner by its other side, which would free a unit to keep a date.
+
+        The next plan would find that out and move it, so this one does.
+        """
+        order = self.ordering.order
+        rebound = selection_of(self.curriculum, self.learner, order)
+        if rebound.precedences == self.selection.precedences or self._order(rebound, order).order == order:
+            return False
+        self._adopt(rebound, self._order(rebound, self.previous))
+        return True
+
+    def _bind_for_late_units(self) -> bool:
+        calendar, order = calendar_of(self.curriculum, self.learner), self.ordering.order
+        if calendar is None or self.timeline is None or not (lateness := _lateness(self.ordering)):
+            return False
+        units = [self.curriculum.unit_by_code[code] for code in order]
+        late = [
+            unit.code
+            for unit, (_, finish) in zip(units, calendar.spans(units), strict=True)
+            if unit.due and finish and finish > unit.due
+        ]
+        tried = {self.selection.precedences}
+        for rebound in selections_for_dates(self.curriculum, self.learner, order, late, self.timeline):
+            if rebound.precedences not in tried:
+                tried.add(rebound.precedences)
+                if _lateness(trial := self._order(rebound, order, _TRIAL_EFFORT)) < lateness:
+                    self._adopt(rebound, min(self._order(rebound, self.previous), trial, key=_lateness))
+                    return True
+        return False
+
+    def _adopt(self, selection: Selection, ordering: Ordering) -> None:
+        self.selection, self.ordering = replace(selection, timed_out=self.selection.timed_out), ordering
+
+    def _order(self, selection: Selection, previous: Sequence[str], share: float = 1.0) -> Ordering:
+        from .order import order_units  # This loads Numba, which a process that never searches does without.
+
+        return order_units(
+            self.curriculum,
+            self.learner,
+            selection.led_by(self.leading),
+            self.timeline,
+            previous,
+            keep_previous=self.keep_previous,
+            effort=self.effort * share,
+            watch=self.watch and self._report,
+        )
+
+    def _report(self, fraction: float) -> None:
+        """One plan may take several searches, and the fraction shown must never go back."""
+        self.shown = max(self.shown, fraction)
+        if self.watch is not None:
+            self.watch(self.shown)
+
+
+def _lateness(ordering: Ordering) -> int:
+    return ordering.cost.terms.get("late_minutes", 0)
