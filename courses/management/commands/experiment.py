@@ -103,8 +103,10 @@ class Command(ProductCommand):
             course = replace(
                 course, title=course.title or course.code or Path(options["course"]).stem.strip("-")
             )
-            fewer = {"cases": FEW_CASES} if Design(source=course, cases=FEW_CASES).size > SMALL_COURSE else {}
-            design = Design(source=course, **({"rounds": 1} | fewer | scope))
+            if Design(source=course, cases=FEW_CASES).size > SMALL_COURSE:
+                scope.setdefault("cases", FEW_CASES)
+            scope.setdefault("rounds", 1)
+            design = Design(source=course, **scope)
         if design.size > LARGE_CASE and options["max_calls"] is None:
             raise CommandError(
                 f"A case has {design.size:,} units. Past {LARGE_CASE}, the paper's solvers can take hours "

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..cases import GROUPS, Case
+from ..cases import Case
 from ..fitness import fitness, new_judge
 from ..trials import Trial
 from .markup import Markup, caption, tag
@@ -35,7 +35,7 @@ def example(label: str, case: Case, trial: Trial) -> Markup:
     """A case's order before and after a run."""
 
     def sequence(title: str, order: tuple[int, ...], violations: int) -> Markup:
-        shades = [GROUPS.index(group) for group in case.groups] or ["none"] * case.size
+        shades = case.groups or ("none",) * case.size
         units = (tag("li", case.names[unit], class_=f"group-{shades[unit]}") for unit in order)
         return tag(
             "div", tag("p", tag("b", title), f" Fitness {violations:,}."), tag("ol", *units, class_="order")
