@@ -52,7 +52,7 @@ def draw_graph(
     """The course, or only the neighbourhood of the unit whose code is `around`.
 
     `states` maps codes to "done", "ready", "locked" or "outside". The units of `route` are numbered.
-    The drawing opens at `focus`, or else at the first of them that is not done.
+    The drawing opens at `focus`, or else at the first of them that is not done, or else whole.
     """
     curriculum = snapshot.curriculum
     if around is None:
@@ -80,7 +80,7 @@ def draw_graph(
     groups = {view.unit.group for view in views.values()}
     width, height = layout.size
     context = {
-        "drawing": _drawing(network, layout, views, badges, curriculum.position.get(focus or "", 0)),
+        "drawing": _drawing(network, layout, views, badges, curriculum.position.get(focus or "")),
         "width": str(width),
         "height": str(height),
         "is_whole": is_whole,
@@ -121,7 +121,11 @@ def _overview(curriculum: Curriculum) -> tuple[Network, Layout, bool]:
 
 
 def _drawing(
-    network: Network, layout: Layout, views: Mapping[int, UnitView], badges: Mapping[str, Badge], focus: int
+    network: Network,
+    layout: Layout,
+    views: Mapping[int, UnitView],
+    badges: Mapping[str, Badge],
+    focus: int | None,
 ) -> SafeString:
     on_route = {number for number, view in views.items() if view.step is not None}
     shapes = [

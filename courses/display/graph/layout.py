@@ -92,6 +92,7 @@ def in_columns(network: Network) -> Layout:
     tallest = max(map(len, stacks.values()), default=0)
 
     centres: dict[int, Point] = {}
+    column_width: dict[int, int] = {}
 
     def level(number: int) -> float:
         placed = [centres[source][1] for source in sources[number] if source in centres]
@@ -101,6 +102,7 @@ def in_columns(network: Network) -> Layout:
     for _, stack in sorted(stacks.items()):
         width = max(size_of(network.nodes[number])[0] for number in stack)
         for row, number in enumerate(sorted(stack, key=level)):
+            column_width[number] = width
             down = row + (tallest - len(stack)) / 2
             centres[number] = (left + width / 2, _MARGIN + BOX[1] / 2 + down * (BOX[1] + _GAP[1]))
         left += width + _GAP[0] * (2 if tallest > 8 else 1)
@@ -109,10 +111,19 @@ def in_columns(network: Network) -> Layout:
     for source, target in network.links:
         (x1, y1), (x2, y2) = centres[source], centres[target]
         way = 1 if x2 > x1 else -1
-        x1 += way * size_of(network.nodes[source])[0] / 2
-        x2 -= way * (size_of(network.nodes[target])[0] / 2 + _ARROW)
-        curves[source, target] = [(x1, y1), ((x1 + x2) / 2, y1), ((x1 + x2) / 2, y2), (x2, y2)]
+        start = (x1 + way * size_of(network.nodes[source])[0] / 2, y1)
+        end = (x2 - way * (size_of(network.nodes[target])[0] / 2 + _ARROW), y2)
+        x1, x2 = x1 + way * column_width[source] / 2, x2 - way * (column_width[target] / 2 + _ARROW)
+        curves[source, target] = _bend_between(start, (x1, y1), (x2, y2), end)
     return Layout(centres, curves)
+
+
+def _bend_between(start: Point, leaving: Point, entering: Point, end: Point) -> list[Point]:
+    """Level inside both columns, so that a junction's link does not pass behind a wider box beside it."""
+    middle = (leaving[0] + entering[0]) / 2
+    before = [start, leaving, leaving] * (start != leaving)
+    after = [entering, entering, end] * (entering != end)
+    return [start, *before, (middle, leaving[1]), (middle, entering[1]), entering, *after]
 
 
 def _neighbours(links: Iterable[Pair]) -> tuple[dict[int, list[int]], dict[int, list[int]]]:

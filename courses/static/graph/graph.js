@@ -33,7 +33,10 @@
     }
 
     frame.style.height = `${frame.offsetHeight}px`; // So that the page stays still while the drawing changes size.
-    zoomTo(fitting() >= READABLE ? 0 : 0.85);
+    zoomTo(0);
+    // With no unit to open at, the shape of the whole says most, unless it is too large to make out.
+    const first = drawing.querySelector("[data-focus]") ?? (scale < TOO_SMALL_FOR_TEXT && drawing.querySelector(".graph-unit"));
+    if (first) show(first);
     return { show, fit: () => zoomTo(0), zoomBy: (factor, point) => zoomTo(scale * factor, point) };
   }
 
@@ -142,7 +145,6 @@
       figure.classList.add("graph-live");
       for (const part of figure.querySelectorAll(".graph-controls, .graph-hint")) part.hidden = false;
       const view = camera(figure, frame, drawing);
-      view.show(drawing.querySelector("[data-focus]"));
       listenForZoom(figure, frame, view);
       listenForDrag(frame);
       lightLinksUnderPointer(drawing);

@@ -46,6 +46,14 @@ def test_columns_hold_any_course_also_one_with_loops():
         check_nothing_overlaps_or_is_cut_off(network, in_columns(network))
 
 
+def test_in_columns_a_junctions_link_bends_only_between_the_boxes():
+    network = network_of(course(unit("a"), unit("b"), unit("c", "a"), unit("d", "c and (a or b)")))
+    placed = in_columns(network)
+    assert placed.centres[4][0] == placed.centres[2][0]
+    level = [x for x, y in placed.curves[4, 3] if y == placed.centres[4][1]]
+    assert placed.centres[2][0] + layout.BOX[0] / 2 in level
+
+
 def test_a_chain_as_long_as_a_course_may_be_is_laid_out():
     network = network_of(course(*(unit(f"u{n}", f"u{n + 1}") for n in range(4_999)), unit("u4999")))
     assert runs_left_to_right(network, in_columns(network))
