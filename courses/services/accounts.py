@@ -1,5 +1,7 @@
 """Accounts and their roles. A role stands for Django's staff and superuser flags, which nobody need know."""
 
+import unicodedata
+
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
@@ -45,13 +47,17 @@ def find_accounts(search: str = "", role: Role | None = None) -> QuerySet[User]:
 
 def check_details(user: User) -> None:
     """Refuses a username, name or mail address that an account cannot have."""
-    if not "".join((user.username, user.first_name, user.last_name, user.email)).isprintable():
+    text = "".join((user.username, user.first_name, user.last_name, user.email))
+    # Not `isprintable`, which also refuses the invisible joiners that some scripts need.
+    if any(unicodedata.category(each) in ("Cc", "Cs") for each in text):
         raise InvalidInput("A name or mail address cannot hold control characters.")
     try:
         user.clean_fields(exclude={"password"})
     except ValidationError as refusal:
-        causes = refusal.message_dict.items()
-        raise InvalidInput(*(f"“{getattr(user, field)[:60]}”: {said[0]}" for field, said in causes)) from None
+        # Where a bad address is the username too, it is named once, as an address.
+        causes = {getattr(user, field).lower(): (field, said) for field, said in refusal.message_dict.items()}
+        named = (f"“{getattr(user, field)[:60]}”: {said[0]}" for field, said in causes.values())
+        raise InvalidInput(*named) from None
 
 
 def new_account(username: str, role: Role, *, first_name: str, last_name: str, email: str) -> User:

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping
 from typing import BinaryIO, NamedTuple
 
 from sequencer.curriculum.findings import Finding, InvalidInput
-from sequencer.formats import ReadOptions, Row, read_table
+from sequencer.formats import ReadOptions, Row, Table, read_table
 
 MAX_STUDENTS = 5_000
 _TITLE_ROWS = 20
+_SHEETS = 5
 
 # For each field, the headers that stand for it, best first, as `_folded` leaves them.
 _HEADERS = {
@@ -21,7 +22,8 @@ _HEADERS = {
     "last_name": "lastname surname familyname last apellido apellidos nachname nomdefamille",
     "name": "fullname name studentname student displayname sortablename nom",
 }
-_NUMBER_FROM_EXCEL = re.compile(r"([0-9]+)[.,]0+")
+_NUMBER_FROM_EXCEL = re.compile(r"([0-9]+)[.,]00?")
+_NO_VALUE = re.compile(r"[\W_]*|#?n/a", re.IGNORECASE)
 
 
 class Entry(NamedTuple):
@@ -38,16 +40,17 @@ class Roster(NamedTuple):
     entries: list[Entry]
     ignored_columns: list[str]
     encoding: str | None
+    sheet: str | None = None  # where a workbook has several
 
 
 def read_roster(source: bytes | BinaryIO, *, encoding: str | None = None) -> Roster:
     """An entry that is unusable is still returned, so that its row can be named."""
-    table = read_table(source, options=ReadOptions(encoding=encoding))
+    table = _table_of_people(source, encoding)
     ignored: list[str] = []
     for place, header in enumerate(table.rows[:_TITLE_ROWS]):
         if columns := _columns(header):
             rows = [row for row in table.rows[place + 1 :] if row.cells != header.cells]
-            entries = [_under_headers(row, columns) for row in rows]
+            entries = [_under_headers(row, columns) for row in rows if any(map(_tidy, row.cells))]
             ignored = [cell for at, cell in enumerate(header.cells) if cell and at not in columns.values()]
             break
     else:
@@ -60,7 +63,7 @@ def read_roster(source: bytes | BinaryIO, *, encoding: str | None = None) -> Ros
         raise InvalidInput(
             f"The list has {len(entries):,} students. The limit is {MAX_STUDENTS:,} at a time."
         )
-    return Roster(entries, ignored, table.encoding)
+    return Roster(entries, ignored, table.encoding, table.sheet if len(table.sheets) > 1 else None)
 
 
 def split_name(name: str) -> tuple[str, str]:
@@ -71,6 +74,16 @@ def split_name(name: str) -> tuple[str, str]:
     return first.strip(), last.strip()
 
 
+def _table_of_people(source: bytes | BinaryIO, encoding: str | None) -> Table:
+    """Of a workbook, the first sheet that has a header or an address near its top."""
+    table = read_table(source, options=ReadOptions(encoding=encoding))
+    for sheet in table.sheets[:_SHEETS]:
+        each = table if sheet == table.sheet else read_table(source, options=ReadOptions(sheet=sheet))
+        if any(_columns(row) or "@" in "".join(row.cells) for row in each.rows[:_TITLE_ROWS]):
+            return each
+    return table
+
+
 def _folded(header: str) -> str:
     plain = unicodedata.normalize("NFKD", re.sub(r"\(.*\)", "", header[:100]).casefold())
     return "".join(filter(str.isalnum, plain))
@@ -78,7 +91,8 @@ def _folded(header: str) -> str:
 
 def _tidy(cell: str) -> str:
     visible = "".join(each for each in cell if each not in "\u200b\u2060\ufeff\u00ad\u200e\u200f")
-    return " ".join(unicodedata.normalize("NFC", visible).split())
+    text = " ".join(unicodedata.normalize("NFC", visible).split())
+    return "" if _NO_VALUE.fullmatch(text) else text
 
 
 def _columns(row: Row) -> dict[str, int]:
@@ -106,9 +120,11 @@ def _under_headers(row: Row, columns: Mapping[str, int]) -> Entry:
 
 def _without_headers(row: Row) -> Iterator[Entry]:
     cells = [cell for cell in map(_tidy, row.cells) if cell]
+    if any("<" in cell and "@" in cell for cell in cells):  # A mail's recipients, cut up at their commas.
+        cells = [", ".join(cell for cell in cells if not cell.isdigit())]
     others = [cell for cell in cells if "@" not in cell]
     addressed = [person for cell in cells if "@" in cell for person in _people_in(cell)]
-    if not addressed:
+    if cells and not addressed:
         is_username = len(cells) == 1 and " " not in cells[0]
         yield Entry(row.number, _username(cells[0])) if is_username else Entry(row.number, "", "", *cells[:2])
     for name, address in addressed:
@@ -125,7 +141,9 @@ def _people_in(cell: str) -> list[tuple[str, str]]:
     *closed, rest = cell.split(">")
     for piece in closed:
         name, _, address = piece.rpartition("<")
-        people.append((name.strip(' ,;"'), address.strip()))
+        bare = [each for each in _people_in(name.replace("<", " ")) if each[1].strip("\"'") != address]
+        name = " ".join(word for word in name.split() if "@" not in word)
+        people += [*bare, (name.strip(' ,;"'), address.strip())]
     return people + _people_in(rest.replace("<", " "))
 
 

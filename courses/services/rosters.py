@@ -1,5 +1,6 @@
 """Enrolling the people of a class list. It makes the accounts that are missing, and changes no other."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from .roster_file import Entry
 
 Outcome = Literal["new", "existing", "returning", "enrolled", "repeated", "problem"]
 
+_REFORMATTED_NUMBER = re.compile(r"\d([.,]\d+)?E\+\d+|\d{1,3}([., ]\d{3})+", re.IGNORECASE)
 _NAMES_A_QUERY = 10_000  # Each is passed three times, and SQLite may take no more than 32,766 parameters.
 
 
@@ -88,6 +90,11 @@ class _Directory:
         if not (entry.username or entry.email):
             raise InvalidInput("There is no username and no mail address.")
         user = self._known(entry)
+        if user is None and _REFORMATTED_NUMBER.fullmatch(entry.username):
+            raise InvalidInput(
+                f"“{entry.username}” looks like a number that a spreadsheet has reformatted. "
+                "Format that column as text."
+            )
         if user is None:
             user = new_account(
                 entry.username or entry.email.lower().replace("'", ""),

@@ -32,6 +32,8 @@ def accounts(make_user):
         ("closed", "", "problem", "is closed"),
         ("", "", "problem", "no username and no mail address"),
         ("new", "no address", "problem", "Enter a valid email address"),
+        ("2.02412E+11", "", "problem", "a spreadsheet has reformatted"),
+        ("12.000", "", "problem", "a spreadsheet has reformatted"),
         ("a\0b", "", "problem", "control characters"),
         ("x" * 151, "", "problem", "at most 150 characters"),
     ],
@@ -60,6 +62,10 @@ def test_a_list_makes_each_missing_account_once_and_changes_no_other(course, own
     enrolled = course.learners.students().values_list("user__username", "user__first_name", "user__is_staff")
     assert sorted(enrolled) == [("new", "Demo", False), ("one", "Kept", False)]
     assert not User.objects.get(username="new").has_usable_password()
+
+
+def test_a_name_may_hold_the_joiners_that_its_script_needs(course):
+    assert match_roster(course, [Entry(1, "demo", "", "نمونه\u200cها")])[0].outcome == "new"
 
 
 def test_two_new_students_may_share_a_mail_address(course):

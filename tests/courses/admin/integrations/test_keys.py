@@ -14,7 +14,7 @@ def test_a_key_is_shown_once_and_stored_nowhere(owner, course):
     assert "no-store" in made.response["Cache-Control"]
 
     later = clerk.open("api_keys")
-    assert later.rows[0][:3] == ["Registry <b>sync</b>", key.prefix, "Every course that you teach"]
+    assert later.rows[0][:3] == ["Registry <b>sync</b>", key.prefix, "All that you teach"]
     kept = [
         later.response.text,
         ApiKey.objects.values().get(),

@@ -82,7 +82,7 @@ def test_messages_wait_while_it_is_paused(owner, course, webhook, sent):
     failed(webhook, course, attempts=0, due_at=timezone.now())
     send_what_is_due()
     assert sent == []
-    assert clerk.open("webhooks").rows == [[f"{ADDRESS} paused", "Every course that you teach", "1 waiting"]]
+    assert clerk.open("webhooks").rows == [[f"{ADDRESS} paused", "All that you teach", "1 waiting"]]
     assert "No worker is running" in paused.press("Resume").text
     send_what_is_due()
     assert len(sent) == 1

@@ -59,6 +59,7 @@ def test_a_class_list_is_shown_with_its_problems_first_and_then_enrolled(page, c
         ("3", "Demo Two", "Left out"),
         ("2", "Démo One", "Gets a n"),
     ]
+    assert preview.rows[0][4] == "Left out “not an address”: Enter a valid email address."
     assert "Ignored columns: Grade." in preview.text
     assert not User.objects.filter(email="one@example.org").exists()
     assert "Enrolled Démo One." in preview.press("Enrol 1 student").text
