@@ -116,7 +116,7 @@ class Connector(ServiceConnector):
 
     def get_paginated_data(self, scopes: Sequence[str], url: str | None, *_: Any, **options: Any) -> Any:
         """Unlike the library's, it ends, and takes the token to no other site."""
-        origin, seen = origin_of(url or ""), set()
+        origin, seen = origin_of(url or ""), set[str]()
         while url:
             if url in seen or len(seen) >= MOST_PAGES:
                 raise LmsFailure("The LMS’s list does not end.")

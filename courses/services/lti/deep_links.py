@@ -24,4 +24,4 @@ def deep_link_answer(lms_course: LmsCourse, data: Any, launch_url: str, *, is_ca
     request = cast(TDeepLinkData, {"data": data})
     link = DeepLink(registration_of(lms_course.platform), lms_course.deployment_id, request)
     message = {claim: value for claim, value in link.get_message_jwt(resources).items() if value is not None}
-    return str(link.encode_jwt(message))
+    return str(link.encode_jwt(message))  # type: ignore[no-untyped-call]

@@ -5,6 +5,7 @@ The state is signed, and a spent nonce is a row, so any web process can finish w
 
 import hashlib
 import secrets
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any, NamedTuple
 from urllib.parse import urlencode, urlsplit
@@ -155,7 +156,7 @@ def _verified_claims(platform: Platform, token: str) -> dict[str, Any]:
         cause = "names another issuer than the registered one."
     except jwt.MissingRequiredClaimError as failure:
         cause = f"has no usable “{failure.claim}”."
-    except jwt.PyJWTError:
+    except (jwt.PyJWTError, OverflowError):
         cause = "cannot be read."
     else:
         return claims
@@ -174,7 +175,8 @@ def _public_key(platform: Platform, key_id: str | None) -> Any:
         keys = _read_keys(platform)
         cache.set(name, keys, _KEYS_KEPT_SECONDS)
     if key := among(keys):
-        return jwt.PyJWK(key, "RS256").key
+        with suppress(ValueError):
+            return jwt.PyJWK(key, "RS256").key
     raise jwt.InvalidSignatureError
 
 

@@ -1,9 +1,18 @@
 """What an LMS says in a launch or a roster, as checked values."""
 
 import re
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WrapValidator,
+)
 
 from courses.models.lti import MAX_ID_LENGTH
 from sequencer.curriculum.findings import InvalidInput
@@ -38,6 +47,14 @@ def _checked_id(value: str) -> str:
 
 def _address_or_nothing(value: Any) -> str:
     return value if isinstance(value, str) and len(value) <= MAX_URL_LENGTH and is_address(value) else ""
+
+
+def _none_if_broken(value: Any, read: Callable[[Any], Any]) -> Any:
+    """A launch goes on without a service that is offered in a strange way."""
+    try:
+        return read(value)
+    except ValidationError:
+        return None
 
 
 Text = Annotated[str, BeforeValidator(_one_line)]
@@ -80,7 +97,7 @@ class Person(Claim):
 
 
 class Member(Person):
-    subject: Id = Field(alias="user_id")
+    subject: Id = Field(validation_alias="user_id")
     status: Text = "Active"
 
 
@@ -106,15 +123,19 @@ class DeepLinking(Claim):
 
 
 class Launch(Person):
-    subject: Id = Field(alias="sub")
-    roles: list[str] = Field(alias=f"{LTI}/claim/roles")
-    deployment_id: Id = Field(alias=f"{LTI}/claim/deployment_id")
-    context: Context | None = Field(None, alias=f"{LTI}/claim/context")
-    resource_link: Context | None = Field(None, alias=f"{LTI}/claim/resource_link")
-    custom: Any = Field(None, alias=f"{LTI}/claim/custom")
-    roster: Roster | None = Field(None, alias=f"{LTI}-nrps/claim/namesroleservice")
-    gradebook: Gradebook | None = Field(None, alias=f"{LTI}-ags/claim/endpoint")
-    deep_linking: DeepLinking | None = Field(None, alias=f"{LTI}-dl/claim/deep_linking_settings")
+    subject: Id = Field(validation_alias="sub")
+    roles: list[str] = Field(validation_alias=f"{LTI}/claim/roles")
+    deployment_id: Id = Field(validation_alias=f"{LTI}/claim/deployment_id")
+    context: Context | None = Field(None, validation_alias=f"{LTI}/claim/context")
+    resource_link: Context | None = Field(None, validation_alias=f"{LTI}/claim/resource_link")
+    custom: Any = Field(None, validation_alias=f"{LTI}/claim/custom")
+    roster: Annotated[Roster | None, WrapValidator(_none_if_broken)] = Field(
+        None, validation_alias=f"{LTI}-nrps/claim/namesroleservice"
+    )
+    gradebook: Annotated[Gradebook | None, WrapValidator(_none_if_broken)] = Field(
+        None, validation_alias=f"{LTI}-ags/claim/endpoint"
+    )
+    deep_linking: DeepLinking | None = Field(None, validation_alias=f"{LTI}-dl/claim/deep_linking_settings")
 
     @property
     def named_course_id(self) -> int | None:

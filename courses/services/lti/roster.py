@@ -13,6 +13,7 @@ from courses.models import Course, LmsCourse, Membership
 from courses.services.accounts import working_instructors
 from courses.services.learners import enrol, unenrol
 from courses.services.locks import lock_course
+from sequencer.curriculum.findings import InvalidInput
 
 from .connection import BACK_OFF, Connector, LmsFailure, failures_in_words
 from .identities import identities_of
@@ -45,7 +46,7 @@ def _sync(lms_course: LmsCourse) -> None:
     row, started = LmsCourse.objects.filter(pk=lms_course.pk), timezone.now()
     try:
         outcome = _apply(lms_course, lms_course.course, _read(lms_course), started)
-    except LmsFailure as failure:
+    except InvalidInput as failure:
         failures = lms_course.roster_failures
         due_at = timezone.now() + BACK_OFF[failures] if failures < len(BACK_OFF) else None
         row.update(roster_outcome=str(failure)[:300], roster_failures=failures + 1, roster_due_at=due_at)

@@ -138,6 +138,11 @@ def test_a_bad_token_is_refused_with_its_cause_and_changes_nothing(lms, client, 
     assert not Identity.objects.exists()
 
 
+def test_a_strange_name_or_service_does_not_stop_a_launch(lms, client):
+    strange = {"name": 7, "custom": [], "gradebook": [], "roster": {"context_memberships_url": "file:///"}}
+    assert lms.launch(client, **strange).status_code == 302
+
+
 def test_a_token_for_several_audiences_is_let_in_where_it_names_ours(lms, client):
     assert lms.launch(client, aud=["other", "client"], azp="client").status_code == 302
 
@@ -180,6 +185,7 @@ def test_the_lms_s_keys_are_kept_and_read_again_when_it_has_a_new_one(lms, clien
         ((503, {}, []), "answered 503"),
         ((200, b"<html>", []), "not what LTI describes"),
         ((200, {"keys": [1]}, []), "not what LTI describes"),
+        ((200, {"keys": [{"kty": "RSA", "kid": "first"}]}, []), "not signed with a key"),
         ((302, b"", [("Location", "/other")]), "Redirects are not followed"),
         ((200, b" " * 3000, []), "larger than"),
     ],

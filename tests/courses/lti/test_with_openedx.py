@@ -65,6 +65,7 @@ def open_lms(chromium, tmp_path):
         page.on(
             "console", lambda said: "Content Security Policy" in said.text and violations.append(said.text)
         )
+        page.on("pageerror", lambda error: violations.append(str(error)))
         return page, page.frame_locator("iframe")
 
     yield open_one
