@@ -36,3 +36,6 @@ for (const form of document.querySelectorAll("[data-guard-typing]")) {
   form.addEventListener("submit", letGo);
   form.querySelector("[data-discard]")?.addEventListener("click", letGo);
 }
+
+// Unfold would write a chosen file's name into the nearest text field, which it takes for its own widget.
+document.addEventListener("change", (event) => event.target.type === "file" && event.stopPropagation(), true);
