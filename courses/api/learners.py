@@ -157,5 +157,5 @@ class Learners(ListView):
         if findings:
             raise InvalidInput(*findings[:MAX_FINDINGS])
         created, updated, unchanged, batch = sync_learners(course, sent, by=self.owner, as_batch=True)
-        address = batch and self.address("batch", batch_id=batch.pk)
+        address = self.address("batch", batch_id=batch.pk) if batch else None
         return Response(plain(Synced(created=created, updated=updated, unchanged=unchanged, batch=address)))

@@ -150,12 +150,12 @@ class Next(ApiView):
         """What the student's own page shows. A completion counts at once, with no wait for a worker."""
         outlook = Outlook(self.learner)
         outline = Outline(
-            next=outlook.next and NextUnit.of(outlook.next, outlook.curriculum.name_of),
+            next=NextUnit.of(outlook.next, outlook.curriculum.name_of) if outlook.next else None,
             ready=[entry.unit.code for entry in outlook.remaining if entry.state == "ready"],
             done=len(outlook.done),
             remaining=len(outlook.remaining),
             finish=outlook.finish,
             is_complete=outlook.standing.is_complete,
-            follows=outlook.path and ("default" if outlook.is_default else "own"),
+            follows=("default" if outlook.is_default else "own") if outlook.path else None,
         )
         return Response(plain(outline))

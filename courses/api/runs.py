@@ -130,10 +130,10 @@ class _Watched(ApiView):
     def read(self) -> object:
         if "run_id" in self.kwargs:
             run = self.selected().select_related("learner").first()
-            state: BaseModel | None = run and RunState.of(run)
+            state: BaseModel | None = RunState.of(run) if run else None
         else:
             batch = self.course.batches.filter(pk=self.kwargs["batch_id"]).first()
-            state = batch and BatchState.of(batch)
+            state = BatchState.of(batch) if batch else None
         if state is None:
             raise NotFound("The course has no run or batch with this id.")
         return plain(state)

@@ -32,11 +32,13 @@ class _Bearer(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
 
 
 class AutoSchema(openapi.AutoSchema):
+    view: ApiView
+
     def get_operation_id(self) -> str:
         name = "".join(f"_{letter}" if letter.isupper() else letter for letter in type(self.view).__name__)
         return f"{self.method}{name}".lower()
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         """The method's own docstring. Those of the classes are for maintainers."""
         return inspect.cleandoc(inspect.unwrap(getattr(self.view, self.method.lower())).__doc__ or "")
 

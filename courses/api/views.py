@@ -72,7 +72,7 @@ class ApiView(APIView):
     permission_classes = [WritesNeedFullKey]
     throttle_classes = [KeyThrottle]
     renderer_classes = [JSONRenderer]
-    content_negotiation_class = _AlwaysJson  # type: ignore[assignment]
+    content_negotiation_class = _AlwaysJson
     metadata_class = None
     queries: ClassVar[dict[str, type[Query]]] = {}
 
