@@ -49,6 +49,11 @@ _FIELDS = {
     "comfort": _("Style of ordering"),
 }
 
+_MAIN_FIELDS = (
+    *("kind", "choose", "choose_credits", "group", "minutes", "credits"),
+    *("requires", "corequisites", "together_with", "opens", "due"),
+)
+
 
 class FieldChange(NamedTuple):
     label: str
@@ -94,10 +99,9 @@ def list_changes(before: Curriculum, after: Curriculum, difference: Difference) 
 
 
 def _main_fields(part: Unit | Group) -> list[FieldChange]:
-    names = ("kind", "choose", "choose_credits", "group", "minutes", "requires", "opens", "due")
     return [
         FieldChange(field_label(name), "", _excerpt(_in_words(name, value), 0))
-        for name in names
+        for name in _MAIN_FIELDS
         if (value := getattr(part, name, None))
     ]
 

@@ -83,7 +83,7 @@ def preview_file(request: Request, course: Course | None = None, *, upload_id: i
     context |= {
         "errors": linked(errors_in(findings)),
         "warnings": [each for each in findings if each.severity == "warning"],
-        "questions": {each.kind for each in findings} & {*reading.base_fields, "columns"},
+        "questions": {each.kind for each in errors_in(findings)} & {*reading.base_fields, "columns"},
     }
     return _render(request, course, "preview", _("Check the import"), context)
 

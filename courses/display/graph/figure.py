@@ -52,7 +52,7 @@ def draw_graph(
     """The course, or only the neighbourhood of the unit whose code is `around`.
 
     `states` maps codes to "done", "ready", "locked" or "outside". The units of `route` are numbered.
-    The drawing opens at `focus`, or else at the first of them that is not done, or else whole.
+    The drawing opens at `focus`, or else at the first of them that is not done, or else zoomed out.
     """
     curriculum = snapshot.curriculum
     if around is None:

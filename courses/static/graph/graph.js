@@ -2,7 +2,7 @@
 (() => {
   const STEP = 1.3;
   const LARGEST = 2.5;
-  const READABLE = 0.6;
+  const READABLE = 0.55;
   const TOO_SMALL_FOR_TEXT = 0.25;
 
   function camera(figure, frame, drawing) {
@@ -34,9 +34,9 @@
 
     frame.style.height = `${frame.offsetHeight}px`; // So that the page stays still while the drawing changes size.
     zoomTo(0);
-    // With no unit to open at, the shape of the whole says most, unless it is too large to make out.
-    const first = drawing.querySelector("[data-focus]") ?? (scale < TOO_SMALL_FOR_TEXT && drawing.querySelector(".graph-unit"));
-    if (first) show(first);
+    const focus = drawing.querySelector("[data-focus]");
+    if (!focus && scale < READABLE) zoomTo(READABLE); // As much of the course as can still be read.
+    show(focus ?? drawing.querySelector(".graph-unit"));
     return { show, fit: () => zoomTo(0), zoomBy: (factor, point) => zoomTo(scale * factor, point) };
   }
 

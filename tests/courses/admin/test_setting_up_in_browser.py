@@ -110,6 +110,7 @@ def test_a_student_from_a_class_list_gets_in_with_the_downloaded_link(page, visi
     assert copy(page).endswith(f"/{Course.objects.get().join_token}/")
     check_accessibility(page)
     choose_file(page, "A spreadsheet", "Name,E-mail\nDemo Student,demo@example.org\n")
+    expect(page.get_by_label("Username or mail address")).to_have_value("")
     press(page, "Check the list")
     press(page, "Enrol 1 student")
     with page.expect_download() as download:

@@ -65,7 +65,7 @@ def test_a_list_makes_each_missing_account_once_and_changes_no_other(course, own
 
 
 def test_a_name_may_hold_the_joiners_that_its_script_needs(course):
-    assert match_roster(course, [Entry(1, "demo", "", "نمونه\u200cها")])[0].outcome == "new"
+    assert match_roster(course, [Entry(1, "demo", "", "می\u200cشود")])[0].outcome == "new"
 
 
 def test_two_new_students_may_share_a_mail_address(course):

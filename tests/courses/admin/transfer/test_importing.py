@@ -88,6 +88,11 @@ def test_an_ambiguous_date_is_asked_about(upload):
     assert imported().units[0].due == date(2027, 4, 3)
 
 
+def test_a_mistake_in_the_file_is_not_taken_for_a_question(upload):
+    refused = upload("code,teacher\nhttp,x\nhttp,y\n")
+    assert "Correct the file and upload it again" in refused.text and "no need" not in refused.text
+
+
 def test_a_reading_that_was_changed_but_not_previewed_is_not_imported(upload):
     shown = upload(SHEET).press("Create the course", **{"column:title": "-"})
     assert "the preview was out of date" in shown.text and not Course.objects.exists()
