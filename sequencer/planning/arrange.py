@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.learner import Learner
+from sequencer.curriculum.plan import Plan, Step
 
 from .pace import calendar_of, timeline_of
 from .select import begun_units, selection_of, selections_for_dates
@@ -13,25 +14,30 @@ from .stages import Ordering, Selection
 Watch = Callable[[float], None]
 
 _REBINDINGS = 4
+# So many study days may pass before the next unit opens, without other work being moved up.
+_IDLE_DAYS = 1
 # The share of the effort that is spent to see whether other sides would be less late.
 _TRIAL_EFFORT = 0.02
 
 
 @dataclass
 class Arrangement:
-    """`previous` is the order to stay close to. `keep_previous` ranks that above dates."""
+    """`earlier` is the plan to stay close to. `keep_previous` ranks that above dates."""
 
     curriculum: Curriculum
     learner: Learner
     selection: Selection
-    previous: Sequence[str]
+    earlier: Plan | None
     keep_previous: bool
     effort: float
     watch: Watch | None
 
     def __post_init__(self) -> None:
         units = {code: self.curriculum.unit_by_code[code] for code in self.selection.units}
-        self.previous = [code for code in dict.fromkeys(self.previous) if code in units]
+        steps = [step for step in (self.earlier.steps if self.earlier else ()) if step.code in units]
+        self.previous = list(dict.fromkeys(step.code for step in steps))
+        self.calendar = calendar_of(self.curriculum, self.learner)
+        self.accept_waits = self._waits_were_foreseen(steps)
         self.timeline = timeline_of(self.curriculum, self.learner, units)
         self.is_dated = any(unit.opens or unit.due for unit in units.values())
         # With no pace, units go by their dates, and half a bundle would lose the dates of its finished half.
@@ -39,9 +45,22 @@ class Arrangement:
         self.leading = begun_units(self.curriculum, self.learner, self.previous) if by_dates else ()
         self.shown = 0.0
 
+    def _waits_were_foreseen(self, steps: Sequence[Step]) -> bool:
+        """Whether no unit opens later than it was planned for, and the student has work to go on with.
+
+        Each unit that is ticked off shifts the waits by some minutes, and that must not reshuffle a path.
+        """
+        if self.calendar is None or not steps:
+            return False
+        units = [self.curriculum.unit_by_code[step.code] for step in steps]
+        return self.calendar.first_open_day(units[0]) <= _IDLE_DAYS and all(
+            unit.opens is None or (step.start is not None and unit.opens <= step.start)
+            for unit, step in zip(units, steps, strict=True)
+        )
+
     def best(self) -> tuple[Selection, Ordering]:
         self.ordering = self._order(self.selection, self.previous)
-        if self.is_dated and self.selection.sides and not self.keep_previous:
+        if self.is_dated and (self.selection.sides or self.selection.bundles) and not self.keep_previous:
             for _ in range(_REBINDINGS):
                 if not (self._bind_as_ordered() or self._bind_for_late_units()):
                     break
@@ -60,7 +79,7 @@ class Arrangement:
         return True
 
     def _bind_for_late_units(self) -> bool:
-        calendar, order = calendar_of(self.curriculum, self.learner), self.ordering.order
+        calendar, order = self.calendar, self.ordering.order
         if calendar is None or self.timeline is None or not (lateness := _lateness(self.ordering)):
             return False
         units = [self.curriculum.unit_by_code[code] for code in order]
@@ -69,10 +88,10 @@ class Arrangement:
             for unit, (_, finish) in zip(units, calendar.spans(units), strict=True)
             if unit.due and finish and finish > unit.due
         ]
-        tried = {self.selection.precedences}
+        tried = {(self.selection.precedences, self.selection.bundles)}
         for rebound in selections_for_dates(self.curriculum, self.learner, order, late, self.timeline):
-            if rebound.precedences not in tried:
-                tried.add(rebound.precedences)
+            if (binding := (rebound.precedences, rebound.bundles)) not in tried:
+                tried.add(binding)
                 if _lateness(trial := self._order(rebound, order, _TRIAL_EFFORT)) < lateness:
                     self._adopt(rebound, min(self._order(rebound, self.previous), trial, key=_lateness))
                     return True
@@ -91,6 +110,7 @@ class Arrangement:
             self.timeline,
             previous,
             keep_previous=self.keep_previous,
+            accept_waits=self.accept_waits,
             effort=self.effort * share,
             watch=self.watch and self._report,
         )

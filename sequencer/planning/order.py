@@ -41,18 +41,20 @@ def order_units(
     previous_order: Sequence[str] = (),
     *,
     keep_previous: bool = False,
+    accept_waits: bool = False,
     effort: float = 1.0,
     watch: Callable[[float], None] | None = None,
 ) -> Ordering:
     """`timeline` is None when the learner has no pace. `keep_previous` ranks steadiness above dates.
 
+    With `accept_waits`, less waiting alone is no cause to leave the previous order.
     `effort` scales the search's work. `watch` is told the fraction done, and may raise to cancel.
     """
     if not selection.units:
         return Ordering((), measure_order(curriculum, learner, selection, timeline, ()), SolverReport(KEPT))
     budget = Budget(effort=effort, seconds=SAFETY_SECONDS * max(1, effort))
     task = _Task(curriculum, learner, selection, timeline, previous_order, keep_previous, budget, watch)
-    solution = task.best_solution()
+    solution = task.best_solution(accept_waits)
     order = task.nodes.codes(task.previous if solution is None else solution.order)
     cost = measure_order(curriculum, learner, selection, timeline, order)
     if previous_order:
@@ -97,7 +99,7 @@ class _Task:
             else:
                 self.rules = self.rules.with_tiers(tiers)
 
-    def best_solution(self) -> Solution | None:
+    def best_solution(self, accept_waits: bool) -> Solution | None:
         """None when the previous order is whole, and stands."""
         if len(self.previous) < min(2, len(self.nodes)):
             return self.search(self.problem_under(self.rules))
@@ -113,7 +115,7 @@ class _Task:
         terms = measure_order(
             self.curriculum, self.learner, self.selection, self.timeline, self.nodes.codes(order)
         ).terms
-        dates = (terms["late_minutes"], terms["waiting_minutes"])
+        dates = (terms["late_minutes"], 0 if accept_waits else terms["waiting_minutes"])
         if not any(dates):
             return steady
 

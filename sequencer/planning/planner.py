@@ -89,8 +89,7 @@ def _make(
         raise InvalidInput(*errors, unit_count=len(curriculum.units))
     learner.check_against(curriculum)
     selection = select_units(curriculum, learner, previous)
-    earlier = previous.order if previous else ()
-    arrangement = Arrangement(curriculum, learner, selection, earlier, keep_previous, effort, watch)
+    arrangement = Arrangement(curriculum, learner, selection, previous, keep_previous, effort, watch)
     selection, (order, cost, solver) = arrangement.best()
     if faults := violations(curriculum, learner, order):
         raise PlanRejected(f"The engine made an order that breaks a rule: {faults[0]}")

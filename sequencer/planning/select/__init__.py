@@ -53,7 +53,8 @@ def selections_for_dates(
     remainder, pins = _remainder(curriculum, learner), _pins(curriculum, learner)
     units = _nodes(curriculum, order)
     turns = _goal_turns(remainder, _nodes(curriculum, late), frozenset(units), pins)
-    units.sort(key=lambda unit: turns.get(unit, math.inf))
+    due = {curriculum.position[code]: timeline.due[code] for code in late}
+    units.sort(key=lambda unit: (turns.get(unit, math.inf), due.get(unit, math.inf)))
     yield bind(curriculum, remainder, frozenset(units), pins, units, {})
     if timeline.opens:
         units.sort(key=lambda unit: timeline.opens.get(curriculum.units[unit].code, 0))

@@ -5,8 +5,16 @@ import pytest
 
 from sequencer import Break, Learner, plan
 from sequencer.curriculum.learner import WEEKDAYS
+from sequencer.planning.pace import timeline_of
 from tests.sequencer.curriculum.small_courses import course, unit
-from tests.sequencer.planning.situations import MONDAY, order_of, plan_of, quick_plan, random_situation
+from tests.sequencer.planning.situations import (
+    MONDAY,
+    order_of,
+    plan_of,
+    quick_plan,
+    random_situation,
+    valid_orders,
+)
 
 HOUR_A_DAY = {"start": MONDAY, "minutes_per_week": 300}
 
@@ -119,6 +127,23 @@ def test_an_or_is_met_by_its_other_side_where_the_usual_one_would_miss_a_due_dat
     for previous in (None, plan_of("slow exam quick")):
         made = plan(curriculum, Learner(**HOUR_A_DAY), previous)
         assert (made.order, made.warnings) == (("quick", "exam", "slow"), ())
+
+
+@pytest.mark.parametrize("seed", [*range(25), 42, 134, 160])
+def test_no_valid_order_of_the_units_is_less_late(seed):
+    curriculum, learner = paced_situation(seed, size=6)
+    learner = replace(learner, pins=())
+    made = quick_plan(curriculum, learner)
+    timeline = timeline_of(curriculum, learner, made.order)
+
+    def lateness(order):
+        clock = late = 0
+        for code in order:
+            clock = max(clock, timeline.opens.get(code, 0)) + curriculum.unit_by_code[code].minutes
+            late += max(0, clock - timeline.due.get(code, clock))
+        return late
+
+    assert lateness(made.order) == min(map(lateness, valid_orders(curriculum, learner, made.order)))
 
 
 def test_without_a_pace_earlier_due_dates_come_first_and_later_openings_last():

@@ -65,6 +65,34 @@ def test_with_a_pace_only_a_gain_in_dates_moves_the_rest(seed):
     assert second.order == first.order[1:] or dates(second.order) < dates(first.order[1:])
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_student_who_keeps_to_the_dates_sees_nothing_move_while_units_open_week_by_week(seed):
+    draw = random.Random(seed)
+    curriculum = course(
+        *(
+            unit(
+                f"u{n}", minutes=draw.choice([30, 45, 90]), opens=MONDAY + timedelta(n // 4 * 7 * (n % 3 > 0))
+            )
+            for n in range(14)
+        )
+    )
+    learner = Learner(start=MONDAY, minutes_per_week=150)
+    current = quick_plan(curriculum, learner)
+    while len(current.order) > 1:
+        learner = replace(completing(learner, current.order[0]), as_of=current.steps[1].start)
+        current, rest = quick_plan(curriculum, learner, current), current.order[1:]
+        assert current.order == rest
+
+
+def test_open_work_moves_up_when_a_student_is_ahead_or_an_opening_is_put_off():
+    a, c = unit("a", minutes=300), unit("c")
+    curriculum = course(a, unit("b", opens=MONDAY + timedelta(7)), c)
+    first = plan(curriculum, Learner(**PACE))
+    assert first.order == ("a", "b", "c")
+    assert order_of(curriculum, first, completed=("a",), **PACE) == "c b"
+    assert order_of(course(a, unit("b", opens=MONDAY + timedelta(8)), c), first, **PACE) == "a c b"
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_adding_a_unit_leaves_the_others_in_their_order(seed):
     curriculum, learner = random_situation(seed, 10)
