@@ -95,11 +95,18 @@ class PartLink(NamedTuple):
     code: str
     name: str
     url: str
+    is_group: bool
 
 
 class LinkedFinding(NamedTuple):
     finding: Finding
     links: list[PartLink]
+
+    @property
+    def loop(self) -> list[PartLink]:
+        """A loop's units, each waiting for the next. Empty if one of them is not stored yet."""
+        is_whole = self.finding.kind == "loop" and len(self.links) == len(self.finding.units)
+        return [link for link in self.links if not link.is_group] if is_whole else []
 
 
 def links_to(snapshot: Snapshot, codes: Iterable[str]) -> list[PartLink]:
@@ -109,7 +116,7 @@ def links_to(snapshot: Snapshot, codes: Iterable[str]) -> list[PartLink]:
         for route, ids in (("admin:unit", snapshot.unit_ids), ("admin:group", snapshot.group_ids)):
             if code in ids:
                 url = reverse(route, args=[snapshot.course_id, ids[code]])
-                links.append(PartLink(code, snapshot.curriculum.name_of(code), url))
+                links.append(PartLink(code, snapshot.curriculum.name_of(code), url, route == "admin:group"))
     return links
 
 

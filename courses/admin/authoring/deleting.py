@@ -15,12 +15,11 @@ from courses.services.authoring import group_with_id, unit_with_id
 from courses.services.curricula import Snapshot, snapshot_of
 from courses.services.removals import Removal, delete_part, removal_of
 from courses.services.workload import students_affected
-from sequencer.curriculum.course import LINK_FIELDS, Group, Unit
+from sequencer.curriculum.course import LINK_FIELDS, Curriculum, Group, Unit
 from sequencer.curriculum.findings import InvalidInput
-from sequencer.curriculum.rule_text import format_rule
 
 from .edit_form import report_saved
-from .fields import list_text
+from .fields import by_titles
 from .kinds import line_for
 from .part_forms import UnitForm
 
@@ -75,19 +74,22 @@ def _delete(request: Request, course: Course, part: Unit | Group | None) -> Http
 
 def _rewrites(snapshot: Snapshot, removal: Removal) -> Iterator[Rewrite]:
     for effect in removal.effects:
-        now, dropped, reconnected = map(_texts, effect)
+        now, dropped, reconnected = (_texts(part, snapshot.curriculum) for part in effect)
         for label, text in now.items():
             if not text == dropped[label] == reconnected[label]:
                 [link] = links_to(snapshot, [effect.now.code])
                 yield Rewrite(link, label, text, dropped[label], reconnected[label])
 
 
-def _texts(part: Unit | Group) -> dict[str, str]:
-    rule = {_("Requires"): format_rule(part.requires)}
+def _texts(part: Unit | Group, curriculum: Curriculum) -> dict[str, str]:
+    rule = {_("Requires"): by_titles(part.requires, curriculum)}
     if isinstance(part, Group):
         return rule | {_("Choice"): str(line_for(part))}
     return rule | {
-        str(UnitForm.base_fields[name].label): list_text(getattr(part, name)) for name in LINK_FIELDS
+        str(UnitForm.base_fields[name].label): ", ".join(
+            by_titles(code, curriculum) for code in getattr(part, name)
+        )
+        for name in LINK_FIELDS
     }
 
 

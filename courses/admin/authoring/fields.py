@@ -13,9 +13,9 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
 from sequencer.curriculum import limits
-from sequencer.curriculum.course import Break
+from sequencer.curriculum.course import Break, Curriculum
 from sequencer.curriculum.findings import InvalidInput
-from sequencer.curriculum.rule_text import parse_rule
+from sequencer.curriculum.rule_text import format_rule, parse_rule
 from sequencer.curriculum.rules import Rule
 
 _LIST_ITEM = re.compile(r'\s*"((?:[^"]|"")*)"\s*(?=[,;]|$)|([^,;]+)')
@@ -25,6 +25,11 @@ _DAYS = {"min": f"{limits.FIRST_YEAR}-01-01", "max": f"{limits.LAST_YEAR}-12-31"
 def explained(name: object, line: object) -> SafeString:
     """The label of a choice, with a line under it."""
     return format_html('<span><strong>{}</strong> <span class="choice-line">{}</span></span>', name, line)
+
+
+def by_titles(rule: "Rule | None", curriculum: Curriculum) -> str:
+    """A rule for reading, since the codes of an imported course often mean nothing to a person."""
+    return format_rule(rule, lambda code: f"“{curriculum.name_of(code)}”")
 
 
 def _suggesting(what: str) -> forms.TextInput:

@@ -1,6 +1,7 @@
 """Creating, copying and deleting a course."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from typing import Any
 
 from django import forms
@@ -22,7 +23,8 @@ from .settings import SettingsForm
 
 
 class CopyForm(CodedForm):
-    title = SettingsForm.base_fields["title"]
+    title = deepcopy(SettingsForm.base_fields["title"])
+    title.widget.attrs["autofocus"] = True
     code = SettingsForm.base_fields["code"]
 
 

@@ -26,9 +26,9 @@ from courses.services.runs import is_live
 from courses.services.workload import students_affected
 from sequencer.curriculum.course import Group, Unit
 from sequencer.curriculum.findings import Finding, InvalidInput
-from sequencer.curriculum.rule_text import format_rule
 
 from .edit_form import replanning_words, report_saved
+from .fields import by_titles
 from .kinds import KINDS, line_for
 
 _PLACE = re.compile(r"([0-9]{0,18}):([0-9]{1,18})")
@@ -83,13 +83,14 @@ def move_unit(request: Request, course: Course, unit_id: int) -> HttpResponse:
     unit = authoring.unit_with_id(snapshot_of(course), unit_id)
     if unit is None:
         raise Http404
-    done, after = _("Moved “%(name)s”.") % {"name": unit.name}, course
+    after = course
     refused: tuple[Finding, ...] = ()
     if request.method == "POST":
         try:
             after = _move(request, course, unit_id)
         except InvalidInput as refusal:
             refused = refusal.findings
+        done = _moved_words(unit, snapshot_of(after))
         if request.htmx:
             outcome = {"refused": linked(refused, course), "done": f"{done} {replanning_words(after)}"}
             context = _outline(request, snapshot_of(after)) | outcome
@@ -145,6 +146,17 @@ def _move(request: Request, course: Course, unit_id: int) -> Course:
     )
 
 
+def _moved_words(unit: Unit, after: Snapshot) -> str:
+    """A drag that slips over a group's edge changes what students must take, so that is spelt out."""
+    group = after.curriculum.unit_by_code.get(unit.code, unit).group
+    if group == unit.group:
+        return _("Moved “%(name)s”.") % {"name": unit.name}
+    words = (
+        _("Moved “%(name)s” to the group “%(group)s”.") if group else _("Moved “%(name)s” out of its group.")
+    )
+    return words % {"name": unit.name, "group": after.curriculum.name_of(group or "")}
+
+
 def _place_of(snapshot: Snapshot, unit: Unit) -> str:
     later = snapshot.curriculum.units[snapshot.curriculum.position[unit.code] + 1 :]
     follower = next((snapshot.unit_ids[each.code] for each in later if each.group == unit.group), 0)
@@ -175,7 +187,7 @@ def _by_group(snapshot: Snapshot) -> list[Section]:
             group=group,
             kind=KINDS[group.kind].name,
             line=line_for(group),
-            rule=format_rule(group.requires),
+            rule=by_titles(group.requires, curriculum),
             up=ids[place - 1] if place else None,
             down=ids[place + 2] if place + 2 < len(ids) else None,
         )
@@ -194,7 +206,7 @@ def _section(snapshot: Snapshot, section_id: str, units: Iterable[Unit]) -> Sect
             unit.name,
             unit.code if unit.title else "",
             name_of(unit.group or ""),
-            format_rule(unit.requires),
+            by_titles(unit.requires, snapshot.curriculum),
             date_html(unit.due) if unit.due else "",
             times[unit.minutes],
         )

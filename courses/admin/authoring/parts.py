@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
 from courses.admin.pages import Request, course_page, linked, links_to, render
+from courses.display.text import rule_html
 from courses.models import Course, Mark
 from courses.services import authoring
 from courses.services.curricula import Snapshot, snapshot_of
@@ -138,6 +139,9 @@ def _render(
     if part:
         context |= {
             "part_id": (snapshot.unit_ids | snapshot.group_ids)[part.code],
+            "needs": rule_html(
+                part.requires, snapshot.curriculum, lambda code: links_to(snapshot, [code])[0].url
+            ),
             "dependants": links_to(snapshot, dependants(snapshot.curriculum, part.code)),
             "cautions": [each for each in snapshot.findings if part.code in each.units[:2]],
         }

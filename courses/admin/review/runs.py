@@ -28,7 +28,7 @@ def generate(request: Request, course: Course) -> HttpResponse:
         batch = generate_paths(course, by=request.user, fresh="fresh" in request.POST)
     except InvalidInput as refusal:
         report_refusal(request, refusal, course)
-        return redirect("admin:course_runs", course.pk)
+        return redirect("admin:course", course.pk)
     return redirect("admin:batch", course.pk, batch.pk)
 
 

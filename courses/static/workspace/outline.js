@@ -52,7 +52,8 @@
     if (isEnd) place.append(line);
     else place.before(line);
     const names = { group: place.closest(".section").querySelector("[data-name]"), unit: place.querySelector("a") };
-    say((isEnd ? words.last : words.before).replace(/\{(\w+)\}/g, (_, name) => names[name].textContent));
+    const where = (isEnd ? words.last : words.before).replace(/\{(\w+)\}/g, (_, name) => names[name].textContent);
+    say(pointer ? where : `${where}. ${words.keys}`);
   }
 
   function lift(row) {

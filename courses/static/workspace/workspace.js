@@ -32,7 +32,9 @@ window.addEventListener("load", () => {
 for (const form of document.querySelectorAll("[data-guard-typing]")) {
   const ask = (event) => event.preventDefault();
   const letGo = () => window.removeEventListener("beforeunload", ask);
-  form.addEventListener("input", () => window.addEventListener("beforeunload", ask));
+  const guard = () => window.addEventListener("beforeunload", ask);
+  if (form.querySelector("[role=alert]")) guard(); // A refused form holds typing from the start.
+  form.addEventListener("input", guard);
   form.addEventListener("submit", letGo);
   form.querySelector("[data-discard]")?.addEventListener("click", letGo);
 }

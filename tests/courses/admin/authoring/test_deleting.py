@@ -28,7 +28,8 @@ def test_the_page_shows_the_rules_and_progress_at_stake_and_deletes_nothing(desk
     assert "it is waived for 1 student" in page.text
     assert "Reconnect them" in page.text
     [rewrite] = page.context["rewrites"]
-    assert (rewrite.link.code, *rewrite[2:]) == ("deploy", "flask or django", "flask", "flask or sql")
+    assert rewrite.link.code == "deploy"
+    assert rewrite[2:] == ("“Flask” or “Django”", "“Flask”", "“Flask” or “SQL”")
     assert current(course).curriculum == SMALL_COURSE
 
 

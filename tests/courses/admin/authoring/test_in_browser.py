@@ -78,7 +78,7 @@ def test_a_drag_moves_a_unit_unless_that_makes_a_loop(page, visit, course):
     assert current(course).curriculum == SMALL_COURSE
 
     drag(page, "Git", above="CSS")
-    expect(page.get_by_text("Moved “Git”.")).to_be_visible()
+    expect(page.get_by_text("Moved “Git” to the group “Pages”.")).to_be_visible()
     assert units_in(course, "pages") == ["html", "git", "css"]
 
 
@@ -88,7 +88,7 @@ def test_the_keyboard_moves_a_unit_and_keeps_the_focus_on_it(page, visit, course
     handle(page, "SQL").focus()
     for key in ("Space", "ArrowUp", "Escape", "Space", "ArrowDown"):
         page.keyboard.press(key)
-    expect(page.get_by_role("status")).to_have_text("Last in Core")
+    expect(page.get_by_role("status")).to_contain_text("Last in Core.")
     page.keyboard.press("Space")
     expect(page.get_by_text("Moved “SQL”.")).to_be_visible()
     expect(handle(page, "SQL")).to_be_focused()
@@ -110,9 +110,9 @@ def test_a_unit_is_found_and_deleted_after_a_look_at_its_rules(page, visit, chec
     follow(page, "Django")
     follow(page, "Delete…")
     afterwards = page.locator(".rewrites td").last
-    expect(afterwards).to_have_text("flask or sql", use_inner_text=True)
+    expect(afterwards).to_have_text("“Flask” or “SQL”", use_inner_text=True)
     page.get_by_label("Only take it out").check()
-    expect(afterwards).to_have_text("flask", use_inner_text=True)
+    expect(afterwards).to_have_text("“Flask”", use_inner_text=True)
     check_accessibility()
     press(page, "Delete the unit")
     expect(page.get_by_text("Deleted “Django”.")).to_be_visible()

@@ -34,14 +34,14 @@ def test_the_page_shows_groups_with_their_meaning_and_units_with_their_rules(des
     assert "8 units, 9 h in all." in text
     assert "Students take all of these in this order." in text
     assert "Students choose at least 1 of these." in text
-    assert "requires flask or django" in text
+    assert "requires “Flask” or “Django”" in text
 
 
 def test_a_unit_moves_within_its_group_and_to_the_end_of_another(course, drop):
     assert "Moved “Git”." in drop("git", "core", "sql")
     assert codes(course) == "http html css git sql flask django deploy"
     drop("git", "pages", None)
-    drop("sql", None, "deploy")
+    assert "Moved “SQL” out of its group." in drop("sql", None, "deploy")
     assert layout(course)[3] == ("pages", "git")
     assert layout(course)[-2:] == [(None, "sql"), (None, "deploy")]
 

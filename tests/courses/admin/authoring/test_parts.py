@@ -113,11 +113,17 @@ def test_a_mistake_is_explained_beside_its_field_and_nothing_typed_is_lost(
 )
 def test_a_loop_is_refused_and_shown(desk, course, row, code, rule, in_the_loop):
     page = desk.submit(desk.get("unit", row(code)), requires=rule)
-    loop = page.context["refused"][0]
-    assert in_the_loop <= {link.code for link in loop.links}
-    assert f"Nothing was changed. {' '.join(loop.finding.message.split())}" in page.text
+    refused = page.context["refused"][0]
+    assert {link.code for link in refused.loop} == in_the_loop
+    assert "Nothing was changed. That would make a loop" in page.text
+    assert refused.finding.message in page.text
     assert page.context["form"]["requires"].value() == rule
     assert current(course).curriculum == SMALL_COURSE
+
+
+def test_a_loop_through_a_new_unit_is_told_in_words(desk, row):
+    page = desk.submit(desk.get("unit_add", group=row("basics").pk), title="Setup", requires="git")
+    assert "Nothing was changed. These units wait for each other in a loop: “Setup”" in page.text
 
 
 def test_a_loop_with_a_way_out_is_saved(desk, course, row):
