@@ -114,4 +114,4 @@ def calendar_of(curriculum: Curriculum, learner: Learner) -> Calendar | None:
 
 def timeline_of(curriculum: Curriculum, learner: Learner, codes: Iterable[str]) -> Timeline | None:
     calendar = calendar_of(curriculum, learner)
-    return calendar and calendar.timeline(curriculum.unit_by_code[code] for code in codes)
+    return calendar.timeline(curriculum.unit_by_code[code] for code in codes) if calendar else None

@@ -121,6 +121,7 @@ def _goal_turns(
 ) -> dict[int, int]:
     """For each unit on the shortest way to a goal, that goal's turn. The nearest goal is always next."""
     network = remainder.network
+    targets: list[tuple[int, ...]]
     targets = [(goal,) for goal in goals] if len(goals) <= _GOALS_IN_TURN else [tuple(goals)]
     turns: dict[int, int] = {}
     while targets:

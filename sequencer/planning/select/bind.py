@@ -116,6 +116,7 @@ class _Links:
 
     def _rules(self) -> Iterator[tuple[Precedence, bool]]:
         rules = self.network.rule
+        owners: list[tuple[str, tuple[str, ...], str]]
         owners = [(unit.code, (unit.code,), "rule") for unit in self.units if unit.code in rules]
         owners += [
             (code, tuple(later), "group_rule") for code, later in self.members.items() if code in rules

@@ -146,8 +146,10 @@ def _solve(
         # solver's presolve alone takes seconds on a group of thousands.
         result = run(options={"presolve": False, "time_limit": seconds})
         if not result.success or np.abs(result.x - result.x.round()).max() > _WHOLE:
-            limits = {"mip_rel_gap": 0, "node_limit": _NODE_LIMIT, "time_limit": seconds}
-            result = run(integrality=[1] * len(column), options=limits)
+            result = run(
+                integrality=[1] * len(column),
+                options={"mip_rel_gap": 0, "node_limit": _NODE_LIMIT, "time_limit": seconds},
+            )
     if result.x is None:
         return None
     return {variable: round(value) for variable, value in zip(column, result.x, strict=True)}
