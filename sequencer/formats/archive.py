@@ -60,7 +60,7 @@ def _reporting_damage() -> Iterator[None]:
         refuse_damaged()
 
 
-def _check_unpacked(size: int) -> None:
+def check_unpacked(size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
         limit = megabytes(MAX_UNPACKED_BYTES)
         refuse_past_limit(f"The file is too large unpacked. The limit is {limit}, not counting media.")
@@ -96,7 +96,7 @@ class Zip:
 
     def expect(self, names: list[str]) -> None:
         """Refuses at once if reading all these would pass the limit."""
-        _check_unpacked(self._unpacked + sum(self.entries[name].file_size for name in names))
+        check_unpacked(self._unpacked + sum(self.entries[name].file_size for name in names))
 
     def read(self, name: str) -> bytes:
         entry = self.entries[name]
@@ -154,7 +154,7 @@ def read_tar(stream: BinaryIO, is_wanted: Callable[[str], object]) -> dict[str, 
             name = inner_path(entry.name)
             if entry.isfile() and is_wanted(name):
                 unpacked += entry.size
-                _check_unpacked(unpacked)
+                check_unpacked(unpacked)
                 source.ration = entry.size
                 files[name] = source.read(entry.size)
             source.ration = _MAX_HEADER_BYTES

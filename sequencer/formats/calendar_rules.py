@@ -50,7 +50,8 @@ class _Part(NamedTuple):
 _PROSE = _Part(None, is_prose=True)
 
 
-def read_calendar_rule(text: str, index: CodeIndex) -> Reading:
+def read_plain_rule(text: str, index: CodeIndex) -> Reading | None:
+    """The quick way, for the course file's own rule language and for bare lists of known codes."""
     with suppress(InvalidInput):
         rule = parse_rule(text)
         if all(code in index.codes for code in codes_in(rule)):
@@ -59,6 +60,13 @@ def read_calendar_rule(text: str, index: CodeIndex) -> Reading:
         return Reading(code)
     if says_nothing(text) or text.casefold() in ("0", "no prerequisites", "none required"):
         return Reading()
+    for mark, join in ((";", all_of), (",", all_of), ("/", any_of)):
+        if mark in text and all(codes := [index.find(item.strip()) for item in text.split(mark)]):
+            return Reading(join(codes))
+    return None
+
+
+def read_calendar_rule(text: str, index: CodeIndex) -> Reading:
     return _Parser(text, index).whole()
 
 
@@ -250,7 +258,7 @@ class _Parser:
             return _PROSE
         if codes := self.spaced_codes(name):
             return _Part(all_of(codes))
-        if self.governs_a_list(name):
+        if self.kind() in LIST_STARTS or self.governs_a_list(name):
             self.pass_clause()
         elif _LIKE_A_CODE.fullmatch(name) and not re.match("(?i)equiv|permission|consent|placement", name):
             self.reading.unknown.append(name.strip('"“”'))
@@ -259,8 +267,12 @@ class _Parser:
         return _PROSE
 
     def spaced_codes(self, name: str) -> list[str]:
-        """For "a b c" and "MATH 100 MATH 101": all the codes, or none."""
+        """For "a b c", "MATH 100 MATH 101" and "MATH 100: Calculus": all the codes, or none."""
         words = name.split()
+        for size in (1, 2, 3):
+            code = self.index.find(" ".join(words[:size]).rstrip(":"))
+            if code and code == self.index.find(" ".join(words[size:]).lstrip("-–: ")):
+                return [code]
         for size in (1, 2):
             names = (" ".join(words[at : at + size]) for at in range(0, len(words), size))
             codes = [self.index.find(each) or "" for each in names]

@@ -10,12 +10,14 @@ _COUNTS = {"any": 1, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5, "six"
 _MARK = r"(?:[A-DF][-+]?(?!\w)|\d{1,3}(?:\.\d+)? ?%?)"
 _OR_BETTER = r"(?: or (?:better|higher|above|more|greater))"
 _GRADE = r"(?:an? )?(?:(?:minimum|min\.?|passing|final) )*(?:grade|score|mark)s?"
-_GRADE_OF = rf"(?:{_GRADE}(?: of)?(?: at least)? {_MARK}{_OR_BETTER}?|(?:an? )?{_MARK}{_OR_BETTER})"
+_GRADE_OF = rf"(?:{_GRADE}(?: of)?(?: at least)?(?: an?(?= [A-D]\b))? {_MARK}{_OR_BETTER}?|(?:an? )?{_MARK}{_OR_BETTER})"
 _LIST_OF = r"(?: (?:courses?|units?|modules?))? (?:of|from)(?: the following(?: courses| units)?| these)?\b:?"
 _PIECES = {
     "quoted": r'"(?:[^"]|"")++"|“[^“”]++”',
-    "grade": rf"{_GRADE_OF} in\b|with {_GRADE_OF}|(?:minimum|at least) {_MARK} in\b",
-    "filler": r"(?:(?:successful|satisfactory) )?completion of\b|(?:must have )?(?:completed|passed)(?= )",
+    "grade": rf"{_GRADE_OF} in\b|(?:(?:each|both|all) )?with {_GRADE_OF}|(?:minimum|at least) {_MARK} in\b"
+    rf"|min(?:imum|\.)? grade(?: of|:)? {_MARK}",
+    "filler": r"(?:(?:successful|satisfactory) )?completion of\b|(?:must have )?(?:completed|passed)(?= )"
+    r"|(?:under)?graduate(?: semester| quarter)? level(?= \w+ ?\d)",
     "all": rf"(?:all|each|both){_LIST_OF}|both(?= )",
     "count": rf"(?:at least |any )?(?P<number>{'|'.join(_COUNTS)}|\d{{1,4}})(?: or more)?{_LIST_OF}",
     "either": r"either(?: of)?\b(?!-):?",

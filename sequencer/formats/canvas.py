@@ -12,7 +12,7 @@ from sequencer.curriculum.rules import Rule, all_of, at_least, codes_in
 from .cartridge_files import CartridgeFiles
 from .course_file import CourseFile
 from .lms_course import Item, Module, lms_course
-from .remarks import NOTE_MARK, Remarks, quoted
+from .remarks import NOTE_MARK, Remarks, listing, quoted
 from .safe_xml import text_at
 from .size_limits import check_count
 
@@ -57,6 +57,7 @@ def _unit_entries(module: Element) -> list[Element]:
 class _Reader:
     def __init__(self, files: CartridgeFiles, zone: tzinfo) -> None:
         self.files, self.zone, self.remarks = files, zone, Remarks()
+        self.dates: dict[str, tuple[date | None, date | None]] = {}
 
     def module(self, element: Element, number: int) -> Module:
         code, title = element.get("identifier") or f"module {number}", text_at(element, "title")
@@ -85,14 +86,21 @@ class _Reader:
         )
         if text_at(entry, "content_type") == "ExternalUrl":
             item.url = text_at(entry, "url")
-        if (settings := self.settings_of(reference, text_at(entry, "content_type"))) is not None:
-            item.opens = self.day(settings, ".//unlock_at", title)
-            # Unlike the moment, which is in UTC, this is the day that the instructor saw.
-            item.due = (
-                self.day(settings, ".//all_day_date", title) if text_at(settings, ".//due_at") else None
+        if reference not in self.dates:
+            self.dates[reference] = self.dates_in(
+                self.settings_of(reference, text_at(entry, "content_type")), title
             )
-            item.due = item.due or self.day(settings, ".//due_at", title)
+        item.opens, item.due = self.dates[reference]
         return item
+
+    def dates_in(self, settings: Element | None, title: str) -> tuple[date | None, date | None]:
+        if settings is None:
+            return None, None
+        due = self.day(settings, ".//due_at", title)
+        # Unlike the moment, which is in UTC, this is the day that the instructor saw.
+        return self.day(settings, ".//unlock_at", title), due and (
+            self.day(settings, ".//all_day_date", title) or due
+        )
 
     def settings_of(self, reference: str, content_type: str) -> Element | None:
         """An assignment, a quiz and a graded discussion each keep their dates in a file of their own."""
@@ -132,14 +140,15 @@ class _Reader:
                 completed[module.code] = at_least(1, choices)
         references = 0
         for element, module in modules:
-            parts = {}
+            parts, missing = {}, []
             for prerequisite in element.iterfind("prerequisites/prerequisite"):
                 if (code := text_at(prerequisite, "identifierref")) in completed:
                     parts[code] = completed[code]
-                    continue
-                name = quoted(text_at(prerequisite, "title") or code)
-                module.notes.append(f"{NOTE_MARK}the module {name} comes first.")
-                message = f"{quoted(module.title)} requires the module {name}, which is not in the archive."
+                else:
+                    missing.append(text_at(prerequisite, "title") or code)
+            if missing:
+                module.notes.append(f"{NOTE_MARK}the prerequisite {listing(missing)}.")
+                message = f"{quoted(module.title)} requires {listing(missing)}, which is not in the archive."
                 self.remarks.warn(
                     f"{message} That part is kept as a note.", "unknown_code", units=[module.code]
                 )

@@ -28,6 +28,7 @@ class CodeIndex:
     def __init__(self, codes: Iterable[str], aliases: Iterable[tuple[str, str]] = ()) -> None:
         self.codes = dict.fromkeys(codes)
         self._aliases = list(aliases)
+        self._found: dict[str, str | None] = {}
         self._effort = 0
         self._suggestions: dict[str, str] = {}
 
@@ -52,8 +53,11 @@ class CodeIndex:
             return text
         if len(text) > _LONGEST_NAME:
             return None
-        spoilt = SPOILT_NUMBER.fullmatch(text)
-        return self._by_folded.get(folded(text)) or (spoilt and self._by_folded.get(spoilt[2]))
+        if text not in self._found:
+            bare = text.strip("'‘’")  # noqa: RUF001
+            bare = spoilt[2] if (spoilt := SPOILT_NUMBER.fullmatch(bare)) else bare
+            self._found[text] = self._by_folded.get(folded(text)) or self._by_folded.get(folded(bare))
+        return self._found[text]
 
     def may_begin(self, text: str) -> bool:
         """False if no name starts with these words."""

@@ -11,6 +11,7 @@ from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean
 
 from .course_file import UNIT_FIELDS
 from .remarks import quoted
+from .sheet_rows import GROUP_COLUMNS
 from .table import MAX_COLUMNS, Row, column_name
 
 GROUP_DETAILS = ("kind", "choose", "choose_credits", "group_title", "group_requires", "group_position")
@@ -20,7 +21,7 @@ _TITLE_ROWS = 60
 # Besides each field's own name, the best first, as `header_key` leaves them.
 _NAMES = {
     "code": "coursecode unitcode modulecode lessoncode subjectcode courseid unitid lessonid activityid id "
-    "identifier slug key coursenumber courseno unitnumber codigo clave kurzel",
+    "identifier slug coursenumber courseno unitnumber codigo clave kurzel",
     "title": "coursetitle unittitle lessontitle coursename unitname lessonname name label moduletitle "
     "modulename subjectname activityname titulo nombre nome titel titre intitule nom",
     "group": "groupcode groupname unitgroup grupo gruppe groupe",
@@ -38,12 +39,12 @@ _NAMES = {
     "recommendedbefore suggested recomendado empfohlen",
     "corequisites": "corequisite coreqs coreq correquisitos",
     "together_with": "strictcorequisites strictcorequisite strictcoreqs",
-    "opens": "open opendate openson opensat openingdate availablefrom unlockdate unlockat releasedate "
-    "startdate start apertura",
+    "opens": "opendate openson opensat openingdate availablefrom unlockdate unlockat releasedate "
+    "startdate apertura",
     "due": "duedate dueon dueat dueby deadline enddate fechalimite entrega frist echeance",
     "url": "link weblink website webaddress enlace lien",
     "description": "coursedescription unitdescription summary descripcion beschreibung",
-    "notes": "note comments comment remarks notas",
+    "notes": "note notas",
 }
 # Headers with several meanings. Each takes the first of its fields that no clearer header has.
 _VAGUE = {
@@ -62,6 +63,8 @@ _RANKED = {
     for field in COLUMN_FIELDS
     for rank, name in enumerate([field.replace("_", ""), *_NAMES.get(field, "").split()])
 }
+# Calendar time, which says nothing of the effort.
+_LONG_TIME = re.compile(r"\((?:in )?(?:days|weeks|months|terms|semesters)\)", re.IGNORECASE)
 _ABOUT_TIME = re.compile(r"(?:estimated|est|study|total|learning|duration|time|length|workload|in)+(.+)")
 
 
@@ -84,6 +87,14 @@ class Layout:
     @property
     def names_units(self) -> bool:
         return "code" in self.column_of or "title" in self.column_of
+
+    @property
+    def unit_fields(self) -> frozenset[str]:
+        return UNIT_FIELDS & {"code", *self.column_of, *["group"] * ("kind" in self.column_of)}
+
+    @property
+    def group_fields(self) -> frozenset[str]:
+        return frozenset(name for name, column in GROUP_COLUMNS.items() if column in self.column_of)
 
     def find(self, *keys: str) -> int | None:
         """The first column whose header is one of these."""
@@ -134,7 +145,11 @@ def layout_of(header: Row, mapping: Mapping[str, str], *, forgiving: bool = True
     asked = {name.strip().casefold(): field for name, field in mapping.items()}
     names = [name.casefold() for name in _names(header)]
     fields: dict[int, str] = {}
-    keys = {column: header_key(cell) for column, cell in enumerate(header.cells) if cell}
+    keys = {
+        column: header_key(cell)
+        for column, cell in enumerate(header.cells)
+        if cell and not _LONG_TIME.search(cell[:100])
+    }
 
     def assign(column: int, field: str) -> bool:
         if is_free := column not in fields and not (field and field in fields.values()):

@@ -9,7 +9,7 @@ from sequencer.curriculum.findings import nearest
 from sequencer.curriculum.limits import MAX_TITLE_LENGTH, MAX_UNITS
 
 from .columns import Layout, header_key, layout_of
-from .course_file import UNIT_FIELDS, CourseFile, ReadOptions
+from .course_file import CourseFile, ReadOptions
 from .remarks import Remarks, listing, quoted
 from .sheet_course import course_of
 from .sheet_records import Record, records_of, report_columns
@@ -22,18 +22,20 @@ _OWN_COLUMNS = ("prefix", "number", "term")
 
 
 def is_curricular_analytics(table: Table, layout: Layout) -> bool:
-    above = {header_key(row.at(0)) for row in table.rows if row.number < layout.header.number}
-    if layout.find("courseid") is None:
-        return {"curriculum", "courses"} <= above
+    above = _titles(table, layout).keys()
+    if layout.find("courseid") != layout.column_of.get("code", -1):
+        return above >= {"curriculum", "courses"}
     return bool(above & {"curriculum", "courses"}) or layout.find("strictcorequisites") is not None
 
 
 def read_curricular_analytics(
     table: Table, layout: Layout, options: ReadOptions, remarks: Remarks
 ) -> CourseFile:
+    if len(table.rows) > 2 * MAX_UNITS:
+        check_count(len(table.rows), MAX_UNITS, "units")
     sections = list(_sections(table, layout, options, remarks))
     check_count(sum(len(rows) for _, rows in sections), MAX_UNITS, "units")
-    records = [record for each, rows in sections for record in records_of(each, rows)]
+    records = [record for each, rows in sections for record in records_of(table, each, rows)]
     for each, rows in sections:
         empty = [key for at, key in enumerate(map(header_key, each.header.cells)) if not _is_filled(rows, at)]
         report_columns(each, rows, remarks, [*_OWN_COLUMNS, *empty])
@@ -41,7 +43,7 @@ def read_curricular_analytics(
     _number(records, remarks)
     records.sort(key=lambda record: _term(record.other("term")))
 
-    above = {header_key(row.at(0)): row.at(1) for row in table.rows if row.number < layout.header.number}
+    above = _titles(table, layout)
     settings = {"title": " ".join(above.get("curriculum", "").split())[:MAX_TITLE_LENGTH]}
     if system := above.get("systemtype"):
         settings["term_system"] = nearest(system[:20], ("semester", "quarter")) or ""
@@ -53,9 +55,16 @@ def read_curricular_analytics(
     return CourseFile(
         curriculum=replace(course_of(records, table, options, remarks), **stated),  # type: ignore[arg-type]
         format="curricular-analytics",
-        unit_fields=UNIT_FIELDS & {"code", "title", *layout.column_of},
+        unit_fields=layout.unit_fields,
+        group_fields=layout.group_fields,
         settings=frozenset(stated),
     )
+
+
+def _titles(table: Table, layout: Layout) -> dict[str, str]:
+    """The rows above the header, each a name and a value."""
+    rows = [[*filter(None, row.cells), ""] for row in table.rows if row.number < layout.header.number]
+    return {header_key(cells[0]): cells[1] for cells in rows}
 
 
 def _is_filled(rows: Sequence[Row], column: int) -> bool:
@@ -75,19 +84,22 @@ def _sections(
     rows: list[Row] = []
     is_new_section = False
     for row in table.rows:
-        key = header_key(row.at(0))
+        filled = [cell for cell in row.cells if cell]
+        key = header_key(filled[0]) if len(filled) == 1 else ""
         if row.number <= layout.header.number:
             continue
         if key in _OUTCOMES:
             remarks.warn(f"The learning outcomes, from row {row.number} on, were ignored.", "row")
             break
-        if is_new_section and (later := layout_of(row, options.columns, forgiving=False)).names_units:
-            if len(later.column_of) > 1 and row.cells != layout.header.cells:
+        if is_new_section and len(layout_of(row, {}, forgiving=False).column_of) > 1:
+            if row.cells != layout.header.cells:
                 yield layout, rows
                 layout, rows = layout_of(row, options.columns), []
-        elif key not in _COURSES:
+        elif len(filled) > 1 or any(map(str.isdigit, key)):
             rows.append(row)
-        is_new_section = key in _COURSES and not is_new_section
+        elif key not in _COURSES:
+            remarks.warn(f"Row {row.number} is no course, and was ignored: {listing(filled)}.", "row")
+        is_new_section = key in _COURSES
     yield layout, rows
 
 

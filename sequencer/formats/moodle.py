@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
-from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
-from sequencer.curriculum.rules import all_of
+from sequencer.curriculum.limits import MAX_GROUPS, MAX_RULE_REFERENCES, MAX_UNITS
+from sequencer.curriculum.rules import all_of, codes_in
 
 from .archive import inner_path, refuse_damaged
 from .course_file import CourseFile
@@ -118,6 +118,7 @@ class _Walk:
         self.remarks = Remarks()
         self.named: set[str] = set()
         self.previous = ""
+        self.references = 0
 
     def placed(self) -> list[tuple[Module, Item]]:
         found = [each for section in self.tops for each in self.section(section, Conditions())]
@@ -131,6 +132,8 @@ class _Walk:
         module = section.module
         own = self.conditions(section.settings, module)
         own.rule = module.requires = all_of([outer.rule, own.rule])
+        self.references += sum(1 for _ in codes_in(own.rule))
+        check_count(self.references, MAX_RULE_REFERENCES, "rule references")
         own.opens = module.opens = latest(outer.opens, own.opens)
         own.closes = own.closes or outer.closes
         for activity in section.activities:

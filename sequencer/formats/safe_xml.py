@@ -6,7 +6,7 @@ from xml.parsers import expat
 
 from sequencer.curriculum.findings import Finding, InvalidInput
 
-from .archive import refuse_damaged
+from .archive import check_unpacked, refuse_damaged
 from .remarks import quoted
 from .size_limits import refuse_past_limit
 
@@ -18,12 +18,19 @@ class XmlReader:
     """All the files that one reader parses count towards one limit."""
 
     def __init__(self) -> None:
-        self.markup = 0
+        self.markup = self.size = 0
 
     def tree(self, data: bytes, name: str) -> Element:
         builder = TreeBuilder()
         self.scan(data, name, builder.start, builder.end, builder.data)
         return builder.close()
+
+    def count(self, data: bytes) -> None:
+        self.size += len(data)
+        check_unpacked(self.size)
+        self.markup += data.count(b"<") - data.count(b"</") + data.count(b"=") // 2
+        if self.markup > MAX_MARKUP:
+            refuse_past_limit(f"The file holds too much XML. The limit is {MAX_MARKUP:,} elements.")
 
     def scan(
         self,
@@ -33,9 +40,7 @@ class XmlReader:
         on_end: Callable[[str], object],
         on_text: Callable[[str], object],
     ) -> None:
-        self.markup += data.count(b"<") - data.count(b"</") + data.count(b"=") // 2
-        if self.markup > MAX_MARKUP:
-            refuse_past_limit(f"The file holds too much XML. The limit is {MAX_MARKUP:,} elements.")
+        self.count(data)
         depth = 0
 
         def start(tag: str, attributes: dict[str, str]) -> None:

@@ -13,7 +13,7 @@ from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
 
 from . import cell_values as values
 from .cell_dates import read_date, shown_date_order
-from .code_index import CodeIndex
+from .code_index import CodeIndex, folded
 from .columns import GROUP_DETAILS
 from .course_file import DecimalMark, ReadOptions
 from .remarks import Remarks, quoted, with_notes
@@ -33,7 +33,8 @@ def course_of(records: Sequence[Record], table: Table, options: ReadOptions, rem
     unit_records = [record for record in records if record.code]
     remarks.unit_count = len(unit_records)
     check_count(len(unit_records), MAX_UNITS, "units")
-    check_rule_texts(text for name in _RULES for text in _column(records, name))
+    check_rule_texts(text for text in _column(records, *_RULES))
+    check_rule_texts(set(_column(records, "group_requires")))
     check_count(sum(text.count(";") + 1 for text in _column(records, "topics")), MAX_TOPICS, "topic labels")
     if not unit_records:
         remarks.stop_if_errors()
@@ -55,7 +56,6 @@ def course_of(records: Sequence[Record], table: Table, options: ReadOptions, rem
         links = Links()
         if "group_requires" in given:
             record, text = given["group_requires"]
-            check_rule_texts([text])
             reader.read(links, "requires", text, record.place("group_requires"), code)
         group_notes[code] = links.notes
         groups.append(_group(given, links, remarks))
@@ -93,7 +93,7 @@ def _name_groups(records: Sequence[Record]) -> None:
         if values.says_nothing(name):
             record.cells.pop("group", None)
             continue
-        name = spellings.setdefault(name.casefold(), name)
+        name = spellings.setdefault(folded(name[:1_000].rstrip(".")), name)
         record.cells["group"] = f"group {name}" if name in units else name
 
 

@@ -9,11 +9,11 @@ from sequencer.curriculum.limits import MAX_RULE_REFERENCES
 from sequencer.curriculum.rule_text import format_rule
 from sequencer.curriculum.rules import AtLeast, Rule, all_of, certain_codes, codes_in
 
-from .calendar_rules import Reading, read_calendar_rule
+from .calendar_rules import Reading, read_calendar_rule, read_plain_rule
 from .cell_values import split_list
 from .code_index import CodeIndex
 from .remarks import NOTE_MARK, Remarks, quoted
-from .size_limits import refuse_past_limit
+from .size_limits import check_rule_texts, refuse_past_limit
 
 _WORDS = {
     "requires": "prerequisites",
@@ -30,8 +30,8 @@ _ADVICE = re.compile(
     r"(?:^|(?<=[;.] ))([^;.,()]{1,200}?) (?:is |are )?(?:strongly |highly )?recommended(?=[;.]|$)",
     re.IGNORECASE,
 )
-# Reading prose costs far more than counting references does.
-_MAX_WORDS = 6 * MAX_RULE_REFERENCES
+# Prose costs far more to read than a plain rule does.
+_MAX_WORDS = 3 * MAX_RULE_REFERENCES
 _WORD = re.compile(r"[\w-]+|\S")
 
 
@@ -47,21 +47,17 @@ class Links:
 class LinkReader:
     def __init__(self, index: CodeIndex, units: Collection[str], remarks: Remarks) -> None:
         self.index, self.units, self.remarks = index, units, remarks
-        self.words = 0
+        self.words = self.references = 0
 
     def read(self, links: Links, link: str, text: str, place: str, owner: str) -> None:
         """Adds the cell at `place` to `links`."""
-        self.words += len(_WORD.findall(text))
-        if self.words > _MAX_WORDS:
-            refuse_past_limit(f"The course's rules have more than {_MAX_WORDS:,} words, the limit.")
         if link != "requires" and all(item in self.units for item in split_list(text)):
             links.lists.setdefault(link, []).extend(split_list(text))
             return
         try:
             readings = list(self._readings(link, text))
         except InvalidInput as refusal:
-            self.remarks.error(f"{place}: {refusal}", "limit", units=[owner])
-            return
+            refuse_past_limit(f"{place}: {refusal}", self.remarks.unit_count)
         for meant, reading in readings:
             if meant == "requires":
                 links.requires = all_of([links.requires, reading.rule])
@@ -77,18 +73,28 @@ class LinkReader:
 
     def _readings(self, link: str, text: str) -> Iterator[tuple[str, Reading]]:
         """One cell may hold several fields: "Prerequisite: A. Corequisite: B. C is recommended."."""
-        whole = read_calendar_rule(text, self.index)
-        if not (whole.unknown or whole.unread):
+        whole = self._reading(text)
+        if not (whole.unknown or whole.unread) or not (_LABEL.search(text) or _ADVICE.search(text)):
             yield link, whole
             return
         start = 0
         for label in [*_LABEL.finditer(text), None]:
             section = text[start : label.start() if label else None]
             for advice in _ADVICE.findall(section):
-                yield "recommended", read_calendar_rule(advice.strip(), self.index)
-            yield link, read_calendar_rule(_ADVICE.sub("", section).strip(), self.index)
+                yield "recommended", self._reading(advice.strip())
+            yield link, self._reading(_ADVICE.sub("", section).strip())
             if label:
                 start, link = label.end(), label.lastgroup or link
+
+    def _reading(self, text: str) -> Reading:
+        if (reading := read_plain_rule(text, self.index)) is None:
+            self.words += len(_WORD.findall(text))
+            if self.words > _MAX_WORDS:
+                refuse_past_limit(f"The rules have more than {_MAX_WORDS:,} words of prose, the limit.")
+            reading = read_calendar_rule(text, self.index)
+        self.references += sum(1 for _ in codes_in(reading.rule))
+        check_rule_texts((), self.references)
+        return reading
 
     def _listed(self, link: str, reading: Reading) -> list[str]:
         """A list holds units, and no choice. Every side of a choice can be recommended, though."""

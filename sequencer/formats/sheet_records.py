@@ -7,7 +7,7 @@ from .columns import Layout, header_key
 from .delimited_writing import FORMULA
 from .remarks import Remarks, listing, quoted
 from .sheet_rows import SPOILT_NUMBER
-from .table import Row, column_name
+from .table import Row, Table, column_name
 
 
 @dataclass
@@ -44,14 +44,16 @@ def tidy_code(text: str, *, is_exact: bool = False) -> str:
     return text if is_exact else " ".join(text.split())
 
 
-def records_of(layout: Layout, rows: Iterable[Row]) -> list[Record]:
+def records_of(table: Table, layout: Layout, rows: Iterable[Row]) -> list[Record]:
     """Leaves out repeats of the header, which a list made for printing has on each page."""
     is_exact = is_export(layout)
     records = []
     for row in rows:
         if len(row.cells) > 1 and row.cells == layout.header.cells:
             continue
-        cells = {name: _unguarded(row.at(at)) for name, at in layout.column_of.items() if row.at(at)}
+        cells = {name: row.at(at) for name, at in layout.column_of.items() if row.at(at)}
+        if table.format != "xlsx":
+            cells = {name: _unguarded(text) for name, text in cells.items()}
         for name in cells.keys() & {"code", "group"}:
             cells[name] = tidy_code(cells[name], is_exact=is_exact)
         if not is_exact:

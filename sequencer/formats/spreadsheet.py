@@ -15,13 +15,12 @@ from .curricular_analytics import is_curricular_analytics, read_curricular_analy
 from .remarks import Remarks, listing, quoted
 from .sheet_course import course_of
 from .sheet_records import Record, is_export, records_of, report_columns
-from .sheet_rows import GROUP_COLUMNS
 from .size_limits import check_count
 from .table import Table
 from .text_decoding import FALLBACK_ENCODING
 
 _SUBJECT_HEADERS = ("prefix", "subject", "subjectcode", "department", "dept")
-_ID_HEADERS = ("id", "courseid", "unitid")
+_ID_HEADERS = ("id", "courseid", "unitid", "no", "number")
 _TOTAL = re.compile(r"(?:grand |sub-?)?(?:totals?|sum)(?: credits| hours| minutes)?:?", re.IGNORECASE)
 
 
@@ -66,7 +65,7 @@ def _read_units(table: Table, layout: Layout, options: ReadOptions, remarks: Rem
     rows = [row for row in table.rows if row.number > layout.header.number]
     if len(rows) > MAX_UNITS + MAX_GROUPS:
         check_count(len(rows), MAX_UNITS, "units")
-    records = records_of(layout, rows)
+    records = records_of(table, layout, rows)
     for record in records:
         record.aliases.append(record.other(*_ID_HEADERS))
         if "code" not in layout.column_of and "title" in record.cells:
@@ -75,14 +74,11 @@ def _read_units(table: Table, layout: Layout, options: ReadOptions, remarks: Rem
     report_columns(layout, [each.row for each in records], remarks, _add_subjects(records, options))
     curriculum = course_of(records, table, options, remarks)
 
-    fields = set(layout.column_of) | {"code"}
-    if "kind" in fields:
-        fields.add("group")
     return CourseFile(
         curriculum=curriculum,
         format=table.format,
-        unit_fields=UNIT_FIELDS & fields,
-        group_fields=frozenset(name for name, column in GROUP_COLUMNS.items() if column in fields),
+        unit_fields=layout.unit_fields,
+        group_fields=layout.group_fields,
     )
 
 
@@ -112,12 +108,15 @@ def _has_letters(text: str) -> bool:
 
 
 def _is_footnote(record: Record, records: Sequence[Record]) -> bool:
-    """A sentence on its own, below a blank row that ends the table."""
+    """A line of dashes at the end of the table, or a sentence on its own below a blank row."""
     if record is not records[-1] or len(records) < 2 or sum(map(bool, record.row.cells)) > 1:
         return False
     before = records[-2]
     is_sentence = len(record.code.split()) > len(before.code.split()) + 1
-    return is_sentence and len(before.cells) > 1 and record.row.number > before.row.number + 1
+    is_ornament = len(record.code) > 2 and not any(map(str.isalnum, record.code))
+    return len(before.cells) > 1 and (
+        is_ornament or (is_sentence and record.row.number > before.row.number + 1)
+    )
 
 
 def _add_subjects(records: Sequence[Record], options: ReadOptions) -> list[str]:

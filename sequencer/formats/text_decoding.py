@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from typing import NoReturn
 
 from sequencer.curriculum.findings import Finding, InvalidInput
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7")
+_OTHER_SCRIPT = re.compile(rb"([\xa1-\xff])(?!\1)[\xa1-\xff]{5}")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 
 
@@ -25,17 +27,29 @@ def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     asked = _known(encoding) if encoding else None
     if asked and marked and marked.startswith(asked):
         asked = marked
-    for name in [asked] if asked else [marked] if marked else ["utf-8", FALLBACK_ENCODING]:
+    for name in [asked] if asked else [marked] if marked else _unmarked(data):
         try:
             text = data.decode(name).lstrip("\ufeff").rstrip("\x00\x1a")
         except UnicodeDecodeError as error:
             line = data[: error.start].decode(name, "replace").count("\n") + 1
             continue
-        if "\x00" in text or len(_CONTROL.findall(text, 0, 2_000)) > 50:
+        if len(_CONTROL.findall(text, 0, 2_000)) > 50:
             _refuse("The file is not text, a workbook or an LMS archive.", "Save it as CSV or XLSX.")
+        if "\x00" in text:
+            line = text.count("\n", 0, text.index("\x00")) + 1
+            _refuse(f"Line {line} has a zero byte, which is not text.", "Remove it, or choose the encoding.")
         return text, name
     message = f"Line {line} is not {asked or marked or 'utf-8'} text."
     raise InvalidInput(Finding("error", message, kind="encoding", fix="Choose the file's encoding."))
+
+
+def _unmarked(data: bytes) -> Iterator[str]:
+    """Western text has neither long runs of high bytes, nor more valid UTF-8 than invalid."""
+    yield "utf-8"
+    text = data.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if 2 * text.count("\ufffd") >= beyond_ascii and not _OTHER_SCRIPT.search(data):
+        yield FALLBACK_ENCODING
 
 
 def marked_encoding(data: bytes) -> str | None:

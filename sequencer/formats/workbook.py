@@ -11,7 +11,7 @@ from typing import Any
 
 from sequencer.curriculum.findings import Finding, InvalidInput
 
-from .archive import Zip, refuse_damaged
+from .archive import Zip, check_unpacked, refuse_damaged
 from .remarks import listing, quoted
 from .safe_xml import XmlReader
 from .size_limits import refuse_past_limit
@@ -19,7 +19,7 @@ from .table import LAST_ROW, MAX_CELLS, Row, Table, check_table_size, kept_rows
 
 _SAMPLE_ROWS = 60
 _MAX_SHEETS = 200
-_MAX_BLANK_CELLS = 10 * MAX_CELLS
+_MAX_BLANK_CELLS = 3 * MAX_CELLS
 _MAX_CELLS_IN_A_ROW = 16_384
 # openpyxl streams cells and texts. All else becomes objects, at a far higher cost.
 _MAX_OTHER_ELEMENTS = 150_000
@@ -85,7 +85,9 @@ def _checked_parts(data: bytes) -> dict[str, _Extras]:
     extras = {}
     for name in archive.entries:
         part = archive.read(name)
-        if _XML_START.match(part) and not name.endswith((".vml", ".svg")):
+        if name.endswith((".vml", ".svg")):  # Drawings, which need not be well-formed.
+            xml.count(part)
+        elif _XML_START.match(part):
             extras[name] = own = _Extras()
             xml.scan(part, name, own.start, len, own.text)
             if own.others > _MAX_OTHER_ELEMENTS:
@@ -117,11 +119,14 @@ def _rows(sheet: Any, extras: _Extras, last: int = LAST_ROW) -> Iterator[tuple[i
 
     formulas = {coordinate_to_tuple(cell): text for cell, text in extras.formulas.items()}
     sheet.reset_dimensions()  # Some programs state them wrongly.
-    passed = 0
+    passed = letters = 0
     for number, row in enumerate(islice(sheet.iter_rows(), last), 1):
         passed += len(row)
         if passed > _MAX_BLANK_CELLS:
             check_table_size(cells=passed)
+        # Any number of cells may share one long text.
+        letters += sum(len(cell.value) for cell in row if isinstance(cell.value, str))
+        check_unpacked(letters)
         cells = [
             formulas.get((number, column), "") if cell.value is None else _text(cell)
             for column, cell in enumerate(row, 1)
@@ -158,4 +163,5 @@ def _unmerged(rows: tuple[Row, ...], extras: _Extras) -> tuple[Row, ...]:
             if number in cells:
                 cells[number] += [""] * (column + 1 - len(cells[number]))
                 cells[number][column] = top[column]
+    check_unpacked(sum(len(cell) for row in cells.values() for cell in row))
     return tuple(Row(number, tuple(row)) for number, row in cells.items())

@@ -1,0 +1,56 @@
+import io
+import json
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from sequencer.formats import read_course
+
+COURSE = {"title": "Weaving", "units": [{"code": "a", "title": "=Yarn"}, {"code": "b", "requires": "a"}]}
+
+
+def convert(*arguments):
+    output, notices = io.StringIO(), io.StringIO()
+    call_command("convert", *map(str, arguments), stdout=output, stderr=notices)
+    return output.getvalue(), notices.getvalue()
+
+
+@pytest.fixture
+def source(tmp_path):
+    path = tmp_path / "course.json"
+    path.write_text(json.dumps(COURSE))
+    return path
+
+
+@pytest.mark.parametrize("ending", ["json", "csv", "tsv", "XLSX"])
+def test_the_extension_sets_the_format(source, ending):
+    target = source.with_name(f"out.{ending}")
+    output, notices = convert(source, target)
+    written = read_course(target)
+    assert (written.format, written.curriculum.units) == (
+        ending.lower(),
+        read_course(source).curriculum.units,
+    )
+    assert "Wrote 2 units" in output
+    assert ("leaves out these settings: title" in notices) == (ending != "json")
+
+
+def test_a_question_names_its_flag_and_leaves_the_earlier_file_whole(source):
+    sheet = source.with_name("sheet.csv")
+    sheet.write_text("code,due,room\na,03/04/2027,12\n")
+    with pytest.raises(CommandError, match=r"cell B2.*--date-order"):
+        convert(sheet, source)
+    assert json.loads(source.read_text()) == COURSE
+    _, notices = convert(sheet, source, "--date-order", "dmy")
+    assert json.loads(source.read_text())["units"] == [{"code": "a", "due": "2027-04-03"}]
+    assert "ignored: “room”" in notices
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("out.pdf", "must end in"), ("course.json", "file to be read"), ("no/out.csv", "No such")],
+)
+def test_a_target_that_cannot_be_written_is_refused(source, name, cause):
+    with pytest.raises(CommandError, match=cause):
+        convert(source, source.parent / name)
+    assert list(source.parent.iterdir()) == [source]
