@@ -38,14 +38,14 @@ def open_page(browser):
     def open_one(**context_options):
         contexts.append(browser.new_context(**context_options))
         page = contexts[-1].new_page()
-        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on("pageerror", lambda error: errors.append(error.stack or str(error)))
         page.on("console", note_violation)
         return page
 
     yield open_one
     for context in contexts:
         context.close()
-    assert errors == []
+    assert errors == [], "\n".join(errors)
 
 
 @pytest.fixture

@@ -32,7 +32,7 @@ class _Bearer(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
 
 
 class AutoSchema(openapi.AutoSchema):
-    view: ApiView
+    view: ApiView  # type: ignore[override]
 
     def get_operation_id(self) -> str:
         name = "".join(f"_{letter}" if letter.isupper() else letter for letter in type(self.view).__name__)
