@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from datetime import date
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -10,6 +11,7 @@ from courses.models import Batch, Course, Learner, Mark, Path
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
 from sequencer.curriculum.findings import Finding, InvalidInput, errors_in
+from sequencer.curriculum.redating import redated
 
 from .curricula import Snapshot, snapshot_of
 from .curriculum_rows import write_curriculum
@@ -72,10 +74,13 @@ def edit_course(
     return course
 
 
-def copy_course(course: Course, instructor: User, *, code: str, title: str) -> Course:
-    """The same units, order, rules and settings, with no students."""
+def copy_course(
+    course: Course, instructor: User, *, code: str, title: str, first_date: date | None = None
+) -> Course:
+    """The same units, order, rules and settings, with no students. All dates move along with the first."""
+    curriculum = replace(snapshot_of(course).curriculum, code=code, title=title)
     return create_course(
-        replace(snapshot_of(course).curriculum, code=code, title=title), instructor, draft=True
+        redated(curriculum, first_date) if first_date else curriculum, instructor, draft=True
     )
 
 

@@ -9,26 +9,38 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.http import require_http_methods
 
 from courses.admin.pages import Request, course_page, linked, render
 from courses.models import Course, Path
 from courses.services.courses import copy_course, create_course, delete_course
+from courses.services.curricula import snapshot_of
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.redating import dates_in
 
 from .edit_form import CodedForm, free_code
+from .fields import DayField
 from .settings import SettingsForm
 
 
-class CopyForm(CodedForm):
+class NamedCourseForm(CodedForm):
     title = deepcopy(SettingsForm.base_fields["title"])
     title.widget.attrs["autofocus"] = True
     code = SettingsForm.base_fields["code"]
 
 
-class NewCourseForm(CopyForm):
+class CopyForm(NamedCourseForm):
+    first_date = DayField(
+        label=gettext_lazy("The course’s earliest date"),
+        help_text=gettext_lazy(
+            "For another term, change it: all opening dates, due dates and breaks move along."
+        ),
+    )
+
+
+class NewCourseForm(NamedCourseForm):
     timezone = SettingsForm.base_fields["timezone"]
 
 
@@ -64,6 +76,10 @@ def copy(request: Request, course: Course) -> HttpResponse:
     code = free_code(f"{course.code}-copy", set(request.user.courses_taught.values_list("code", flat=True)))
     initial = {"title": gettext("%(course)s (copy)") % {"course": course}, "code": code}
     form = CopyForm(request.POST if request.method == "POST" else None, initial=initial)
+    if days := dates_in(snapshot_of(course).curriculum):
+        form.fields["first_date"].initial = days[0]
+    else:
+        del form.fields["first_date"]
 
     def create() -> Course:
         return copy_course(course, request.user, **form.cleaned_data)

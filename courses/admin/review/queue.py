@@ -63,7 +63,7 @@ def review(request: Request, course: Course) -> HttpResponse:
         "everything": joined_ids(each.pk for each in queue.paths),
         "default_path": next((each for each in queue.paths if each.is_default), None),
         "stale": stale[:STALE_SHOWN],
-        "stale_count": stale.count(),
+        "stale_count": stale.count() if waiting_in(course).count() > len(queue.paths) else 0,
         "claim_count": claims_in(course).count(),
         "open_runs": runs.open().count(),
         "failed_runs": retryable(runs.filter(status=Run.Status.FAILED)).count(),

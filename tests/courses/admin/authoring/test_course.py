@@ -103,6 +103,20 @@ def test_a_copy_is_the_same_course_and_changes_on_its_own(desk, course, live_lea
     assert current(course).curriculum == SMALL_COURSE
 
 
+def test_a_copy_for_another_term_moves_every_date(desk, course):
+    change_unit(course, "sql", opens=date(2027, 1, 11), due=date(2027, 1, 20))
+    desk.submit(desk.get("course_settings"), breaks_first="2027-01-25", breaks_last="2027-01-26")
+    form = desk.get("course_copy")
+    assert form.context["form"]["first_date"].value() == date(2027, 1, 11)
+    assert "All dates must stay in the years" in desk.submit(form, first_date="9999-12-31").text
+
+    copy = current(desk.submit(form, first_date="2027-09-01").context["course"]).curriculum
+    assert [(unit.opens, unit.due) for unit in copy.units if unit.due] == [
+        (date(2027, 9, 1), date(2027, 9, 10))
+    ]
+    assert copy.breaks == (Break(date(2027, 9, 15), date(2027, 9, 16)),)
+
+
 def test_a_second_copy_is_offered_a_code_of_its_own(desk):
     codes = [desk.submit(desk.get("course_copy")).context["course"].code for _ in range(2)]
     assert codes == ["web-copy", "web-copy-2"]
