@@ -1,5 +1,6 @@
 """A worker's life around its tasks: compile the search, show a sign of life, sweep and prune."""
 
+import gc
 import logging
 import os
 import socket
@@ -49,6 +50,7 @@ def _load_search(**_: Any) -> None:
     """Before any fork, so that a pool's processes share the compiled code."""
     logger.info("Loading the search. The first start compiles it, which can take a minute.")
     warm_up()
+    gc.freeze()  # What is loaded by now stays for good, so no collection need go through it again.
     _ready.set()
     logger.info("The worker is ready.")
 

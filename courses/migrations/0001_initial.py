@@ -889,6 +889,14 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddIndex(
+            model_name="mark",
+            index=models.Index(fields=["kind", "learner"], name="courses_mar_kind_33e856_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="run",
+            index=models.Index(fields=["course", "status"], name="courses_run_course__4dc715_idx"),
+        ),
+        migrations.AddIndex(
             model_name="run",
             index=models.Index(fields=["status", "-priority", "id"], name="courses_run_status_17fe9d_idx"),
         ),

@@ -96,6 +96,8 @@ class Mark(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["learner", "unit", "kind"], name="marked_once")]
+        # Every page of the workspace counts the claims, which are few among the completions.
+        indexes = [models.Index(fields=["kind", "learner"])]
 
     def __str__(self) -> str:
         return f"{self.unit}: {self.kind}"

@@ -85,7 +85,10 @@ class Run(models.Model):
                 fields=["learner"], condition=Q(status__in=["queued", "running"]), name="one_open_run"
             ),
         ]
-        indexes = [models.Index(fields=["status", "-priority", "id"])]
+        indexes = [
+            models.Index(fields=["status", "-priority", "id"]),
+            models.Index(fields=["course", "status"]),
+        ]
 
     def __str__(self) -> str:
         return f"Run {self.pk}"

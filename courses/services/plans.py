@@ -49,6 +49,12 @@ def load_outline(stored: StoredPlan, snapshot: Snapshot) -> dict[str, date | Non
     }
 
 
+def load_order(stored: StoredPlan, snapshot: Snapshot) -> list[str]:
+    """The outline's codes alone."""
+    names = _current_codes(stored, snapshot)
+    return [now for code, _ in stored.outline if (now := names.get(code, code)) in snapshot.unit_ids]
+
+
 def _current_codes(stored: StoredPlan, snapshot: Snapshot) -> dict[str, str]:
     """Today's code for each of the plan's codes that has changed."""
     original: dict[str, str] = {}  # by today's code

@@ -1,7 +1,9 @@
 import pytest
 
 from courses.models import Mark, Path
-from courses.services.learners import default_learner
+from courses.services import review_ranking
+from courses.services.learners import default_learner, outdate_paths
+from courses.services.review import approve_paths
 from courses.services.review_queue import Difference, Queue, sharing_order_with, stale_in
 from courses.services.runs import refresh_path
 from sequencer.curriculum.reasons import verbatim
@@ -100,3 +102,26 @@ def test_the_next_path_is_that_of_the_next_group_going_round(course, waits):
 def test_nothing_comes_after_the_only_group(course, waits):
     [path] = waits(USUAL)
     assert Queue(course).after(path) is None
+
+
+def test_the_ranking_follows_paths_that_come_go_and_take_a_new_plan(course, waits):
+    usual, moved = waits(USUAL, count=2), waits(ONE_MOVED, count=2)
+    assert ranked(course) == ids(moved, usual)
+    far = waits(FAR_OFF)
+    approve_paths([moved[0].pk], by=None)
+    assert ranked(course) == ids(far, moved[1:], usual)
+    Path.objects.filter(pk=usual[0].pk).update(plan=far[0].plan)
+    assert ranked(course) == ids([usual[0], *far], moved[1:], usual[1:])
+    outdate_paths(moved[1].learner)
+    assert ranked(course) == ids([usual[0], *far], usual[1:])
+    assert {path.pk for path in Queue(course).paths} == {path.pk for path in (*usual, *far)}
+
+
+@pytest.mark.parametrize("count", [2, 40])
+def test_only_a_path_that_is_new_to_the_queue_is_read(course, waits, monkeypatch, count):
+    waits(ONE_MOVED, count=count)
+    ranked(course)
+    [new], read = waits(FAR_OFF), []
+    monkeypatch.setattr(review_ranking, "load_order", lambda plan, _: read.append(plan.pk) or FAR_OFF)
+    assert ranked(course)[0] == [new.pk]
+    assert read == [new.plan_id]

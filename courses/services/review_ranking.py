@@ -1,0 +1,133 @@
+"""Groups the waiting paths by their order, and ranks the groups, the most unusual first.
+
+Each process keeps a course's last ranking. A request lists the ids that wait now, and looks only at what
+came or went since, so the ranking is never out of date and costs little however long the queue is.
+"""
+
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+from uuid import UUID
+
+from django.db.models import Count, F
+
+from courses.models import Course, Mark, Path
+
+from .curricula import Snapshot
+from .plans import load_order
+
+_PATHS_A_QUERY = 500
+
+
+class Waiting(NamedTuple):
+    """A waiting path that is not stale. `distance` counts the units that it adds, moves or leaves out."""
+
+    pk: int
+    plan_id: int
+    learner_id: int
+    is_default: bool
+    order_key: str
+    warning_count: int
+    distance: int
+
+
+class Difference(NamedTuple):
+    """From the default path. `moved` is the fewest units to move, and a completed unit is not `left_out`."""
+
+    added: tuple[str, ...]
+    left_out: tuple[str, ...]
+    moved: int
+
+
+class _Group(NamedTuple):
+    rank: tuple[int, ...]
+    order_key: str
+    paths: list[Waiting]
+
+
+class Ranking(NamedTuple):
+    """Threads share it, so it is replaced and never changed."""
+
+    paths: Mapping[tuple[int, int], Waiting]  # By its id and its plan's: a re-plan may keep the row.
+    groups: Sequence[_Group]
+
+
+@dataclass
+class _Kept:
+    ranking: Ranking = field(default_factory=lambda: Ranking({}, ()))
+
+
+@lru_cache(maxsize=8)
+def _kept(course_stamp: UUID, usual_order: tuple[str, ...]) -> _Kept:
+    return _Kept()
+
+
+def ranking_of(course: Course, snapshot: Snapshot, usual: Mapping[str, int]) -> Ranking:
+    """`usual` holds the place of each unit in the order that paths are compared with."""
+    current = Path.objects.waiting().filter(
+        learner__course=course, course_revision=snapshot.revision, learner_revision=F("learner__revision")
+    )
+    kept = _kept(course.stamp, tuple(usual))
+    old, now = kept.ranking, set(current.values_list("pk", "plan"))
+    paths = dict(old.paths)
+    gone = {paths.pop(ids) for ids in old.paths.keys() - now}
+    come = list(_measured([pk for pk, _ in now.difference(paths)], snapshot, usual))
+    paths.update(((path.pk, path.plan_id), path) for path in come)
+
+    touched = {path.order_key for path in (*gone, *come)}
+    stay = [path for group in old.groups if group.order_key in touched for path in group.paths]
+    groups = [group for group in old.groups if group.order_key not in touched]
+    groups += _grouped({*stay, *come} - gone)
+    kept.ranking = ranking = Ranking(paths, sorted(groups))
+    return ranking
+
+
+def _grouped(paths: Iterable[Waiting]) -> Iterator[_Group]:
+    """Groups with warnings rank first, then those furthest from the usual order, then the smallest."""
+
+    def place(path: Waiting) -> tuple[int, ...]:
+        return -path.warning_count, -path.is_default, path.learner_id
+
+    by_order: dict[str, list[Waiting]] = defaultdict(list)
+    for path in sorted(paths, key=place):
+        by_order[path.order_key].append(path)
+    for key, same in by_order.items():
+        yield _Group((not same[0].warning_count, -same[0].distance, len(same), *place(same[0])), key, same)
+
+
+def _measured(ids: Sequence[int], snapshot: Snapshot, usual: Mapping[str, int]) -> Iterator[Waiting]:
+    unusual_ids = [pk for code, pk in snapshot.unit_ids.items() if code not in usual]
+    marks = Mark.objects.filter(kind=Mark.Kind.COMPLETED).exclude(unit__in=unusual_ids)
+    plan_columns = ("plan__course_revision", "plan__outline", "plan__order_key", "plan__warning_count")
+    for start in range(0, len(ids), _PATHS_A_QUERY):
+        paths = Path.objects.filter(pk__in=ids[start : start + _PATHS_A_QUERY])
+        completions = marks.filter(learner__in=paths.values("learner")).values_list("learner")
+        completed = dict(completions.annotate(Count("pk")))
+        rows = paths.select_related("plan", "learner").only("learner__is_default", *plan_columns)
+        for path in rows.iterator(chunk_size=100):
+            plan, learner = path.plan, path.learner
+            added, absent, moved = difference(load_order(plan, snapshot), usual)
+            distance = len(added) + moved + max(len(absent) - completed.get(learner.pk, 0), 0)
+            yield Waiting(
+                path.pk, plan.pk, learner.pk, learner.is_default, plan.order_key, plan.warning_count, distance
+            )
+
+
+def difference(order: Collection[str], places: Mapping[str, int]) -> Difference:
+    """The units to move are the shared ones that lie outside a longest run in the same order."""
+    shared = [places[code] for code in order if code in places]
+    run_ends: list[int] = []
+    for place in shared:
+        if run_ends and place < run_ends[-1]:
+            run_ends[bisect(run_ends, place)] = place
+        else:
+            run_ends.append(place)
+    planned = set(order)
+    return Difference(
+        added=tuple(code for code in order if code not in places),
+        left_out=tuple(code for code in places if code not in planned),
+        moved=len(shared) - len(run_ends),
+    )
