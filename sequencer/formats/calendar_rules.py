@@ -96,11 +96,11 @@ class _Parser:
         return self.text[self.pieces[first].start : self.pieces[self.at - 1].end]
 
     def whole(self) -> Reading:
-        parts = [self.clauses()]
+        parts, joints = [self.clauses()], []
         while self.skip("close"):
-            joint = self.skip(*JOINTS)
-            parts = [self.joined([*parts, self.clauses()], [joint if joint == "or" else "and"])]
-        self.reading.rule = parts[0].rule
+            joints.append("or" if self.skip(*JOINTS) == "or" else "and")
+            parts.append(self.clauses())
+        self.reading.rule = self.joined(parts, joints).rule
         return self.reading
 
     def clauses(self) -> _Part:
@@ -151,17 +151,21 @@ class _Parser:
     def operand(self) -> _Part:
         self.pass_qualifiers()
         if self.kind() in ("open", *LIST_STARTS):
-            self.depth += 1
-            if self.depth > MAX_RULE_DEPTH:
-                refuse_past_limit(f"A rule may be nested at most {MAX_RULE_DEPTH} deep.")
-            part = self.bracketed() if self.kind() == "open" else self.quantified()
-            self.depth -= 1
+            part = self.nested(self.bracketed if self.kind() == "open" else self.quantified)
         elif self.kind() in ("code", "name"):
             part = self.with_asides(self.named())
         else:
             part = _PROSE
         self.pass_qualifiers()
         return part._replace(joint="")
+
+    def nested(self, read: Callable[[], _Part]) -> _Part:
+        self.depth += 1
+        if self.depth > MAX_RULE_DEPTH:
+            refuse_past_limit(f"A rule may be nested at most {MAX_RULE_DEPTH} deep.")
+        part = read()
+        self.depth -= 1
+        return part
 
     def pass_qualifiers(self) -> None:
         while self.kind() in ("grade", "filler"):
@@ -293,19 +297,17 @@ class _Parser:
 
     def with_asides(self, part: _Part) -> _Part:
         """For "MATH 100 (Calculus)", "MATH 100 (or MATH 110)" and "MATH 100 (may be taken concurrently)"."""
+        parts, joints = [part], []
         while self.kind() == "open" and self.kind(1) not in LIST_STARTS:
             self.take()
             first = self.at
             if joint := self.skip("and", "or"):
-                self.depth += 1
-                if self.depth > MAX_RULE_DEPTH:
-                    refuse_past_limit(f"A rule may be nested at most {MAX_RULE_DEPTH} deep.")
-                part = self.joined([part, self.clauses()], [joint])
-                self.depth -= 1
+                joints.append(joint)
+                parts.append(self.nested(self.clauses))
             else:
                 self.pass_clause(ends=("close",))
                 aside = self.words_since(first) if self.at > first else ""
                 if aside and (part.rule is None or self.index.find(aside) != part.rule):
                     self.reading.unread.append(aside)
             self.at += self.kind() == "close"
-        return part
+        return self.joined(parts, joints)

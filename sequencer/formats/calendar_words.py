@@ -10,7 +10,8 @@ _COUNTS = {"any": 1, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5, "six"
 _MARK = r"(?:[A-DF][-+]?(?!\w)|\d{1,3}(?:\.\d+)? ?%?)"
 _OR_BETTER = r"(?: or (?:better|higher|above|more|greater))"
 _GRADE = r"(?:an? )?(?:(?:minimum|min\.?|passing|final) )*(?:grade|score|mark)s?"
-_GRADE_OF = rf"(?:{_GRADE}(?: of)?(?: at least)?(?: an?(?= [A-D]\b))? {_MARK}{_OR_BETTER}?|(?:an? )?{_MARK}{_OR_BETTER})"
+_OF = r"(?: of)?(?: at least)?(?: an?(?= [A-D]\b))?"
+_GRADE_OF = rf"(?:{_GRADE}{_OF} {_MARK}{_OR_BETTER}?|(?:an? )?{_MARK}{_OR_BETTER})"
 _LIST_OF = r"(?: (?:courses?|units?|modules?))? (?:of|from)(?: the following(?: courses| units)?| these)?\b:?"
 _PIECES = {
     "quoted": r'"(?:[^"]|"")++"|“[^“”]++”',

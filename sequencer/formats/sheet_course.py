@@ -147,10 +147,10 @@ def _values(
     for name, text in record.cells.items():
         if name in _TEXTS:
             yield name, text
-        if name not in readers or (
-            values.says_nothing(text) and not (name == "topics" and is_export(record.layout))
-        ):
+        if name not in readers or (name != "topics" and values.says_nothing(text)):
             continue
+        if text.casefold() in ("-", "–", "—", "n/a") and not is_export(record.layout):
+            continue  # Unlike "nil" and "null", these are no topics.
         if name == "credits" and (span := _RANGE.fullmatch(values.plain(text))):
             message = f"{record.place(name)}: the credits are a range, {quoted(text)}. The lowest is used."
             remarks.warn(message, "credit_range", units=[record.code])

@@ -1,5 +1,6 @@
 """A table's rows as records: each cell under its field, with its place for messages."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -8,6 +9,8 @@ from .delimited_writing import FORMULA
 from .remarks import Remarks, listing, quoted
 from .sheet_rows import SPOILT_NUMBER
 from .table import Row, Table, column_name
+
+_SECTION = re.compile(r"[0-9]+\.0*[1-9][0-9]*")
 
 
 @dataclass
@@ -35,7 +38,7 @@ class Record:
 
 def is_export(layout: Layout) -> bool:
     """Whether Coursepath wrote the sheet. Then odd spacing and letter case in it are meant."""
-    return {"code", "together_with", "group_title", "group_requires"} <= set(layout.header.cells)
+    return all(name in layout.header.cells for name in ("group_requires", "group_title", "together_with"))
 
 
 def tidy_code(text: str, *, is_exact: bool = False) -> str:
@@ -44,9 +47,12 @@ def tidy_code(text: str, *, is_exact: bool = False) -> str:
     return text if is_exact else " ".join(text.split())
 
 
-def records_of(table: Table, layout: Layout, rows: Iterable[Row]) -> list[Record]:
+def records_of(table: Table, layout: Layout, rows: Sequence[Row]) -> list[Record]:
     """Leaves out repeats of the header, which a list made for printing has on each page."""
     is_exact = is_export(layout)
+    # Beside "1.1" and "1.2", "1.0" is a section's number, and not a spoilt "1".
+    codes = [row.at(layout.column_of["code"]) for row in rows if "code" in layout.column_of]
+    has_sections = not is_exact and any(_SECTION.fullmatch(code) for code in codes)
     records = []
     for row in rows:
         if len(row.cells) > 1 and row.cells == layout.header.cells:
@@ -54,7 +60,7 @@ def records_of(table: Table, layout: Layout, rows: Iterable[Row]) -> list[Record
         cells = {name: row.at(at) for name, at in layout.column_of.items() if row.at(at)}
         if table.format != "xlsx":
             cells = {name: _unguarded(text) for name, text in cells.items()}
-        for name in cells.keys() & {"code", "group"}:
+        for name in cells.keys() & ({"group"} if has_sections else {"code", "group"}):
             cells[name] = tidy_code(cells[name], is_exact=is_exact)
         if not is_exact:
             cells = {name: text.replace("\r\n", "\n").replace("\r", "\n") for name, text in cells.items()}

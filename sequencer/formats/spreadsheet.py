@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sequencer.curriculum.course import LINK_FIELDS
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
 
 from .code_index import folded
@@ -21,7 +21,10 @@ from .text_decoding import FALLBACK_ENCODING
 
 _SUBJECT_HEADERS = ("prefix", "subject", "subjectcode", "department", "dept")
 _ID_HEADERS = ("id", "courseid", "unitid", "no", "number")
-_TOTAL = re.compile(r"(?:grand |sub-?)?(?:totals?|sum)(?: credits| hours| minutes)?:?", re.IGNORECASE)
+# A spreadsheet program makes "7" of a rule that is only "007" or "7.0".
+_NUMBER = re.compile(r"0*+([0-9]+)(?:\.0+)?")
+_TOTAL = re.compile(r"(?:grand |sub-?)?totals?(?: credits| hours| minutes)?:?", re.IGNORECASE)
+_HEADING = re.compile(r"(?:year|term|semester|quarter) \w{1,5}:?", re.IGNORECASE)
 
 
 def read_spreadsheet(table: Table, options: ReadOptions) -> CourseFile:
@@ -29,7 +32,7 @@ def read_spreadsheet(table: Table, options: ReadOptions) -> CourseFile:
     if not table.rows:
         raise InvalidInput("The file is empty.")
     layout, remarks = find_layout(table.rows, options.columns), Remarks()
-    _check_header(layout, options)
+    _check_header(layout, options, remarks)
     _report_guesses(table, options, remarks)
     read = read_curricular_analytics if is_curricular_analytics(table, layout) else _read_units
     file = read(table, layout, options, remarks)
@@ -37,19 +40,20 @@ def read_spreadsheet(table: Table, options: ReadOptions) -> CourseFile:
     return replace(file, warnings=remarks.warnings, encoding=table.encoding, columns=columns)
 
 
-def _check_header(layout: Layout, options: ReadOptions) -> None:
+def _check_header(layout: Layout, options: ReadOptions, remarks: Remarks) -> None:
     names = {name.casefold() for name in layout.names}
     if missing := [name for name in options.columns if name.strip().casefold() not in names]:
         message = (
             f"There is no column {listing(missing)}. Row {layout.header.number} has {listing(layout.names)}."
         )
-        raise InvalidInput(Finding("error", message, kind="columns"))
+        remarks.warn(message, "columns")
     if not layout.names_units:
         message = (
             f"No column of unit codes was found. Row {layout.header.number} has {listing(layout.names)}."
         )
         fix = "Head one column “code”, or say which one holds the codes."
-        raise InvalidInput(Finding("error", message, kind="columns", fix=fix))
+        remarks.error(message, "columns", fix)
+        remarks.stop_if_errors()
 
 
 def _report_guesses(table: Table, options: ReadOptions, remarks: Remarks) -> None:
@@ -68,6 +72,8 @@ def _read_units(table: Table, layout: Layout, options: ReadOptions, remarks: Rem
     records = records_of(table, layout, rows)
     for record in records:
         record.aliases.append(record.other(*_ID_HEADERS))
+        if number := _NUMBER.fullmatch(record.code):
+            record.aliases.append(number[1])
         if "code" not in layout.column_of and "title" in record.cells:
             record.cells["code"] = record.cells["title"]
     records = _without_remarks(records, remarks)
@@ -85,38 +91,31 @@ def _read_units(table: Table, layout: Layout, options: ReadOptions, remarks: Rem
 def _without_remarks(records: list[Record], remarks: Remarks) -> list[Record]:
     """Leaves out totals, headings and a footnote. Any other row needs a code, or a group to describe."""
     kept = []
-    for record in records:
+    for before, record in zip([None, *records], records, strict=False):
         filled = [cell for cell in record.row.cells if cell]
-        is_total = _TOTAL.fullmatch(filled[0]) and not any(map(_has_letters, filled[1:]))
-        if record.code and is_export(record.layout):
-            kept.append(record)
-        elif (is_total and (not record.code or record is records[-1])) or _is_footnote(record, records):
+        if not is_export(record.layout) and _is_remark(record, before, is_last=record is records[-1]):
             remarks.warn(f"Row {record.row.number} is no unit, and was ignored: {listing(filled)}.", "row")
-        elif record.code or ("group" in record.cells and record.cells.keys() & UNIT_FIELDS == {"group"}):
+        elif record.code or record.cells.keys() & UNIT_FIELDS == {"group"}:
             kept.append(record)
         elif len(filled) == 1 or not record.cells:
             remarks.warn(f"Row {record.row.number} has no code, and was ignored: {listing(filled)}.", "row")
         else:
-            remarks.error(
-                f"{record.place('code')}: the code is missing.", "missing_key", "Give the unit one."
-            )
+            remarks.error(f"{record.place('code')}: the code is missing.", "missing_key", "Give it one.")
     return kept
 
 
-def _has_letters(text: str) -> bool:
-    return any(map(str.isalpha, text))
-
-
-def _is_footnote(record: Record, records: Sequence[Record]) -> bool:
-    """A line of dashes at the end of the table, or a sentence on its own below a blank row."""
-    if record is not records[-1] or len(records) < 2 or sum(map(bool, record.row.cells)) > 1:
+def _is_remark(record: Record, before: Record | None, *, is_last: bool) -> bool:
+    first, *rest = filter(None, record.row.cells)
+    if rest:
+        are_sums = not any(letter.isalpha() for cell in rest for letter in cell)
+        return bool(_TOTAL.fullmatch(first)) and are_sums and (is_last or not record.code)
+    if "title" in record.layout.column_of and "code" in record.layout.column_of and _HEADING.fullmatch(first):
+        return True
+    if not is_last or before is None or len(before.cells) < 2:
         return False
-    before = records[-2]
+    is_ornament = len(first) > 2 and not any(map(str.isalnum, first))
     is_sentence = len(record.code.split()) > len(before.code.split()) + 1
-    is_ornament = len(record.code) > 2 and not any(map(str.isalnum, record.code))
-    return len(before.cells) > 1 and (
-        is_ornament or (is_sentence and record.row.number > before.row.number + 1)
-    )
+    return is_ornament or (is_sentence and record.row.number > before.row.number + 1)
 
 
 def _add_subjects(records: Sequence[Record], options: ReadOptions) -> list[str]:

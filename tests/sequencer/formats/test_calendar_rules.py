@@ -131,6 +131,11 @@ def test_a_choice_of_corequisites_is_a_note_and_a_choice_of_recommendations_is_a
     assert reading("A or B", "recommended")[0].recommended == ("A", "B")
 
 
+@pytest.mark.parametrize("more", ["(or B)(and C)", ") or B) and C"])
+def test_a_long_run_of_brackets_does_not_nest(more):
+    assert reading("A" + more * 1_000)[0].requires == parse_rule("A or (B and C)")
+
+
 @pytest.mark.parametrize("opening", ["(", "either ", "A (or "])
 def test_deep_nesting_is_refused_with_its_row(opening):
     message = str(refusal(f"code,requires\nA,\nX,{opening * 2000}A"))

@@ -1,9 +1,7 @@
 from tests.sequencer.formats.files import read, refusal, rules, warnings
 
 TITLES = "Curriculum,Weaving,,\nDegree Plan,Fast\nSystem Type,Quater\nCourses,,\n"
-HEADER = (
-    "Course ID,Course Name,Prefix,Number,Prerequisites,Corequisites,Strict-Corequisites,Credit Hours,Term\n"
-)
+HEADER = "Course ID,Course Name,Prefix,Number,Prerequisites,Corequisites,Strict-Corequisites,Credits,Term\n"
 
 
 def test_a_degree_plan_is_read_term_by_term_with_both_sections():

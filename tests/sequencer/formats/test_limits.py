@@ -135,7 +135,10 @@ REFUSALS = {
     "many rows": (lambda: "a\n" * 5_000_000, "5,000"),
     "many columns": (lambda: "a," * 4_000_000, "500 columns"),
     "many references": (lambda: rows(5_000, "u1;" * 21), "100,000 rule references"),
-    "many alternatives": (lambda: rows(5_000, "u1/" * 500 + "u2"), "100,000 rule references"),
+    "many alternatives": (
+        lambda: rows(5_000, "/".join(f"u{n}" for n in range(500))),
+        "100,000 rule references",
+    ),
     "wide sheet": (lambda: sheet(b"<row>" + b"<c/>" * 1_000_000 + b"</row>"), "500 columns"),
     "sparse sheet": (lambda: sheet(b'<row><c r="XFD3"/></row>' * 50_000), "cells"),
 }

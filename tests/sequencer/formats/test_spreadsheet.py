@@ -27,7 +27,8 @@ SAVED = {
     "Unicode text": TABS.encode("utf-16"),
     "titles": "Course,Weaving\nMade on Monday; draft\n\n" + CLEAN,
     "blank and ragged": CLEAN.replace("1.5,\n", "1.5\n,,,\n\n").replace("101\n", "101,,,\n"),
-    "spaces": ' Code , TITLE,minutes,credits,requires\n 101 ,Año\xa0 uno ,90,1.5, \n102, "Café, crème" ,30,3, 101',
+    "spaces": CLEAN.replace("code,title", " Code , TITLE").replace(" uno", "\xa0 uno ").replace('"C', ' "C'),
+    "heading": CLEAN.replace("102", "Year 2\n102"),
     "spoilt numbers": CLEAN.replace("101", "101.0").replace("90", "90.0"),
     "usual names": CLEAN.replace("code,title", "Course Code,Name").replace("requires", "Prerequisite(s)"),
     "other names": CLEAN.replace("code,title", "id,label").replace("requires", "requisites"),
@@ -148,7 +149,7 @@ def test_columns_can_be_mapped_by_hand():
     outline = inspect_table(data, options=ReadOptions(columns=columns))
     assert outline.columns == {"Ref": "code", "Name": "", "Before": "requires", "Before (column D)": ""}
     assert outline.examples["Before"] == "a"
-    assert "no column “Reff”" in str(refusal(data, columns={"Reff": "code"}))
+    assert "no column “Reff”" in warnings(read(data, columns={"Reff": "code"}))
     assert "Did you mean “requires”?" in str(refusal(data, columns={"Before": "require"}))
 
 
@@ -173,12 +174,21 @@ def test_rules_may_use_ids_or_a_subject_from_another_column():
     assert rules(read("Dept,Number,Prerequisites\nCS,1,\nCS,2,CS 1\n")) == {"CS 2": "CS 1"}
 
 
+def test_section_numbers_and_leading_zeros_stay_in_codes():
+    assert rules(read("code,requires\n1.0,\n1.10,1\n007,1.10\n2,7\n")) == {
+        "1.10": "1.0",
+        "007": "1.10",
+        "2": "007",
+    }
+
+
 def test_commas_separate_topics_only_where_their_pieces_recur():
     def topics(*cells):
         file = read("code\ttopics\n" + "".join(f"u{at}\t{each}\n" for at, each in enumerate(cells)))
         return file.curriculum.units[0].topics
 
     assert topics("loops, lists", "lists") == ("loops", "lists")
+    assert (topics("nil"), topics("N/A")) == (("nil",), ())
     assert topics("Forces, Motion", "Light") == ("Forces, Motion",)
 
 
