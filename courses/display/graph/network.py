@@ -129,11 +129,11 @@ class _Builder:
         behind = {unit.code for unit in later}
         behind |= {unit.group for unit in later if unit.group and curriculum.kind_of(unit) != "optional"}
         for unit in self._entrances(later, lambda code: code not in behind):
-            group = curriculum.group_by_code.get(unit.group or "")
-            if group is None or group.requires is None:
+            own = curriculum.group_by_code.get(unit.group or "")
+            if own is None or own.requires is None:
                 self._link(gate, curriculum.position[unit.code], "implied")
-            elif unmet_part(group.requires, lambda code: code not in behind) is None:
-                self._link(gate, self.shared[Gate(group, is_start=True)], "implied")
+            elif unmet_part(own.requires, lambda code: code not in behind) is None:
+                self._link(gate, self.shared[Gate(own, is_start=True)], "implied")
 
     def _entrances(self, units: Iterable[Unit], is_outside: Callable[[str], bool]) -> Iterable[Unit]:
         """Those that can be reached without another of them. A link to the rest would say nothing new."""

@@ -3,30 +3,15 @@
 from ipaddress import ip_network
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
-from django.conf import settings
-from django.urls import reverse
 from playwright.sync_api import expect
 
 from courses.models import ApiKey, Course, Delivery, Webhook
 from courses.services.api_keys import key_for
-from courses.services.courses import create_course
+from courses.services.courses import edit_course
 from sequencer.curriculum.course import Curriculum, Unit
-from tests.courses.admin.clerk import Clerk
 from tests.courses.cast import current
 
 pytestmark = pytest.mark.django_db(transaction=True)
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture
-def visit(page, live_server, owner):
-    session = Clerk(owner).client.cookies[settings.SESSION_COOKIE_NAME]
-    page.context.add_cookies([{"name": session.key, "value": session.value, "url": live_server.url}])
-    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    return lambda name, *rows: page.goto(
-        live_server.url + reverse(f"admin:{name}", args=[row.pk for row in rows])
-    )
 
 
 def press(page, name):
@@ -46,39 +31,36 @@ def choose_file(page, label, text):
 
 
 def copy(page):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.get_by_role("button", name="Copy").click()
     expect(page.get_by_role("button", name="Copied")).to_be_visible()
     return page.evaluate("navigator.clipboard.readText()")
 
 
-def check_accessibility(page):
-    violations = Axe().run(page).response["violations"]
-    assert [(each["id"], each["nodes"][0]["html"]) for each in violations] == []
-
-
-def test_a_first_visit_imports_a_spreadsheet_with_a_correction_and_exports_it(page, visit):
-    visit("index")
+def test_a_spreadsheet_is_imported_with_a_correction_and_exported(page, visit, check_accessibility):
+    visit("course")
+    follow(page, "My courses")
     follow(page, "Import a file")
     choose_file(page, "Course file", "Code;What it is called;Due\nhttp;The protocol;03/04/2027\n")
     press(page, "Upload and check")
     page.get_by_label("Dates such as").select_option("dmy")
     page.get_by_label("What it is called").select_option(label="Title")
     press(page, "Update the preview")
-    check_accessibility(page)
+    check_accessibility()
     page.get_by_label("Title of the course").fill("Web")
     press(page, "Create the course")
     expect(page.get_by_role("link", name="The protocol")).to_be_visible()
 
-    visit("course_export", Course.objects.get(title="Web"))
+    follow(page, "Export")
     with page.expect_download() as download:
         page.get_by_role("link", name="Download CSV").click()
     assert "2027-04-03" in download.value.path().read_text(encoding="utf-8")
 
 
-def test_the_graph_is_zoomed_dragged_searched_and_opened(page, visit, owner):
+def test_the_graph_is_zoomed_dragged_searched_and_opened(page, visit, course, check_accessibility):
     units = [Unit(f"u{n}", f"Leçon {n}", requires=f"u{n - 1}" if n else None) for n in range(20)]
-    course = create_course(Curriculum(tuple(units), code="chain"), owner)
-    visit("course_graph", course)
+    edit_course(course, lambda _: Curriculum(tuple(units), code="chain"))
+    visit("course_graph")
     window, drawing = page.locator(".graph-live .graph-window"), page.locator(".graph-drawing")
     start, width = page.url, drawing.bounding_box()["width"]
     page.get_by_role("button", name="Zoom in").click()
@@ -101,14 +83,16 @@ def test_the_graph_is_zoomed_dragged_searched_and_opened(page, visit, owner):
     assert page.url == f"{start}?unit={current(course).unit_ids['u12']}"
     page.get_by_text("The same in words").click()
     assert page.get_by_role("rowheader").all_inner_texts() == ["Leçon 11", "Leçon 12", "Leçon 13"]
-    check_accessibility(page)
+    check_accessibility()
 
 
-def test_a_student_from_a_class_list_gets_in_with_the_downloaded_link(page, visit, open_page, course):
-    visit("course_enrol", course)
+def test_a_student_from_a_class_list_gets_in_with_the_downloaded_link(
+    page, visit, open_page, course, check_accessibility
+):
+    visit("course_enrol")
     press(page, "Make a join link")
     assert copy(page).endswith(f"/{Course.objects.get().join_token}/")
-    check_accessibility(page)
+    check_accessibility()
     choose_file(page, "A spreadsheet", "Name,E-mail\nDemo Student,demo@example.org\n")
     expect(page.get_by_label("Username or mail address")).to_have_value("")
     press(page, "Check the list")
@@ -124,13 +108,13 @@ def test_a_student_from_a_class_list_gets_in_with_the_downloaded_link(page, visi
     expect(student.get_by_text(course.title).first).to_be_visible()
 
 
-def test_a_key_is_copied_not_made_again_by_a_reload_and_revoked(page, visit):
-    visit("index")
+def test_a_key_is_copied_not_made_again_by_a_reload_and_revoked(page, visit, check_accessibility):
+    visit("course")
     follow(page, "Integrations")
     page.get_by_label("Name").fill("Registry")
     press(page, "Make the key")
     secret = copy(page)
-    check_accessibility(page)
+    check_accessibility()
     page.reload()
     assert key_for(secret) == ApiKey.objects.get() and secret not in page.content()
     page.get_by_text("Revoke…").click()
@@ -138,15 +122,19 @@ def test_a_key_is_copied_not_made_again_by_a_reload_and_revoked(page, visit):
     assert key_for(secret) is None
 
 
-def test_a_webhook_is_added_and_a_failed_message_is_queued_again(page, visit, course, settings):
+def test_a_webhook_is_added_and_a_failed_message_is_queued_again(
+    page, visit, course, settings, check_accessibility
+):
     settings.ALLOWED_NETWORKS = [ip_network("127.0.0.1")]  # No worker runs here, so nothing is sent.
-    visit("webhooks")
+    visit("course")
+    follow(page, "Integrations")
+    follow(page, "Webhooks")
     page.get_by_label("Address").fill("http://127.0.0.1/hook")
     press(page, "Add the webhook")
     webhook = Webhook.objects.get(secret=copy(page))
     Delivery.objects.create(webhook=webhook, course=course, event="run.failed", attempts=10)
     page.reload()
-    check_accessibility(page)
+    check_accessibility()
     press(page, "Send again")
     expect(page.get_by_role("link", name="Waiting (1)")).to_be_visible()
     assert Delivery.objects.get().due_at is not None
