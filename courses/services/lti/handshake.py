@@ -175,7 +175,7 @@ def _public_key(platform: Platform, key_id: str | None) -> Any:
         keys = _read_keys(platform)
         cache.set(name, keys, _KEYS_KEPT_SECONDS)
     if key := among(keys):
-        with suppress(ValueError):
+        with suppress(ValueError, jwt.PyJWTError):
             return jwt.PyJWK(key, "RS256").key
     raise jwt.InvalidSignatureError
 

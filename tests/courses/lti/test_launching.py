@@ -1,7 +1,11 @@
 """Whom a launch signs in, where it leads, and who may frame the pages after it."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from django.contrib.auth.models import User
+from django.db import connection
+from django.test import Client
 from django.urls import reverse
 
 from courses.models import Identity, LmsCourse, Platform
@@ -169,3 +173,17 @@ def test_cookies_cross_sites_only_inside_a_frame_that_needs_it(lms, client, link
         ["sessionid", "csrftoken", "lms"], same_site
     )
     assert client.post(reverse("logout")).cookies["sessionid"]["samesite"] == same_site
+
+
+@pytest.mark.django_db(transaction=True)
+def test_first_launches_at_the_same_moment_make_one_account(lms, linked, course):
+    def launch(changes):
+        try:
+            return lms.launch(Client(), **changes).status_code
+        finally:
+            connection.close()
+
+    teaching = [{"roles": [INSTRUCTOR], "context": {"id": name}} for name in ("spring", "spring", "summer")]
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(launch, [{}, *teaching, {}, {}])) == [302] * 6
+    assert (Identity.objects.count(), User.objects.count(), course.learners.students().count()) == (1, 2, 1)
