@@ -55,9 +55,10 @@ class Reason:
         return parts
 
     def text(self, name_of: Callable[[str], str] = str) -> str:
-        return "".join(
-            name_of(part.code) if isinstance(part, Mention) else str(part) for part in self.parts()
-        )
+        words = [name_of(part.code) if isinstance(part, Mention) else str(part) for part in self.parts()]
+        if len(words) > 1 and words[-1] == "." and words[-2].endswith((".", "?", "!")):
+            words.pop()
+        return "".join(words)
 
 
 def verbatim(sentence: str) -> Reason:

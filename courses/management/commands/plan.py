@@ -2,6 +2,7 @@
 
 import json
 from argparse import ArgumentParser
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
@@ -30,6 +31,7 @@ _Value = TypeVar("_Value")
 
 _UNIT = (Column("Code"), Column("Title", "prose"))
 _WHY = Column("Why", "prose")
+_ALIKE_ROWS = 30
 
 
 class Command(ProductCommand):
@@ -119,10 +121,8 @@ def _show(terminal: Terminal, curriculum: Curriculum, plan: Plan) -> None:
             for place, step in enumerate(plan.steps)
         ),
     )
-    terminal.table(
-        [Column("Skipped"), _UNIT[1], _WHY],
-        ([*unit(skip.code), skip.reason.text(name_of)] for skip in plan.skipped),
-    )
+    skips = [[*unit(skip.code), skip.reason.text(name_of)] for skip in plan.skipped]
+    terminal.table([Column("Skipped"), _UNIT[1], _WHY], _shortened(skips))
     terminal.table(
         [Column("Change"), *_UNIT, _WHY],
         ([change.kind, *unit(change.code), change.reason.text(name_of)] for change in plan.changes),
@@ -135,6 +135,16 @@ def _show(terminal: Terminal, curriculum: Curriculum, plan: Plan) -> None:
         return
     end = f", finished on {plan.steps[-1].finish}" if plan.steps[-1].finish else ""
     terminal.line(f"{counted(len(minutes), 'unit')}, {_duration(sum(minutes))}{end}.", "bold")
+
+
+def _shortened(rows: list[list[str]]) -> list[list[str]]:
+    """Many rows that end with the same reason become one, so that they do not bury the path."""
+    counts = Counter(row[-1] for row in rows)
+    return [row for row in rows if counts[row[-1]] <= _ALIKE_ROWS] + [
+        [counted(count, "unit"), "(listed by --json)", why]
+        for why, count in counts.items()
+        if count > _ALIKE_ROWS
+    ]
 
 
 def _duration(minutes: int) -> str:

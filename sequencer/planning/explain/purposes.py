@@ -48,10 +48,9 @@ class Purposes:
         if code in self.needed_by_goal:
             yield Reason("goal_needs", (self.needed_by_goal[code],))
         elif goal := self.leads_to_goal.get(code):
-            needers = [self.partner_of[code]] if code in self.partner_of else []
-            needers += [
-                each.code for each in self.after.get(code, ()) if each.is_certain and each.cause != "pin"
-            ]
+            links = self.after.get(code, ())
+            needers = [link.code for link in links if link.is_certain and link.cause != "pin"]
+            needers += [self.partner_of[code]] if code in self.partner_of else []
             if needer := next((each for each in needers if self.leads_to_goal.get(each) == goal), None):
                 yield Reason("goal_way", (needer, goal))
             else:

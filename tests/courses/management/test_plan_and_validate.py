@@ -158,3 +158,13 @@ def test_a_run_that_has_to_compile_says_so_once(run, monkeypatch):
 
     monkeypatch.setattr(plan.planning, "plan", compiling)
     assert run(plan, COURSE, "--json")[2].count("Compiling the search") == 1
+
+
+def test_plan_gives_one_row_to_many_units_that_are_skipped_alike(run):
+    course = {"units": [{"code": f"u{number}"} for number in range(40)]}
+    output = run(plan, course, "--learner", {"goals": ["u1"], "goals_only": True, "known": ["u0"]})[1]
+    rows = [" ".join(line.split()) for line in output.splitlines()]
+    assert rows[-4:-2] == [
+        "u0 You already know it.",
+        "38 units (listed by --json) You can reach your goal u1 without it.",
+    ]

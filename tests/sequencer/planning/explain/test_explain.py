@@ -282,6 +282,11 @@ def test_reasons_name_units_by_their_titles():
     assert texts[3] == ["The course requires it.", "Keeps the three CSS units together."]
 
 
+def test_a_title_that_ends_a_sentence_gets_no_second_stop():
+    curriculum = course(unit("a", title="Why test?"), unit("b", "a"))
+    assert plan(curriculum).steps[1].reasons[-1].text(curriculum.name_of) == "It builds on Why test?"
+
+
 def test_one_side_of_an_or_is_never_said_to_be_needed_outright():
     made = plan(course(unit("a"), unit("b"), unit("c", "a or b")), Learner(goals=("c",)))
     assert made.steps[0].reasons[0].text() == "Your goal c needs it or an alternative."
