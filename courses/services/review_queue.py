@@ -59,7 +59,7 @@ class Queue:
         self._snapshot = snapshot_of(course)
         self._usual = {code: place for place, code in enumerate(_usual_order(self._snapshot))}
         ranking = ranking_of(course, self._snapshot, self._usual)
-        self.paths = list(ranking.paths.values())
+        self.paths, self.stale_count = ranking.paths, ranking.stale_count
         self.groups = [group.paths for group in ranking.groups]
 
     def describe(self, groups: Collection[Sequence[Waiting]]) -> list[SameOrder]:

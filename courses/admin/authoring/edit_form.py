@@ -88,7 +88,8 @@ class EditForm(CodedForm):
         """After a clash, the form has shown the other values, so that saving again replaces them."""
         if not isinstance(refusal, Clash):
             return super().refuse(refusal)
-        seen = self.edit.seen | {name: fingerprint(getattr(refusal.current, name)) for name in refusal.fields}
+        seen = dict(self.edit.seen)
+        seen.update((name, fingerprint(getattr(refusal.current, name))) for name in refusal.fields)
         self.data["seen"] = " ".join(seen.get(name, "-") for name in self.edited)  # type: ignore[index]
         self.add_error(
             None,

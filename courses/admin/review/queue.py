@@ -54,7 +54,7 @@ def review(request: Request, course: Course) -> HttpResponse:
         rows.append(
             QueueRow(group, ids, _goals(group, curriculum), _differences(group, curriculum), ids in ticked)
         )
-    stale, runs = stale_in(course), course.runs.exclude(learner=None)
+    runs, claim_count = course.runs.exclude(learner=None), claims_in(course).count()
     context = {
         "form": form,
         "page": page,
@@ -62,9 +62,10 @@ def review(request: Request, course: Course) -> HttpResponse:
         "path_count": len(queue.paths),
         "everything": joined_ids(each.pk for each in queue.paths),
         "default_path": next((each for each in queue.paths if each.is_default), None),
-        "stale": stale[:STALE_SHOWN],
-        "stale_count": stale.count() if waiting_in(course).count() > len(queue.paths) else 0,
-        "claim_count": claims_in(course).count(),
+        "stale": stale_in(course)[:STALE_SHOWN],
+        "stale_count": queue.stale_count,
+        "claim_count": claim_count,
+        "count_waiting": len(queue.paths) + queue.stale_count + claim_count,  # The frame would count again.
         "open_runs": runs.open().count(),
         "failed_runs": retryable(runs.filter(status=Run.Status.FAILED)).count(),
         "worker_state": worker_state(),

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from sequencer.curriculum.rule_text import format_rule
-from tests.courses.cast import SMALL_COURSE, current
+from tests.courses.cast import SMALL_COURSE, change_unit, current
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -146,3 +146,19 @@ def test_typing_is_not_lost_to_a_stray_click_or_saved_twice_by_a_double_one(page
     expect(page.locator(":target")).to_contain_text("Tests")
     expect(page.locator("#outcome")).to_contain_text("Added “Tests”.")
     assert list(current(course).unit_ids)[-2:] == ["deploy", "tests"]
+
+
+def test_a_colleagues_change_and_then_a_loop_each_stop_a_save(page, visit, check_accessibility, course, row):
+    visit("unit", row("sql"))
+    change_unit(course, "sql", title="Theirs")
+    page.get_by_label("Title").fill("Mine")
+    page.get_by_role("combobox", name="Requires").fill("django")
+    press(page, "Save")
+    expect(page.get_by_text("Their version: “Theirs”")).to_be_visible()
+    expect(page.get_by_label("Title")).to_have_value("Mine")
+    press(page, "Save")
+    expect(page.locator(".loop li")).to_have_text(["Theirs", "Django", "Theirs"])
+    check_accessibility()
+    page.get_by_role("combobox", name="Requires").fill("")
+    press(page, "Save")
+    expect(page.get_by_text("Saved “Mine”.")).to_be_visible()

@@ -118,3 +118,14 @@ def test_a_preview_shows_the_path_of_a_made_up_student(page, visit):
     press(page, "Show the path")
     finish_run(page)
     assert units_on(page) == ["HTTP", "SQL", "Django"]
+
+
+def test_a_batch_is_cancelled_and_retried_while_its_page_watches(page, visit, learner):
+    visit("course_runs")
+    press(page, "Generate paths")
+    press(page, "Cancel the rest")
+    expect(page.get_by_text("Cancelled 2 runs.")).to_be_visible()
+    press(page, "Retry 2")
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    work_until_idle()
+    expect(page.get_by_role("link", name="Review 2 paths")).to_be_visible()
