@@ -1,18 +1,19 @@
 """Groups the waiting paths by their order, and ranks the groups, the most unusual first.
 
-Each process keeps a course's last ranking. A request lists the ids that wait now, and looks only at what
-came or went since, so the ranking is never out of date and costs little however long the queue is.
+Each process keeps a course's last ranking. A request asks the database for a tally of each shard of the
+queue, lists only the shards whose tally has changed, and reads only the plans that are new in those.
 """
 
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import Count, F
+from django.db.models import Count, F, Q, Sum
 
 from courses.models import Course, Mark, Path
 
@@ -20,6 +21,7 @@ from .curricula import Snapshot
 from .plans import load_order
 
 _PATHS_A_QUERY = 500
+_SHARDS = 64
 
 
 class Waiting(NamedTuple):
@@ -48,41 +50,78 @@ class _Group(NamedTuple):
     paths: list[Waiting]
 
 
+class _Shard(NamedTuple):
+    tally: tuple[int, ...]  # The number of paths, the sum of their ids, and that of their plans' ids.
+    paths: Mapping[tuple[int, int], Waiting]  # By both ids: a re-plan may give a path a new plan.
+
+
 class Ranking(NamedTuple):
     """Threads share it, so it is replaced and never changed."""
 
-    paths: Mapping[tuple[int, int], Waiting]  # By its id and its plan's: a re-plan may keep the row.
+    shards: Mapping[int, _Shard]
     groups: Sequence[_Group]
+    stale_count: int
+
+    @property
+    def paths(self) -> list[Waiting]:
+        return list(chain.from_iterable(shard.paths.values() for shard in self.shards.values()))
+
+
+_EMPTY = _Shard((0, 0, 0), {})
 
 
 @dataclass
 class _Kept:
-    ranking: Ranking = field(default_factory=lambda: Ranking({}, ()))
+    ranking: Ranking
 
 
 @lru_cache(maxsize=8)
 def _kept(course_stamp: UUID, usual_order: tuple[str, ...]) -> _Kept:
-    return _Kept()
+    return _Kept(Ranking(dict.fromkeys(range(_SHARDS), _EMPTY), (), 0))
 
 
 def ranking_of(course: Course, snapshot: Snapshot, usual: Mapping[str, int]) -> Ranking:
     """`usual` holds the place of each unit in the order that paths are compared with."""
-    current = Path.objects.waiting().filter(
-        learner__course=course, course_revision=snapshot.revision, learner_revision=F("learner__revision")
-    )
     kept = _kept(course.stamp, tuple(usual))
-    old, now = kept.ranking, set(current.values_list("pk", "plan"))
-    paths = dict(old.paths)
-    gone = {paths.pop(ids) for ids in old.paths.keys() - now}
-    come = list(_measured([pk for pk, _ in now.difference(paths)], snapshot, usual))
-    paths.update(((path.pk, path.plan_id), path) for path in come)
+    old = kept.ranking
+    waiting = Path.objects.waiting().filter(learner__course=course).annotate(shard=F("pk") % _SHARDS)
+    is_current = Q(course_revision=snapshot.revision, learner_revision=F("learner__revision"))
+    tallies, stale_count = dict.fromkeys(range(_SHARDS), _EMPTY.tally), 0
+    parts = waiting.annotate(is_current=is_current).values_list("shard", "is_current")
+    for number, current, *tally in parts.annotate(Count("pk"), Sum("pk"), Sum("plan")):
+        if current:
+            tallies[number] = tuple(tally)
+        else:
+            stale_count += tally[0]
+    changed = [number for number, tally in tallies.items() if tally != old.shards[number].tally]
 
-    touched = {path.order_key for path in (*gone, *come)}
-    stay = [path for group in old.groups if group.order_key in touched for path in group.paths]
-    groups = [group for group in old.groups if group.order_key not in touched]
-    groups += _grouped({*stay, *come} - gone)
-    kept.ranking = ranking = Ranking(paths, sorted(groups))
+    before = {ids: path for number in changed for ids, path in old.shards[number].paths.items()}
+    now = set(waiting.filter(is_current, shard__in=changed).values_list("pk", "plan"))
+    come = list(_measured([pk for pk, _ in now.difference(before)], snapshot, usual))
+    gone = {before.pop(ids) for ids in before.keys() - now}
+    shards = {**old.shards, **dict.fromkeys(changed, _EMPTY), **_sharded([*before.values(), *come])}
+    kept.ranking = ranking = Ranking(shards, _regrouped(old.groups, come, gone), stale_count)
     return ranking
+
+
+def _sharded(paths: Iterable[Waiting]) -> dict[int, _Shard]:
+    """Tallied from what was read, so that a change between two queries is found by the next request."""
+    members: dict[int, dict[tuple[int, int], Waiting]] = defaultdict(dict)
+    for path in paths:
+        members[path.pk % _SHARDS][path.pk, path.plan_id] = path
+    return {
+        number: _Shard((len(same), *map(sum, zip(*same, strict=True))), same)
+        for number, same in members.items()
+    }
+
+
+def _regrouped(groups: Sequence[_Group], come: Sequence[Waiting], gone: set[Waiting]) -> Sequence[_Group]:
+    touched = {path.order_key for path in (*gone, *come)}
+    if not touched:
+        return groups
+    stay = [path for group in groups if group.order_key in touched for path in group.paths]
+    others = [group for group in groups if group.order_key not in touched]
+    return sorted([*others, *_grouped({*stay}.difference(gone).union(come))])
 
 
 def _grouped(paths: Iterable[Waiting]) -> Iterator[_Group]:

@@ -114,6 +114,7 @@ def test_the_ranking_follows_paths_that_come_go_and_take_a_new_plan(course, wait
     assert ranked(course) == ids([usual[0], *far], moved[1:], usual[1:])
     outdate_paths(moved[1].learner)
     assert ranked(course) == ids([usual[0], *far], usual[1:])
+    assert Queue(course).stale_count == 1
     assert {path.pk for path in Queue(course).paths} == {path.pk for path in (*usual, *far)}
 
 
