@@ -1,0 +1,106 @@
+"""Runs inside a site, and fills its database faster than its workers could."""
+
+import random
+from dataclasses import replace
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.management import call_command
+from django.db import connection, transaction
+from django.test import Client
+from django.utils import timezone
+
+from courses.models import Batch, Course, Learner, Mark, Path, Run, StoredPlan
+from courses.services.api_keys import create_api_key
+from courses.services.courses import create_course
+from courses.services.curricula import snapshot_of
+from courses.services.plans import key_of, store_plan
+from sequencer import planning
+from sequencer.curriculum import learner as values
+
+from .cohort import COURSE
+
+_COMPLETED = 5
+
+
+def set_up() -> str:
+    """Returns an instructor's API key."""
+    call_command("migrate", verbosity=0)
+    return create_api_key(User.objects.create(username="instructor", is_staff=True), "Benchmark")[1]
+
+
+@transaction.atomic
+def fill(size: int, waiting: int) -> dict[str, Any]:
+    """One course, whose learners each have an account, completions, a run and a published path.
+
+    Returns the course's id, and the cookies of its instructor and of the learner `s0`.
+    """
+    instructor = User.objects.get(username="instructor")
+    course = create_course(COURSE, instructor)
+    snapshot, now = snapshot_of(course), timezone.now()
+    done = tuple(unit.code for unit in COURSE.units[:_COMPLETED])
+    situation = values.Learner(completed=done, minutes_per_week=300, as_of=course.today())
+    plan = planning.plan(COURSE, situation, effort=0.01)
+    default = store_plan(snapshot, key_of("default"), replace(plan, skipped=()))
+    original = store_plan(snapshot, key_of("original"), plan)
+
+    users = User.objects.bulk_create(User(username=f"s{number}") for number in range(size))
+    learners = Learner.objects.bulk_create(
+        Learner(course=course, user=user, lms_id=user.username, minutes_per_week=300) for user in users
+    )
+    Mark.objects.bulk_create(
+        Mark(learner_id=learner.pk, unit_id=snapshot.unit_ids[code], kind=Mark.Kind.COMPLETED)
+        for learner in learners
+        for code in done
+    )
+    plans = _copies(original, learners)
+    owners = [course.learners.get(is_default=True), *learners]
+    published = {"status": Path.Status.PUBLISHED, "version": 1, "decided_at": now}
+    _add_paths(course, owners, [default, *plans], **published)
+    batch = Batch.objects.create(course=course, cause=Batch.Cause.GENERATE)
+    finished = {"course_id": course.pk, "batch_id": batch.pk, "status": Run.Status.DONE, "finished_at": now}
+    Run.objects.bulk_create(
+        Run(learner_id=learner.pk, plan_id=plan.pk, **finished)
+        for learner, plan in zip(learners, plans, strict=True)
+    )
+    propose(waiting)
+    return {"course": course.pk, "instructor": _cookie(instructor), "student": _cookie(users[0])}
+
+
+@transaction.atomic
+def propose(waiting: int) -> None:
+    """Brings the number of waiting paths up to this. No two have the same order."""
+    course = Course.objects.get()
+    learners = list(course.learners.students().order_by("pk")[Path.objects.waiting().count() : waiting])
+    original = StoredPlan.objects.get(inputs_key=key_of("original"))
+    _add_paths(course, learners, _copies(original, learners, shuffled=True), status=Path.Status.WAITING)
+    if connection.vendor == "postgresql":  # As its autovacuum would, within a minute.
+        connection.cursor().execute("ANALYZE")
+
+
+def _copies(original: StoredPlan, learners: list[Learner], *, shuffled: bool = False) -> list[StoredPlan]:
+    """Lists read only a plan's outline, so only that is shuffled."""
+    shared = {name: getattr(original, name) for name in ("course_id", "course_revision", "document")}
+    plans = []
+    for learner in learners:
+        outline, draw = list(original.outline), random.Random(learner.pk)
+        for _ in range(draw.randint(3, 30) if shuffled else 0):
+            outline.insert(draw.randrange(len(outline)), outline.pop(draw.randrange(len(outline))))
+        keys = {"inputs_key": key_of(learner.pk, shuffled), "order_key": key_of(outline)}
+        plans.append(StoredPlan(outline=outline, warning_count=0, **keys, **shared))
+    return StoredPlan.objects.bulk_create(plans, batch_size=500)
+
+
+def _add_paths(course: Course, learners: list[Learner], plans: list[StoredPlan], **fields: object) -> None:
+    fields |= {"kind": Path.Kind.PLAN, "course_revision": course.revision, "learner_revision": 0}
+    Path.objects.bulk_create(
+        Path(learner_id=learner.pk, plan_id=plan.pk, **fields)
+        for learner, plan in zip(learners, plans, strict=True)
+    )
+
+
+def _cookie(user: User) -> str:
+    client = Client()
+    client.force_login(user, settings.AUTHENTICATION_BACKENDS[-1])
+    return f"{settings.SESSION_COOKIE_NAME}={client.cookies[settings.SESSION_COOKIE_NAME].value}"
