@@ -24,8 +24,8 @@ _GAP = (56, 14)
 _MARGIN = 24
 _ARROW = 7  # A link stops short of its target by the length of its arrowhead.
 
-# Graphviz's work grows with the nodes, plus each column that a link crosses.
-_MOST_GRAPHVIZ_WORK = 15_000
+# Graphviz's work grows with the nodes, plus each column that a link crosses. This much takes seconds.
+_MOST_GRAPHVIZ_WORK = 5_000
 GRAPHVIZ_SECONDS = 10
 # In a process of its own: Graphviz holds the GIL, cannot be interrupted, and may crash.
 _GRAPHVIZ = (

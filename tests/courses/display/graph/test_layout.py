@@ -54,9 +54,10 @@ def test_in_columns_a_junctions_link_bends_only_between_the_boxes():
     assert placed.centres[2][0] + layout.BOX[0] / 2 in level
 
 
-def test_a_chain_as_long_as_a_course_may_be_is_laid_out():
+def test_a_chain_as_long_as_a_course_may_be_is_laid_out_without_waiting_for_graphviz(monkeypatch):
+    monkeypatch.delattr(layout, "_run_graphviz")
     network = network_of(course(*(unit(f"u{n}", f"u{n + 1}") for n in range(4_999)), unit("u4999")))
-    assert runs_left_to_right(network, in_columns(network))
+    assert runs_left_to_right(network, lay_out(network))
 
 
 def test_when_graphviz_fails_the_graph_is_drawn_in_columns(monkeypatch, caplog):
