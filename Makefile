@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 COMPILE := uv pip compile --quiet --universal --generate-hashes --python-version 3.11 --no-header --no-annotate
 
-.PHONY: run test lint pins openedx
+.PHONY: run test lint bench pins openedx
 
 run: .venv/.run
 	$(BIN)/coursepath serve --demo $(ARGS)
@@ -19,6 +19,10 @@ lint: .venv/.dev
 
 # Open edX's LTI classes, for the tests in a browser. They are AGPL, and so stay out of .venv's own packages.
 openedx: .venv/openedx/.installed
+
+# ARGS names tables and options: see docs/performance.md.
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks $(ARGS)
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pins:

@@ -56,8 +56,9 @@ def _numbers(line: str, line_number: int) -> Integers:
     except (ValueError, OverflowError):
         word = next(word for word in words if not re.fullmatch(r"[-+]?\d{1,18}", word))
         raise InvalidInput(
-            f"Line {line_number}: “{ascii(word[:20])[1:-1]}” is not a whole number of a usable size. The file must "
-            "hold a matrix of whole numbers, alone or after a header that ends with EDGE_WEIGHT_SECTION."
+            f"Line {line_number}: “{ascii(word[:20])[1:-1]}” is not a whole number of a usable size. "
+            "The file must hold a matrix of whole numbers, alone or after a header that ends with "
+            "EDGE_WEIGHT_SECTION."
         ) from None
 
 
