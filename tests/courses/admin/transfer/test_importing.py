@@ -69,13 +69,12 @@ def test_columns_that_were_not_recognised_can_be_mapped_and_others_ignored(uploa
 
 
 def test_the_encoding_is_named_and_can_be_corrected(upload):
-    preview = upload("code,title\nhttp,Протокол\n".encode("cp1251"))
-    assert (
-        "Протокол" not in preview.text and "in the encoding Western European (Windows-1252)" in preview.text
-    )
-    assert "Update the preview" in preview.press("Update the preview", encoding="utf-16").buttons
-    preview.press("Update the preview", encoding="cp1251").press("Create the course")
-    assert imported().units[0].title == "Протокол"
+    preview = upload("code,title\nhttp,Řazení\n".encode("cp1250"))
+    assert "Øazení" in preview.text and "in the encoding Western European (Windows-1252)" in preview.text
+    refused = preview.press("Update the preview", encoding="utf-8")
+    assert [each.attributes["name"] for each in refused.main.one(".warning").all("select")] == ["encoding"]
+    refused.press("Update the preview", encoding="cp1250").press("Create the course")
+    assert imported().units[0].title == "Řazení"
 
 
 def test_an_ambiguous_date_is_asked_about(upload):
