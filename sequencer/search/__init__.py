@@ -1,9 +1,10 @@
 """Finds the best valid order of numbered nodes: a particle swarm, with a genetic algorithm behind it."""
 
+from .phases import Solution
 from .precedences import Loop, Precedences
 from .problem import MAX_LINK_COST, NEVER, Completion, Costs, Problem, Schedule
 from .settings import Budget, Settings
-from .solver import Solution, compile_kernels, polish, solve
+from .solver import compile_kernels, polish, solve
 
 __all__ = [
     "MAX_LINK_COST",

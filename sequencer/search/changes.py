@@ -1,7 +1,7 @@
-"""What a swap of two blocks does to the ranks that no running sum can follow: dates and pairs out of order."""
+"""What a swap of two blocks does to the ranks that no running sum follows: dates and pairs out of order."""
 
 from .evaluation import run_tasks
-from .kernel import Integers, kernel
+from .kernel import Integers, inlined
 from .problem import FIRM_DRIFT, LATENESS, WAITING
 from .tables import DUE, DURATION, OPENS, Tables
 from .walker import TOTALS_KEPT, WORK, Walker
@@ -11,7 +11,7 @@ CLOCK, LATE_SUM, LATE_TASKS, WAIT_SUM, REFERENCED, STEPS_BACK = range(TOTALS_KEP
 MAY_GAIN, CANNOT_GAIN, LOSES = -1, 0, 1
 
 
-@kernel
+@inlined
 def refresh_totals(tables: Tables, walker: Walker) -> None:
     totals, tasks = walker.totals, tables.tasks
     latest = -1
@@ -32,7 +32,7 @@ def refresh_totals(tables: Tables, walker: Walker) -> None:
     walker.counters[WORK] += 3 * tables.size
 
 
-@kernel
+@inlined
 def outlook(totals: Integers, drift_rank: int, first: int, middle: int, last: int) -> int:
     """A quick verdict on the swap's dates and drift together. Only `MAY_GAIN` can be mistaken."""
     drift = CANNOT_GAIN
@@ -53,7 +53,7 @@ def outlook(totals: Integers, drift_rank: int, first: int, middle: int, last: in
     return MAY_GAIN if most_gain > least_loss else LOSES
 
 
-@kernel
+@inlined
 def price_dates(tables: Tables, walker: Walker, first: int, middle: int, last: int) -> None:
     """Leaves the changes of lateness and waiting in `walker.change`."""
     totals = walker.totals
@@ -70,7 +70,7 @@ def price_dates(tables: Tables, walker: Walker, first: int, middle: int, last: i
     walker.counters[WORK] += 4 + cut - first
 
 
-@kernel
+@inlined
 def drift_change(tables: Tables, walker: Walker, first: int, middle: int, last: int) -> int:
     change = 0
     for left in range(first, middle):
@@ -83,7 +83,7 @@ def drift_change(tables: Tables, walker: Walker, first: int, middle: int, last: 
     return change
 
 
-@kernel
+@inlined
 def disorder_change(walker: Walker, first: int, middle: int, last: int) -> int:
     change = 0
     for left in range(first, middle):

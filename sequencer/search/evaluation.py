@@ -1,12 +1,12 @@
 """The full cost of an order. Every evaluation is counted here, whichever algorithm asks."""
 
-from .kernel import Integers, kernel
+from .kernel import Integers, inlined, kernel
 from .problem import DISORDER, LATENESS, MAIN, RANKS, URGENT, WAITING
 from .tables import DUE, DURATION, LENGTH, OPENS, URGENT_LENGTH, URGENT_WEIGHT, WEIGHT, Tables
 from .walker import EVALUATIONS, WORK, Walker
 
 
-@kernel
+@inlined
 def run_tasks(first_task: Integers, tasks: Integers, node: int, clock: int) -> tuple[int, int, int]:
     """Begins the node at `clock`. Returns when it ends, its lateness and its waiting."""
     lateness = waiting = 0
@@ -18,7 +18,7 @@ def run_tasks(first_task: Integers, tasks: Integers, node: int, clock: int) -> t
     return clock, lateness, waiting
 
 
-@kernel
+@inlined
 def _count_higher(tree: Integers, key: int) -> int:
     """Adds the key to a Fenwick tree, and returns how many higher keys it held."""
     higher, index = 0, key + 1
@@ -38,11 +38,11 @@ def evaluate(tables: Tables, walker: Walker) -> None:
     size, order, costs, terms = tables.size, walker.order, walker.costs, tables.terms
     for rank in range(RANKS):
         costs[rank] = 0
-    links, previous = 0, order[size]
+    links, previous = tables.link_offset, order[size]
     for place in range(size):
         links += tables.adjacent[previous, order[place]]
         previous = order[place]
-    costs[MAIN] = links
+    costs[MAIN] = links + tables.adjacent[previous, size]
     walker.counters[EVALUATIONS] += 1
     walker.counters[WORK] += 20 + (
         size // 3 if tables.has_links_only else 10 * size + len(tables.partner_change)

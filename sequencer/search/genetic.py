@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .chance import below, uniform
+from .chance import Chance, below, uniform
 from .descent import descend
 from .evaluation import evaluate
 from .kernel import NODE, Flags, Integers, kernel
@@ -61,30 +61,32 @@ def replace_generation(parents: Population, children: Population) -> None:
 
 
 @kernel
+def mate(brood: Brood, chance: Chance) -> int:
+    """Leaves a child in `brood.wish`, which may break precedences, and returns its father's row."""
+    parents, wish = brood.parents, brood.wish
+    mother = father = tournament(parents.costs, ENTRANTS, chance)
+    while father == mother:
+        father = tournament(parents.costs, 1 + below(chance, ENTRANTS), chance)
+    start = below(chance, len(wish))
+    stop = start + 1 + below(chance, len(wish) - start)
+    order_crossover(parents.orders[mother], parents.orders[father], wish, start, stop, 0, brood.taken)
+    if uniform(chance) < MUTATION_RATE:
+        swap_mutation(wish, chance)
+    eliminate_duplicate(wish, brood.children.orders, brood.born[0], chance)
+    eliminate_duplicate(wish, parents.orders, len(parents.costs), chance)
+    return father
+
+
 def breed(tables: Tables, walker: Walker, brood: Brood, descent_work: int, work: int) -> None:
-    """Makes children until `work` is spent."""
-    size, chance, parents, wish = tables.size, walker.chance, brood.parents, brood.wish
-    count = len(parents.costs)
+    """Makes children until `work` is spent. It is no kernel, so that the descent is compiled once less."""
     until = walker.counters[WORK] + work
     while walker.counters[WORK] < until:
-        mother = father = tournament(parents.costs, ENTRANTS, chance)
-        while father == mother:
-            father = tournament(parents.costs, 1 + below(chance, ENTRANTS), chance)
-        start = below(chance, size)
-        stop = start + 1 + below(chance, size - start)
-        order_crossover(parents.orders[mother], parents.orders[father], wish, start, stop, 0, brood.taken)
-        if uniform(chance) < MUTATION_RATE:
-            swap_mutation(wish, chance)
-        eliminate_duplicate(wish, brood.children.orders, brood.born[0], chance)
-        eliminate_duplicate(wish, parents.orders, count, chance)
-        walker.counters[WORK] += 8 * size + 100
-
-        load(walker, parents.orders[father])
-        repair(tables, walker, wish, below(chance, 2) == 0)
+        walker.counters[WORK] += 8 * tables.size + 3_000
+        load(walker, brood.parents.orders[mate(brood, walker.chance)])
+        repair(tables, walker, brood.wish, below(walker.chance, 2) == 0)
         descend(tables, walker, tables.prefers_ascending, descent_work)
         evaluate(tables, walker)
         store(brood.children, brood.born[0], walker.order, walker.costs)
-        brood.born[0] += 1
-        if brood.born[0] == count:
-            replace_generation(parents, brood.children)
-            brood.born[0] = 0
+        brood.born[0] = (brood.born[0] + 1) % POPULATION
+        if brood.born[0] == 0:
+            replace_generation(brood.parents, brood.children)

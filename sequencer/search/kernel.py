@@ -1,4 +1,4 @@
-"""The decorator that compiles a kernel, and the array types that kernels take."""
+"""The decorators that compile kernels, and the array types that kernels take."""
 
 import hashlib
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Integers: TypeAlias = NDArray[np.integer[Any]]
@@ -18,6 +19,7 @@ NODE = np.uint16
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _EDITION = hashlib.sha256(_SOURCES).hexdigest()[:8]
 
@@ -29,5 +31,12 @@ def kernel(function: Function) -> Function:
     files are named after the function, so a digest of this package in the name keeps them from going stale.
     """
     function.__qualname__ += f"_{_EDITION}"
-    compiler = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
-    return cast(Function, compiler(function))
+    return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compiles a function only into the kernels that call it, which spares passing the tables to it.
+
+    It has no compiled entry from Python, since that would take longer to build than the function itself.
+    """
+    return register_jitable(forceinline=True, **_OPTIONS)(function)

@@ -1,24 +1,11 @@
 """Finds an improving swap quickly where links are the only cost, by following each node's cheapest links."""
 
-from .kernel import kernel
-from .tables import Lists, Tables
-from .walker import WORK, Walker
+from .kernel import inlined
+from .tables import Tables
+from .walker import WORK, Walker, may_swap
 
 
-@kernel
-def _is_bound(walker: Walker, bonds: Lists, start: int, stop: int, low: int, high: int) -> bool:
-    """Whether a node at a place from `start` up to `stop` has a bond to one from `low` up to `high`."""
-    for place in range(start, stop):
-        node = walker.order[place]
-        for index in range(bonds.start[node], bonds.start[node + 1]):
-            if low <= walker.place[bonds.nodes[index]] < high:
-                walker.counters[WORK] += 2 * (place - start)
-                return True
-    walker.counters[WORK] += 2 * (stop - start)
-    return False
-
-
-@kernel
+@inlined
 def follow_links(tables: Tables, walker: Walker, node: int) -> tuple[int, int, int]:
     """The first valid, improving swap found that gives the node a cheaper successor, or three equal cuts.
 
@@ -53,11 +40,7 @@ def follow_links(tables: Tables, walker: Walker, node: int) -> tuple[int, int, i
                 continue
             first, last = min(one, two, three), max(one, two, three)
             middle = one + two + three - first - last
-            if middle - first < last - middle:
-                is_bound = _is_bound(walker, tables.later, first, middle, middle, last)
-            else:
-                is_bound = _is_bound(walker, tables.earlier, middle, last, first, middle)
-            if not is_bound:
+            if may_swap(tables, walker, first, middle, last):
                 walker.counters[WORK] += work
                 return first, middle, last
     walker.counters[WORK] += work

@@ -7,7 +7,7 @@ from .settings import Budget
 from .walker import EVALUATIONS, WORK, Walker
 
 LONGEST_SLICE = 1_000_000
-SLICES = 100
+SLICES = 40
 SECONDS_BETWEEN_REPORTS = 0.05
 
 
@@ -26,6 +26,11 @@ class Meter:
     @property
     def evaluations(self) -> int:
         return int(self.walker.counters[EVALUATIONS])
+
+    def spend(self, work: int) -> float:
+        """Counts work that no kernel has counted, and returns the progress."""
+        self.walker.counters[WORK] += work
+        return self.progress()
 
     def extend(self, share: float) -> None:
         """Begins a last stretch, which may spend that share of the counted work again."""

@@ -39,6 +39,16 @@ class Precedences:
             passed[node] = True
         return True
 
+    def may_follow(self) -> Flags:
+        """`[a, b]` says that some valid order has b directly after a. One more node stands for both ends."""
+        size, closure = self.size, self.closure
+        links = np.zeros((size + 1, size + 1), np.bool_)
+        links[:size, :size] = self.reduction | ~(closure | closure.T)
+        links[size, :size] = ~closure.any(axis=0)
+        links[:size, size] = ~closure.any(axis=1)
+        np.fill_diagonal(links, False)
+        return links
+
     def with_tiers(self, tiers: list[Integers]) -> "Precedences":
         """These precedences, and every node of each tier before every node of the next."""
         matrix = self.reduction.copy()

@@ -96,6 +96,14 @@ class Problem:
     def size(self) -> int:
         return self.precedences.size
 
+    @property
+    def has_links_only(self) -> bool:
+        """Whether this is a plain sequential ordering problem: `adjacent`, and perhaps `opening`."""
+        others = (self.schedule, self.reference, self.urgent, self.completion, self.before)
+        return (
+            self.adjacent is not None and not self.prefer_ascending and all(each is None for each in others)
+        )
+
     def _are_distinct_nodes(self, nodes: Integers) -> bool:
         return len(set(nodes.tolist()) & set(range(self.size))) == len(nodes)
 

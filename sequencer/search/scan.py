@@ -3,7 +3,7 @@
 import numpy as np
 
 from .changes import CANNOT_GAIN, LOSES, MAY_GAIN, disorder_change, drift_change, outlook, price_dates
-from .kernel import kernel
+from .kernel import inlined
 from .operators import compare, copy
 from .problem import DISORDER, MAIN, RANKS, URGENT
 from .tables import LENGTH, URGENT_LENGTH, URGENT_WEIGHT, WEIGHT, Tables
@@ -14,9 +14,9 @@ SHORT = 8
 REACH = 300
 
 
-@kernel
+@inlined
 def _beats_best(tables: Tables, walker: Walker, first: int, middle: int, last: int, tidy: bool) -> bool:
-    """Completes `walker.change`, which holds the urgent and main ranks, and keeps it if it is the best yet."""
+    """Completes `walker.change`, which holds the urgent and main ranks, and keeps it if it is the best."""
     change, best = walker.change, walker.best_change
     if tables.has_schedule:
         price_dates(tables, walker, first, middle, last)
@@ -31,7 +31,7 @@ def _beats_best(tables: Tables, walker: Walker, first: int, middle: int, last: i
     return True
 
 
-@kernel
+@inlined
 def scan(tables: Tables, walker: Walker, begin: int, step: int, tidy: bool) -> tuple[int, int, int]:
     """The best swap of a near block, which grows from place `begin` by `step`, with the far block beyond it.
 
@@ -72,7 +72,7 @@ def scan(tables: Tables, walker: Walker, begin: int, step: int, tidy: bool) -> t
             marks[blocks.nodes[index]] = stamp
         for index in range(partners.start[near_tail], partners.start[near_tail + 1]):
             pull[partners.nodes[index]] += step * tables.partner_change[index]
-        work += 3 + np.int64(blocks.start[near_tail + 1] - blocks.start[near_tail]) // 4
+        work += 3 + int(np.int64(blocks.start[near_tail + 1] - blocks.start[near_tail])) // 4
         if marks[far_head] == stamp:
             continue
 

@@ -6,10 +6,10 @@ from typing import Literal, TypeAlias, get_args
 
 Method: TypeAlias = Literal["full", "pso", "ga", "restarts"]
 
-WORK_PER_NODE = 600_000
+WORK_PER_NODE = 260_000
 # Below this size, the work shrinks with the square of the size. Past the other, it stops growing.
-SMALL_SIZE = 100
-LARGE_SIZE = 3_000
+SMALL_SIZE = 40
+LARGE_SIZE = 1_000
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -37,12 +37,15 @@ class Budget:
 class Settings:
     """The defaults are the product's search. One particle is a single walker, with no swarm around it.
 
+    `strong_starts` are the beam search and the patched assignment, where links are the only cost.
     Problems of up to `exact_size` nodes are also solved by trying every order.
     """
 
     method: Method = "full"
     particles: int = 8
     descent: bool = True
+    wandering: bool = True
+    strong_starts: bool = True
     exact_size: int = 8
 
     def __post_init__(self) -> None:

@@ -5,6 +5,7 @@ from itertools import cycle
 
 import numpy as np
 
+from .assignment import LARGEST_ASSIGNMENT, patched_assignment
 from .chance import uniform
 from .evaluation import run_tasks
 from .kernel import NODE, Integers, kernel
@@ -62,11 +63,13 @@ class Starts:
         self.problem, self.tables, self.walker = problem, tables, walker
         self.recipes = self._recipes()
 
-    def planned(self) -> Iterator[Integers]:
+    def planned(self, *, strong: bool) -> Iterator[Integers]:
         """The few orders that no chance enters."""
         wishes = [*self.problem.starts, np.arange(self.problem.size)]
         if self.problem.reference is not None:
             wishes.append(self._around(self.problem.reference))
+        if strong and self.tables.has_links_only and self.problem.size <= LARGEST_ASSIGNMENT:
+            wishes.append(patched_assignment(self.tables.adjacent, self.problem.precedences.may_follow()))
         for wish in wishes:
             for backward in (False, True):
                 repair(self.tables, self.walker, wish.astype(NODE), backward)
@@ -83,7 +86,7 @@ class Starts:
         return np.append(self.walker.spare[:-1], NODE(self.problem.size))
 
     def _around(self, reference: Integers) -> Integers:
-        """The reference, with each other node just before the first node that needs it, or else at the end."""
+        """The reference, with each other node just before the first node that needs it, or else last."""
         places = np.full(self.problem.size, NEVER)
         places[reference] = np.arange(len(reference))
         is_referenced = places < NEVER

@@ -8,12 +8,18 @@ import numpy as np
 from .chance import below, uniform
 from .descent import descend
 from .evaluation import evaluate
-from .kernel import NODE, Floats, Integers, kernel
+from .kernel import NODE, Floats, Integers, inlined, kernel
 from .operators import compare, update_velocity
 from .population import Population, store
 from .problem import DISORDER, MAIN, RANKS
 from .tables import Tables
 from .walker import STAMP, WORK, Walker, load, repair, shake
+from .wander import wander
+
+MUTATIONS = 8  # after each guided move
+SWAPS = 3  # at most, in one mutation
+SPAN = 12  # the longest block that a mutation moves
+WINDOW = 20  # the most nodes that a guided move takes along
 
 
 class Swarm(NamedTuple):
@@ -36,13 +42,12 @@ class Swarm(NamedTuple):
 class Flight(NamedTuple):
     """How the swarm moves during one slice of work."""
 
+    work: int
     heat: float
-    tidy: bool
+    wander_work: int
+    wander_heat: float
     descent_work: int
-    mutations: int
-    span: int
-    swaps: int
-    window: int
+    tidy: bool
 
 
 def new_swarm(particles: Population) -> Swarm:
@@ -58,8 +63,8 @@ def new_swarm(particles: Population) -> Swarm:
     )
 
 
-@kernel
-def approach(tables: Tables, walker: Walker, swarm: Swarm, particle: int, window: int) -> bool:
+@inlined
+def approach(tables: Tables, walker: Walker, swarm: Swarm, particle: int) -> bool:
     """Moves the walker toward the particle's own best or the swarm's, unless its velocity picks no node.
 
     The node that is picked takes along the nodes that follow it in that best order.
@@ -87,7 +92,7 @@ def approach(tables: Tables, walker: Walker, swarm: Swarm, particle: int, window
     if start < 0:
         return False
 
-    stop = min(size, start + 1 + below(chance, window))
+    stop = min(size, start + 1 + below(chance, WINDOW))
     walker.counters[STAMP] += 1
     for place in range(start, stop):
         walker.marks[guide[place]] = walker.counters[STAMP]
@@ -105,7 +110,7 @@ def approach(tables: Tables, walker: Walker, swarm: Swarm, particle: int, window
     return True
 
 
-@kernel
+@inlined
 def accepts(walker: Walker, held: Integers, typical_loss: Floats, heat: float, tidy: bool) -> bool:
     """Whether a particle gives up the costs that it `held` for the walker's. A small loss may pass."""
     for rank in range(RANKS if tidy else DISORDER):
@@ -121,19 +126,19 @@ def accepts(walker: Walker, held: Integers, typical_loss: Floats, heat: float, t
 
 
 @kernel
-def fly(tables: Tables, walker: Walker, swarm: Swarm, flight: Flight, work: int) -> None:
-    """Gives the particles turns until `work` is spent. A turn is one guided move, then some mutations."""
+def take_turns(tables: Tables, walker: Walker, swarm: Swarm, flight: Flight) -> None:
+    """Gives the particles turns until the work is spent. A turn is one guided move, then some mutations."""
     positions, bests = swarm.positions, swarm.bests
-    until = walker.counters[WORK] + work
+    until = walker.counters[WORK] + flight.work
     is_loaded = False
     while walker.counters[WORK] < until:
-        turn, move = divmod(swarm.turn[0], 1 + flight.mutations)
+        turn, move = divmod(swarm.turn[0], 1 + MUTATIONS)
         swarm.turn[0] += 1
         particle = turn % len(positions.costs)
         if move == 0 or not is_loaded:
             load(walker, positions.orders[particle])
-        if move > 0 or not approach(tables, walker, swarm, particle, flight.window):
-            shake(tables, walker, 1 + below(walker.chance, flight.swaps), flight.span)
+        if move > 0 or not approach(tables, walker, swarm, particle):
+            shake(tables, walker, 1 + below(walker.chance, SWAPS), SPAN)
         descend(tables, walker, flight.tidy, flight.descent_work)
         evaluate(tables, walker)
         if compare(walker.costs, bests.costs[particle]) <= 0:
@@ -141,3 +146,22 @@ def fly(tables: Tables, walker: Walker, swarm: Swarm, flight: Flight, work: int)
         is_loaded = accepts(walker, positions.costs[particle], swarm.typical_loss, flight.heat, flight.tidy)
         if is_loaded:
             store(positions, particle, walker.order, walker.costs)
+
+
+def roam(tables: Tables, walker: Walker, swarm: Swarm, flight: Flight) -> None:
+    """One particle wanders, cools and descends, and stays wherever that leaves it."""
+    particle, heat, work = below(walker.chance, len(swarm.velocities)), flight.wander_heat, flight.wander_work
+    load(walker, swarm.positions.orders[particle])
+    wander(tables, walker, heat, flight.tidy, work)
+    wander(tables, walker, heat / 8, flight.tidy, work // 8)
+    descend(tables, walker, flight.tidy, min(flight.descent_work, work // 16))
+    evaluate(tables, walker)
+    store(swarm.positions, particle, walker.order, walker.costs)
+    if compare(walker.costs, swarm.bests.costs[particle]) <= 0:
+        store(swarm.bests, particle, walker.order, walker.costs)
+
+
+def fly(tables: Tables, walker: Walker, swarm: Swarm, flight: Flight) -> None:
+    if flight.wander_work:
+        roam(tables, walker, swarm, flight)
+    take_turns(tables, walker, swarm, flight)

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .assignment import reduce_links
 from .kernel import NODE, Flags, Integers
 from .problem import DRIFT, FIRM_DRIFT, Problem
-
-CANDIDATES = 48
 
 # Columns of `Tables.terms` and `Tables.tasks`.
 URGENT_LENGTH, URGENT_WEIGHT, LENGTH, WEIGHT = range(4)
@@ -29,7 +28,8 @@ class Tables(NamedTuple):
     later: Lists
     earlier: Lists
     adjacent: Integers
-    nearest: Lists  # the cheapest nodes that may directly follow; only with `has_links_only`
+    link_offset: int  # what the links of every valid order cost on top of `adjacent`
+    nearest: Lists  # the nodes that may directly follow, cheapest first; only with `has_links_only`
     terms: Integers
     partners: Lists
     partner_change: Integers  # the change in cost when a node goes from before that partner to after it
@@ -45,7 +45,7 @@ class Tables(NamedTuple):
 
 def tabulate(problem: Problem) -> Tables:
     size = problem.size
-    adjacent = np.zeros((size + 1, size + 1), np.int32)
+    adjacent: Integers = np.zeros((size + 1, size + 1), np.int32)
     if problem.adjacent is not None:
         adjacent[:size, :size] = problem.adjacent
     if problem.opening is not None:
@@ -58,7 +58,7 @@ def tabulate(problem: Problem) -> Tables:
         terms[:, LENGTH], terms[:, WEIGHT] = problem.completion
 
     before = np.zeros((0, 3), np.int64) if problem.before is None else problem.before.astype(np.int64)
-    sides = np.concatenate([before * [1, 1, -1], before[:, [1, 0, 2]]])
+    sides: Integers = np.concatenate([before * [1, 1, -1], before[:, [1, 0, 2]]])
     sides = sides[np.lexsort(sides.T[::-1])]
 
     reference_place = np.full(size, -1, np.int32)
@@ -67,13 +67,17 @@ def tabulate(problem: Problem) -> Tables:
 
     schedule = problem.schedule
     has_reference = problem.reference is not None and len(problem.reference) > 1
-    has_links_only = not (schedule or has_reference or terms.any() or len(before) or problem.prefer_ascending)
+    link_offset, allowed = 0, np.zeros((0, 0), np.bool_)
+    if problem.has_links_only:
+        allowed = problem.precedences.may_follow()
+        adjacent, link_offset = reduce_links(adjacent, allowed)
     return Tables(
         size=size,
         later=_true_columns(problem.precedences.reduction),
         earlier=_true_columns(problem.precedences.reduction.T),
         adjacent=adjacent,
-        nearest=_nearest(problem, adjacent) if has_links_only else _true_columns(np.zeros((0, 0), np.bool_)),
+        link_offset=link_offset,
+        nearest=_nearest(adjacent, allowed),
         terms=terms,
         partners=_lists(np.bincount(sides[:, 0], minlength=size), sides[:, 1]),
         partner_change=sides[:, 2].copy(),
@@ -83,7 +87,7 @@ def tabulate(problem: Problem) -> Tables:
         drift_rank=FIRM_DRIFT if problem.firm_reference else DRIFT,
         has_schedule=schedule is not None,
         has_reference=has_reference,
-        has_links_only=has_links_only,
+        has_links_only=problem.has_links_only,
         prefers_ascending=bool(problem.prefer_ascending),
     )
 
@@ -105,15 +109,8 @@ def _true_columns(matrix: Flags) -> Lists:
     return _lists(matrix.sum(axis=1), np.flatnonzero(matrix) % max(1, len(matrix)))
 
 
-def _nearest(problem: Problem, adjacent: Integers) -> Lists:
-    size, closure = problem.size, problem.precedences.closure
-    may_follow = np.zeros((size + 1, size + 1), np.bool_)
-    may_follow[:size, :size] = problem.precedences.reduction | ~(closure | closure.T)
-    may_follow[size, :size] = ~closure.any(axis=0)
-    may_follow[:size, size] = ~closure.any(axis=1)
-    np.fill_diagonal(may_follow, False)
-    rows = []
-    for costs, allowed in zip(adjacent, may_follow, strict=True):
-        nodes = np.flatnonzero(allowed)
-        rows.append(nodes[np.argsort(costs[nodes], kind="stable")[:CANDIDATES]])
-    return _lists(np.array([len(row) for row in rows]), np.concatenate(rows))
+def _nearest(adjacent: Integers, allowed: Flags) -> Lists:
+    rows = [np.zeros(0, NODE)]
+    for node, nodes in enumerate(map(np.flatnonzero, allowed)):
+        rows.append(nodes[np.argsort(adjacent[node, nodes], kind="stable")].astype(NODE))
+    return _lists(allowed.sum(axis=1), np.concatenate(rows))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .chance import Chance, below, seeded
-from .kernel import NODE, Flags, Integers, kernel
+from .kernel import NODE, Flags, Integers, inlined, kernel
 from .problem import RANKS
 from .tables import Tables
 
@@ -68,7 +68,7 @@ def load(walker: Walker, order: Integers) -> None:
     walker.counters[WORK] += len(order) // 4
 
 
-@kernel
+@inlined
 def wake_cut(walker: Walker, cut: int) -> None:
     for node in (walker.order[cut], walker.order[cut - 1]):
         if not walker.is_awake[node]:
@@ -77,7 +77,24 @@ def wake_cut(walker: Walker, cut: int) -> None:
             walker.counters[AWAKE] += 1
 
 
-@kernel
+@inlined
+def may_swap(tables: Tables, walker: Walker, first: int, middle: int, last: int) -> bool:
+    """Whether no precedence joins the blocks. It reads the shorter one, from the middle outward."""
+    if middle - first < last - middle:
+        bonds, begin, step, count, low, high = tables.later, middle - 1, -1, middle - first, middle, last
+    else:
+        bonds, begin, step, count, low, high = tables.earlier, middle, 1, last - middle, first, middle
+    for offset in range(count):
+        node = walker.order[begin + step * offset]
+        for index in range(bonds.start[node], bonds.start[node + 1]):
+            if low <= walker.place[bonds.nodes[index]] < high:
+                walker.counters[WORK] += 4 + 3 * offset
+                return False
+    walker.counters[WORK] += 3 * count
+    return True
+
+
+@inlined
 def swap_blocks(walker: Walker, first: int, middle: int, last: int) -> None:
     order, spare = walker.order, walker.spare
     for place in range(first, middle):
@@ -129,7 +146,7 @@ def repair(tables: Tables, walker: Walker, wish: Integers, backward: bool) -> No
     walker.counters[WORK] += 4 * size + work // 2 + len(frees.nodes)
 
 
-@kernel
+@inlined
 def shake(tables: Tables, walker: Walker, swaps: int, span: int) -> None:
     """Makes a few random valid swaps near one another, of blocks no longer than `span`."""
     size, order, chance = tables.size, walker.order, walker.chance

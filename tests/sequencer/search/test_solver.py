@@ -14,11 +14,13 @@ from sequencer.search import (
     Problem,
     Schedule,
     Settings,
+    compile_kernels,
     meter,
+    phases,
     polish,
     solve,
-    solver,
 )
+from sequencer.search.genetic import POPULATION
 from tests.sequencer.search.plain import costs_of, is_valid, random_order, random_problem, valid_orders
 
 QUICK = Budget(effort=0.1)
@@ -29,7 +31,7 @@ def test_each_algorithm_matches_brute_force_on_up_to_eight_nodes(seed):
     size = 1 + seed % 8 if seed < 16 else 6 + seed % 3
     problem = random_problem(seed, size, density=0.2 if size == 8 else None)
     best = min(costs_of(problem, order) for order in valid_orders(problem))
-    unaided = [Settings(method=method, exact_size=0) for method in ("pso", "ga")]
+    unaided = [Settings(method=method, exact_size=0, strong_starts=False) for method in ("pso", "ga")]
     for settings in (Settings(), *unaided):
         solution = solve(problem, settings=settings)
         assert is_valid(problem, solution.order)
@@ -40,7 +42,7 @@ def test_each_algorithm_matches_brute_force_on_up_to_eight_nodes(seed):
 def test_every_variant_gives_a_valid_order_with_its_true_costs(seed):
     problem = random_problem(seed, 30)
     variants = [Settings(method=method) for method in ("full", "pso", "ga", "restarts")]
-    for settings in (*variants, Settings(particles=1), Settings(descent=False)):
+    for settings in (*variants, Settings(particles=1), Settings(descent=False), Settings(wandering=False)):
         solution = solve(problem, QUICK, settings=settings)
         assert is_valid(problem, solution.order)
         assert solution.costs == costs_of(problem, solution.order)
@@ -70,51 +72,59 @@ def test_the_seed_comes_from_the_numbers_and_fixes_the_whole_solution():
     assert solve(first, QUICK, seed=1).convergence != solve(first, QUICK, seed=2).convergence
 
 
-def idle(tables, walker, swarm, flight, work):
-    walker.counters[meter.WORK] += work
+def idle(tables, walker, swarm, flight):
+    walker.counters[meter.WORK] += flight.work + flight.wander_work
 
 
-def crash(tables, walker, swarm, flight, work):
+def crash(tables, walker, swarm, flight):
     walker.pull[:] = walker.order[:-1] = 7
     raise FloatingPointError
 
 
-def cheat(tables, walker, swarm, flight, work):
+def cheat(tables, walker, swarm, flight):
     swarm.bests.orders[0, :-1], swarm.bests.costs[0] = swarm.bests.orders[0, -2::-1].copy(), -1
 
 
 @pytest.mark.parametrize(
-    ("swarm", "reason"), [(idle, solver.STALLED), (crash, solver.FAILED), (cheat, solver.FAILED)]
+    ("swarm", "reason"), [(idle, phases.STALLED), (crash, phases.FAILED), (cheat, phases.FAILED)]
 )
 def test_the_genetic_algorithm_takes_over_and_wins_when_the_swarm_falls_short(monkeypatch, swarm, reason):
     problem = random_problem(1, 60, ["adjacent", "completion"], density=0.03)
-    solver.compile_kernels()
-    monkeypatch.setattr(solver, "fly", swarm)
+    compile_kernels()
+    monkeypatch.setattr(phases, "fly", swarm)
     alone, rescued = solve(problem, settings=Settings(method="pso")), solve(problem)
     assert (rescued.algorithm, rescued.fallback) == ("ga", reason)
     assert is_valid(problem, rescued.order)
     assert rescued.costs == costs_of(problem, rescued.order) < alone.costs
 
 
-@pytest.mark.parametrize(("due", "reason"), [(NEVER, solver.STALLED), (0, solver.DUE_DATE_MISSED)])
+@pytest.mark.parametrize(("due", "reason"), [(NEVER, phases.STALLED), (0, phases.DUE_DATE_MISSED)])
 def test_a_sound_swarm_hands_over_when_it_finds_no_more_or_stays_late(monkeypatch, due, reason):
     ones = np.ones(12, int)
     problem = replace(
         random_problem(1, 12, ["adjacent", "completion"]),
         schedule=Schedule(np.arange(13), ones, 0 * ones, due * ones),
     )
-    solver.compile_kernels()
-    breed, children = solver.breed, []
+    compile_kernels()
+    breed, children = phases.breed, []
 
     def counted(tables, walker, *others):
         before = int(walker.counters[meter.EVALUATIONS])
         breed(tables, walker, *others)
         children.append(walker.counters[meter.EVALUATIONS] - before)
 
-    monkeypatch.setattr(solver, "breed", counted)
+    monkeypatch.setattr(phases, "breed", counted)
     solution = solve(problem)
     assert (solution.algorithm, solution.fallback) == ("pso", reason)
-    assert sum(children) > 20
+    assert sum(children) >= POPULATION
+
+
+def test_a_beam_that_proves_its_order_ends_the_search():
+    problem = random_problem(1, 150, ["adjacent"], density=0.3)
+    proven, unaided = solve(problem), solve(problem, settings=Settings(strong_starts=False))
+    assert proven.fallback is None
+    assert proven.costs <= unaided.costs
+    assert proven.evaluations < unaided.evaluations / 4
 
 
 def test_the_search_stops_when_no_order_can_be_better():
@@ -130,7 +140,7 @@ def test_the_search_stops_when_no_order_can_be_better():
 )
 def test_the_clock_ends_a_search_and_only_a_safety_stop_is_reported(monkeypatch, budget, timed_out):
     ticks = itertools.count()
-    for module in (meter, solver):
+    for module in (meter, phases):
         monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
     problem, shown = random_problem(1, 40, ["adjacent", "completion", "ascending"]), []
     solution = solve(problem, budget, watch=shown.append)

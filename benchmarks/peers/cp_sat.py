@@ -1,0 +1,67 @@
+"""OR-Tools CP-SAT: a circuit over the possible links, a clock for the precedences, and a greedy hint."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from benchmarks.plain_orders import greedy_order
+from benchmarks.scoring import ranked, score
+from sequencer.search import Completion, Problem
+
+INTERLEAVE = False
+
+
+def solve(problem: Problem, seconds: float, seed: int, optimum: int | None) -> list[int]:
+    hint = greedy_order(problem)
+    model, ends = _model(problem, hint)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.random_seed = seed
+    solver.parameters.num_workers = 1
+    solver.parameters.interleave_search = INTERLEAVE
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return hint
+    found = sorted(range(problem.size), key=lambda node: solver.value(ends[node]))
+    return min(found, hint, key=lambda order: ranked(score(problem, order)))
+
+
+def _model(problem: Problem, hint: list[int]) -> tuple[Any, list[Any]]:
+    assert problem.adjacent is not None and problem.before is None
+    size = problem.size
+    links = np.pad(problem.adjacent.astype(np.int64), (0, 1))
+    links[size, :size] = 0 if problem.opening is None else problem.opening
+    model: Any = cp_model.CpModel()
+    pairs = np.argwhere(problem.precedences.may_follow()).tolist()
+    follows = {(tail, head): model.new_bool_var("") for tail, head in pairs}
+    model.add_circuit([(*link, literal) for link, literal in follows.items()])
+    hinted = set(pairwise([size, *hint, size]))
+    for link, literal in follows.items():
+        model.add_hint(literal, link in hinted)
+
+    def clock(term: Completion) -> tuple[list[Any], Any]:
+        """When each node ends, and the weighted sum of that."""
+        lengths, closure = term.lengths.tolist(), problem.precedences.closure
+        earliest, latest = term.lengths @ closure + lengths, sum(lengths) - closure @ term.lengths
+        ends = [
+            model.new_int_var(int(low), int(high), "") for low, high in zip(earliest, latest, strict=True)
+        ]
+        for (tail, head), literal in follows.items():
+            if head < size:
+                model.add(ends[head] == (ends[tail] if tail < size else 0) + lengths[head]).only_enforce_if(
+                    literal
+                )
+        for earlier, later in np.argwhere(problem.precedences.reduction).tolist():
+            model.add(ends[later] >= ends[earlier] + lengths[later])
+        for node, end in zip(hint, np.cumsum(term.lengths[hint]).tolist(), strict=True):
+            model.add_hint(ends[node], end)
+        return ends, cp_model.LinearExpr.weighted_sum(ends, term.weights.tolist())
+
+    ends, cost = clock(problem.completion or Completion(np.ones(size, int), np.zeros(size, int)))
+    cost += cp_model.LinearExpr.weighted_sum(list(follows.values()), [int(links[link]) for link in follows])
+    # With one goal, the precedences already settle when it is reached.
+    if problem.urgent is not None and np.count_nonzero(problem.urgent.weights) > 1:
+        cost += 2 * score(problem, hint)["cost"] * clock(problem.urgent)[1]
+    model.minimize(cost)
+    return model, ends

@@ -1,0 +1,48 @@
+"""The orders that one gets with no search. Each keeps the problem's precedences."""
+
+from collections.abc import Callable
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from sequencer.search import Problem
+
+
+def graphlib_order(problem: Problem) -> list[int]:
+    return list(_sorter(problem).static_order())
+
+
+def authors_order(problem: Problem) -> list[int]:
+    """Always the earliest listed node that is ready."""
+    return _build(problem, lambda order, node: 0)
+
+
+def greedy_order(problem: Problem) -> list[int]:
+    """Always the ready node that is cheapest now, counting what it saves if it is of interest."""
+    adjacent, opening, completion = problem.adjacent, problem.opening, problem.completion
+    assert adjacent is not None
+
+    def price(order: list[int], node: int) -> int:
+        link = adjacent[order[-1], node] if order else 0 if opening is None else opening[node]
+        saved = 0 if completion is None else completion.weights[node] * completion.lengths.sum() // 2
+        return int(link) - int(saved)
+
+    return _build(problem, price)
+
+
+def _sorter(problem: Problem) -> "TopologicalSorter[int]":
+    columns = problem.precedences.reduction.T
+    return TopologicalSorter({node: np.flatnonzero(needs).tolist() for node, needs in enumerate(columns)})
+
+
+def _build(problem: Problem, price: Callable[[list[int], int], int]) -> list[int]:
+    sorter = _sorter(problem)
+    sorter.prepare()
+    order: list[int] = []
+    ready: set[int] = set()
+    while sorter.is_active():
+        ready.update(sorter.get_ready())
+        order.append(min(ready, key=lambda node: (price(order, node), node)))
+        ready.remove(order[-1])
+        sorter.done(order[-1])
+    return order

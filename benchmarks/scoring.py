@@ -1,0 +1,40 @@
+"""Checks and prices every solver's order in one way, with none of the search's kernels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sequencer.search import Completion, Problem
+
+from .run import Figures
+
+
+def score(problem: Problem, order: Sequence[int]) -> Figures:
+    """`goals` is the rank above `cost`. Raises `ValueError` for an order that is not valid."""
+    nodes = np.array(order)
+    if sorted(order) != list(range(problem.size)):
+        raise ValueError("The order does not hold each node once.")
+    if np.tril(problem.precedences.closure[np.ix_(nodes, nodes)]).any():
+        raise ValueError("The order breaks a precedence.")
+
+    def completion(term: Completion | None) -> int:
+        return 0 if term is None else int(term.weights[nodes] @ np.cumsum(term.lengths[nodes]))
+
+    cost = completion(problem.completion)
+    if problem.adjacent is not None:
+        cost += int(problem.adjacent[nodes[:-1], nodes[1:]].sum(dtype=np.int64))
+    if problem.opening is not None:
+        cost += int(problem.opening[nodes[0]])
+    if problem.before is not None:
+        place = np.argsort(nodes)
+        cost += sum(int(price) for one, other, price in problem.before if place[one] < place[other])
+    return {"goals": completion(problem.urgent), "cost": cost}
+
+
+def ranked(figures: Figures) -> tuple[int, int]:
+    return figures["goals"], figures["cost"]
+
+
+def gap(figures: Figures, best: int) -> float:
+    """How far the cost lies above `best`, in percent."""
+    return float(100 * (figures["cost"] - best) / max(best, 1))
