@@ -7,7 +7,8 @@ from functools import cached_property
 
 from sequencer.curriculum.findings import did_you_mean
 
-from .sheet_rows import SPOILT_NUMBER
+# What a spreadsheet program makes of a whole number. An apostrophe before it says that it is meant.
+SPOILT_NUMBER = re.compile(r"('*)([0-9]+)[.,]0+")
 
 _ATOM = re.compile(r"[^\W\d_]+|\d+|\S")
 _DASH_BEFORE_NUMBER = re.compile(r"(?<=[^\W\d_])[-_–](?=\d)")

@@ -1,5 +1,6 @@
 """XML from strangers: no entities, and a bound on its depth and size. Tags lose their namespace prefix."""
 
+import re
 from collections.abc import Callable
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -9,9 +10,12 @@ from sequencer.curriculum.findings import Finding, InvalidInput
 from .archive import check_unpacked, refuse_damaged
 from .remarks import quoted
 from .size_limits import refuse_past_limit
+from .text_decoding import decode_text
 
 MAX_DEPTH = 100
 MAX_MARKUP = 1_500_000
+
+_DECLARED = re.compile(rb"""<\?xml[^>]{1,50}encoding=["'](?!utf)([-\w]+)""", re.IGNORECASE)
 
 
 class XmlReader:
@@ -65,11 +69,17 @@ class XmlReader:
         parser.StartElementHandler, parser.EndElementHandler = start, end
         parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = on_text, doctype
         try:
-            parser.Parse(data.lstrip(), True)
+            parser.Parse(_decoded(data.lstrip()), True)
         except InvalidInput:
             raise
         except (expat.ExpatError, LookupError, ValueError) as error:
             refuse_damaged(f"{quoted(name)} is not well-formed XML: {str(error)[:100]}.")
+
+
+def _decoded(data: bytes) -> bytes | str:
+    """Of the encodings with several bytes a letter, expat knows only Unicode's."""
+    declared = _DECLARED.match(data)
+    return decode_text(data, declared[1].decode())[0] if declared else data
 
 
 def text_at(element: Element | None, path: str) -> str:

@@ -13,13 +13,13 @@ from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
 
 from . import cell_values as values
 from .cell_dates import read_date, shown_date_order
-from .code_index import CodeIndex, folded
+from .code_index import CodeIndex
 from .columns import GROUP_DETAILS
 from .course_file import DecimalMark, ReadOptions
 from .remarks import Remarks, quoted, with_notes
 from .sheet_links import LinkReader, Links
 from .sheet_records import Record, is_export
-from .sheet_rows import GROUP_COLUMNS
+from .sheet_rows import GROUP_COLUMNS, group_key
 from .size_limits import MAX_TOPICS, check_count, check_rule_texts
 from .table import Table
 
@@ -82,9 +82,7 @@ def _check_repeats(records: Sequence[Record], remarks: Remarks) -> None:
 
 def _name_groups(records: Sequence[Record]) -> None:
     """A kind with no group is a group of that name. Module 1 and unit 1 cannot both be called "1"."""
-    if is_export(records[0].layout) and all(
-        "group" in each.cells for each in records if "kind" in each.cells
-    ):
+    if "group_position" in records[0].layout.column_of:
         return
     units = {record.code for record in records}
     spellings: dict[str, str] = {}
@@ -93,7 +91,7 @@ def _name_groups(records: Sequence[Record]) -> None:
         if values.says_nothing(name):
             record.cells.pop("group", None)
             continue
-        name = spellings.setdefault(folded(name[:1_000].rstrip(".")), name)
+        name = spellings.setdefault(group_key(name), name)
         record.cells["group"] = f"group {name}" if name in units else name
 
 

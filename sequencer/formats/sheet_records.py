@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from .code_index import SPOILT_NUMBER
 from .columns import Layout, header_key
 from .delimited_writing import FORMULA
 from .remarks import Remarks, listing, quoted
-from .sheet_rows import SPOILT_NUMBER
 from .table import Row, Table, column_name
 
 _SECTION = re.compile(r"[0-9]+\.0*[1-9][0-9]*")

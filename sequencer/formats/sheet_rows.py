@@ -9,6 +9,9 @@ from typing import TypeAlias
 from sequencer.curriculum.course import LINK_FIELDS, Curriculum, Group, Unit
 from sequencer.curriculum.rule_text import format_rule
 
+from .cell_values import says_nothing
+from .code_index import SPOILT_NUMBER, folded
+
 Cell: TypeAlias = str | int | float | date | None
 
 # The column for each field of a group.
@@ -20,8 +23,6 @@ GROUP_COLUMNS = {
     "title": "group_title",
     "requires": "group_requires",
 }
-# What a spreadsheet program makes of a whole number. An apostrophe before it says that it is meant.
-SPOILT_NUMBER = re.compile(r"('*)([0-9]+)[.,]0+")
 _PLAIN_CODE = re.compile(r'[^;,"]+')
 _PLAIN_TOPIC = re.compile(r'[^;"]+')
 _UNIT_COLUMNS = [each.name for each in fields(Unit)]
@@ -35,9 +36,16 @@ def sheet_rows(curriculum: Curriculum) -> list[list[Cell]]:
     rows = [_unit_cells(unit) | groups.get(unit.group or "", {}) for unit in curriculum.units]
     rows += [cells for code, cells in groups.items() if not curriculum.members[code]]
     places = list(dict.fromkeys(row["group_position"] for row in rows if "group_position" in row))
-    if places != list(range(1, len(places) + 1)):
+    # With positions, groups' codes are also read back to the letter.
+    are_distinct = len({group_key(code) for code in groups if not says_nothing(code)}) == len(groups)
+    if places != list(range(1, len(places) + 1)) or not are_distinct:
         header.append("group_position")
     return [[*header], *([row.get(column) for column in header] for row in rows)]
+
+
+def group_key(code: str) -> str:
+    """The same for the ways in which a person may type one group's code."""
+    return folded(code[:1_000].rstrip("."))
 
 
 def _unit_cells(unit: Unit) -> dict[str, Cell]:

@@ -93,7 +93,12 @@ def _without_remarks(records: list[Record], remarks: Remarks) -> list[Record]:
     kept = []
     for before, record in zip([None, *records], records, strict=False):
         filled = [cell for cell in record.row.cells if cell]
-        if not is_export(record.layout) and _is_remark(record, before, is_last=record is records[-1]):
+        is_remark = _is_remark(record, before, is_last=record is records[-1])
+        if is_remark and record.code and is_export(record.layout):
+            message = f"Row {record.row.number} may be a total or a remark, but was read as a unit."
+            remarks.warn(message, "row", "If it is none, delete the row.")
+            kept.append(record)
+        elif is_remark:
             remarks.warn(f"Row {record.row.number} is no unit, and was ignored: {listing(filled)}.", "row")
         elif record.code or record.cells.keys() & UNIT_FIELDS == {"group"}:
             kept.append(record)

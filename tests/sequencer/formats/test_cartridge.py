@@ -34,6 +34,14 @@ def test_a_plain_cartridge_gives_its_outline_also_when_it_was_zipped_again():
         )
 
 
+def test_a_manifest_may_declare_another_encoding():
+    text = (
+        '<?xml version="1.0" encoding="Shift_JIS"?>'
+        + cartridge(entry("織物", content="r"))["imsmanifest.xml"]
+    )
+    assert read(zipped({"imsmanifest.xml": text.encode("cp932")})).curriculum.units[0].title == "織物"
+
+
 def test_a_cartridge_without_modules_holds_no_units():
     assert "holds no units" in str(refusal(zipped(canvas())))
 

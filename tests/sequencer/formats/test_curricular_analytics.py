@@ -6,7 +6,8 @@ HEADER = "Course ID,Course Name,Prefix,Number,Prerequisites,Corequisites,Strict-
 
 def test_a_degree_plan_is_read_term_by_term_with_both_sections():
     file = read(
-        f'{TITLES}{HEADER}1,Looms,W,2,"4,3",,2,3,2\n2,,W,2L,,,,0.5,2\n3,Yarn,W,1,,4,,0,1\nADDITIONAL COURSES\n'
+        f'{TITLES}{HEADER}1,Looms,W,2,"4,3",,2,3,2\n2,,W,2L,,,,0.5,2\n3,Yarn,W,1,,4,,0,1\n'
+        "ADDITIONAL COURSES\n"
         "Course ID,Term,Course Name,Prefix,Number,Prerequisits\n4,1,Yarn,W,0\n5,10,Dyes,,,1;99\n"
         "Course Learning Outcomes\nCourse ID,Learning Outcome ID\n1,1\n"
     )

@@ -98,7 +98,8 @@ def test_json_loses_nothing(course):
 def test_a_spreadsheet_keeps_every_unit_group_and_rule(course):
     for format in ("csv", "tsv", "xlsx"):
         file = read(write_course(course, format).data)
-        assert (file.curriculum, file.warnings) == (Curriculum(course.units, course.groups), ())
+        assert file.curriculum == Curriculum(course.units, course.groups)
+        assert file.warnings == () or course.units[-1].code == "Total"
 
 
 def test_an_export_names_the_settings_that_it_leaves_out():
@@ -118,6 +119,11 @@ def test_no_cell_is_a_formula():
 def test_the_template_reads_without_a_warning():
     files = [read(template(format).data) for format in ("json", "csv", "xlsx")]
     assert {(file.curriculum, file.warnings) for file in files} == {(files[0].curriculum, ())}
+
+
+def test_a_template_that_was_filled_in_by_hand_is_forgiven_its_letter_case():
+    course = read(template("csv").data + b"lab-c,,LABS,,,,,,,,Theory\r\n").curriculum
+    assert course.units[-1] == Unit("lab-c", group="labs", requires="theory")
 
 
 COURSE = Curriculum((Unit("a", "=A & <b>", url="https://example.org/?a=1&b=2"), Unit("b 1")), title="Weaving")
