@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef
 from courses.models import Course, Learner, Mark, Path, Pin, Run, StoredPlan
 from courses.models.path import PathQuerySet
 
-from .curricula import Snapshot, snapshot_of
+from .curricula import snapshot_of
 from .plans import load_order
 from .review_ranking import Difference, Waiting, difference, ranking_of
 
@@ -57,10 +57,12 @@ class Queue:
 
     def __init__(self, course: Course) -> None:
         self._snapshot = snapshot_of(course)
-        self._usual = {code: place for place, code in enumerate(_usual_order(self._snapshot))}
-        ranking = ranking_of(course, self._snapshot, self._usual)
-        self.paths, self.stale_count = ranking.paths, ranking.stale_count
-        self.groups = [group.paths for group in ranking.groups]
+        default = _default_path(course)
+        usual = load_order(default.plan, self._snapshot) if default else self._snapshot.curriculum.position
+        self._usual = {code: place for place, code in enumerate(usual)}
+        self.ranking = ranking_of(course, self._snapshot, self._usual)
+        self.groups = self.ranking.groups
+        self.default_path = self.ranking.find(default) if default else None
 
     def describe(self, groups: Collection[Sequence[Waiting]]) -> list[SameOrder]:
         """In a fixed number of queries."""
@@ -111,9 +113,8 @@ def _default_first(paths: Sequence[Waiting]) -> list[Waiting]:
     return sorted(paths, key=lambda path: not path.is_default)[:NAMED_STUDENTS]
 
 
-def _usual_order(snapshot: Snapshot) -> Iterable[str]:
-    """That of the waiting default path, or else of the published one, or else the author's."""
-    paths = Path.objects.filter(learner__course=snapshot.course_id, learner__is_default=True)
+def _default_path(course: Course) -> Path | None:
+    """The waiting one, or else the published one."""
+    paths = Path.objects.filter(learner__course=course, learner__is_default=True)
     latest = (paths.waiting() | paths.published()).select_related("plan").defer("plan__document")
-    path = latest.order_by("status").last()
-    return load_order(path.plan, snapshot) if path else snapshot.curriculum.position
+    return latest.order_by("status").last()

@@ -4,12 +4,11 @@ Each process keeps a course's last ranking. A request asks the database for a ta
 queue, lists only the shards whose tally has changed, and reads only the plans that are new in those.
 """
 
-from bisect import bisect
+from bisect import bisect, bisect_left, insort
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain
 from typing import NamedTuple
 from uuid import UUID
 
@@ -44,30 +43,34 @@ class Difference(NamedTuple):
     moved: int
 
 
-class _Group(NamedTuple):
-    rank: tuple[int, ...]
-    order_key: str
-    paths: list[Waiting]
-
-
 class _Shard(NamedTuple):
     tally: tuple[int, ...]  # The number of paths, the sum of their ids, and that of their plans' ids.
     paths: Mapping[tuple[int, int], Waiting]  # By both ids: a re-plan may give a path a new plan.
+    listed_ids: str
 
 
 class Ranking(NamedTuple):
     """Threads share it, so it is replaced and never changed."""
 
     shards: Mapping[int, _Shard]
-    groups: Sequence[_Group]
+    groups: Sequence[Sequence[Waiting]]
+    by_order: Mapping[str, Sequence[Waiting]]
     stale_count: int
 
     @property
-    def paths(self) -> list[Waiting]:
-        return list(chain.from_iterable(shard.paths.values() for shard in self.shards.values()))
+    def path_count(self) -> int:
+        return sum(len(shard.paths) for shard in self.shards.values())
+
+    @property
+    def listed_ids(self) -> str:
+        """Those of all its paths, with commas between."""
+        return ",".join(shard.listed_ids for shard in self.shards.values() if shard.paths)
+
+    def find(self, path: Path) -> Waiting | None:
+        return self.shards[path.pk % _SHARDS].paths.get((path.pk, path.plan_id))
 
 
-_EMPTY = _Shard((0, 0, 0), {})
+_EMPTY = _Shard((0, 0, 0), {}, "")
 
 
 @dataclass
@@ -77,7 +80,7 @@ class _Kept:
 
 @lru_cache(maxsize=8)
 def _kept(course_stamp: UUID, usual_order: tuple[str, ...]) -> _Kept:
-    return _Kept(Ranking(dict.fromkeys(range(_SHARDS), _EMPTY), (), 0))
+    return _Kept(Ranking(dict.fromkeys(range(_SHARDS), _EMPTY), (), {}, 0))
 
 
 def ranking_of(course: Course, snapshot: Snapshot, usual: Mapping[str, int]) -> Ranking:
@@ -100,7 +103,7 @@ def ranking_of(course: Course, snapshot: Snapshot, usual: Mapping[str, int]) -> 
     come = list(_measured([pk for pk, _ in now.difference(before)], snapshot, usual))
     gone = {before.pop(ids) for ids in before.keys() - now}
     shards = {**old.shards, **dict.fromkeys(changed, _EMPTY), **_sharded([*before.values(), *come])}
-    kept.ranking = ranking = Ranking(shards, _regrouped(old.groups, come, gone), stale_count)
+    kept.ranking = ranking = Ranking(shards, *_regrouped(old, come, gone), stale_count)
     return ranking
 
 
@@ -109,32 +112,40 @@ def _sharded(paths: Iterable[Waiting]) -> dict[int, _Shard]:
     members: dict[int, dict[tuple[int, int], Waiting]] = defaultdict(dict)
     for path in paths:
         members[path.pk % _SHARDS][path.pk, path.plan_id] = path
-    return {
-        number: _Shard((len(same), *map(sum, zip(*same, strict=True))), same)
-        for number, same in members.items()
-    }
+    shards = {}
+    for number, same in members.items():
+        ids, plan_ids = zip(*same, strict=True)
+        shards[number] = _Shard((len(ids), sum(ids), sum(plan_ids)), same, ",".join(map(str, ids)))
+    return shards
 
 
-def _regrouped(groups: Sequence[_Group], come: Sequence[Waiting], gone: set[Waiting]) -> Sequence[_Group]:
-    touched = {path.order_key for path in (*gone, *come)}
-    if not touched:
-        return groups
-    stay = [path for group in groups if group.order_key in touched for path in group.paths]
-    others = [group for group in groups if group.order_key not in touched]
-    return sorted([*others, *_grouped({*stay}.difference(gone).union(come))])
+def _regrouped(
+    old: Ranking, come: Sequence[Waiting], gone: set[Waiting]
+) -> tuple[Sequence[Sequence[Waiting]], Mapping[str, Sequence[Waiting]]]:
+    if not (come or gone):
+        return old.groups, old.by_order
+    groups, by_order = list(old.groups), dict(old.by_order)
+    touched: dict[str, list[Waiting]] = {path.order_key: [] for path in (*gone, *come)}
+    for key, members in touched.items():
+        if group := by_order.pop(key, None):
+            del groups[bisect_left(groups, _rank(group), key=_rank)]
+            members += (path for path in group if path not in gone)
+    for path in come:
+        touched[path.order_key].append(path)
+    for key, members in touched.items():
+        if members:
+            by_order[key] = sorted(members, key=_place)
+            insort(groups, by_order[key], key=_rank)
+    return groups, by_order
 
 
-def _grouped(paths: Iterable[Waiting]) -> Iterator[_Group]:
-    """Groups with warnings rank first, then those furthest from the usual order, then the smallest."""
+def _place(path: Waiting) -> tuple[int, ...]:
+    return -path.warning_count, -path.is_default, path.learner_id, path.pk
 
-    def place(path: Waiting) -> tuple[int, ...]:
-        return -path.warning_count, -path.is_default, path.learner_id
 
-    by_order: dict[str, list[Waiting]] = defaultdict(list)
-    for path in sorted(paths, key=place):
-        by_order[path.order_key].append(path)
-    for key, same in by_order.items():
-        yield _Group((not same[0].warning_count, -same[0].distance, len(same), *place(same[0])), key, same)
+def _rank(group: Sequence[Waiting]) -> tuple[int, ...]:
+    """Groups with warnings come first, then those furthest from the usual order, then the smallest."""
+    return not group[0].warning_count, -group[0].distance, len(group), *_place(group[0])
 
 
 def _measured(ids: Sequence[int], snapshot: Snapshot, usual: Mapping[str, int]) -> Iterator[Waiting]:

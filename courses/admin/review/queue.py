@@ -54,18 +54,19 @@ def review(request: Request, course: Course) -> HttpResponse:
         rows.append(
             QueueRow(group, ids, _goals(group, curriculum), _differences(group, curriculum), ids in ticked)
         )
+    ranking = queue.ranking
     runs, claim_count = course.runs.exclude(learner=None), claims_in(course).count()
     context = {
         "form": form,
         "page": page,
         "rows": rows,
-        "path_count": len(queue.paths),
-        "everything": joined_ids(each.pk for each in queue.paths),
-        "default_path": next((each for each in queue.paths if each.is_default), None),
+        "path_count": ranking.path_count,
+        "everything": ranking.listed_ids,
+        "default_path": queue.default_path,
         "stale": stale_in(course)[:STALE_SHOWN],
-        "stale_count": queue.stale_count,
+        "stale_count": ranking.stale_count,
         "claim_count": claim_count,
-        "count_waiting": len(queue.paths) + queue.stale_count + claim_count,  # The frame would count again.
+        "count_waiting": ranking.path_count + ranking.stale_count + claim_count,  # Spares the frame a count.
         "open_runs": runs.open().count(),
         "failed_runs": retryable(runs.filter(status=Run.Status.FAILED)).count(),
         "worker_state": worker_state(),

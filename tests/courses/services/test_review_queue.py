@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 from courses.models import Mark, Path
@@ -114,8 +116,23 @@ def test_the_ranking_follows_paths_that_come_go_and_take_a_new_plan(course, wait
     assert ranked(course) == ids([usual[0], *far], moved[1:], usual[1:])
     outdate_paths(moved[1].learner)
     assert ranked(course) == ids([usual[0], *far], usual[1:])
-    assert Queue(course).stale_count == 1
-    assert {path.pk for path in Queue(course).paths} == {path.pk for path in (*usual, *far)}
+    ranking = Queue(course).ranking
+    assert (ranking.path_count, ranking.stale_count) == (3, 1)
+    assert sorted(map(int, ranking.listed_ids.split(","))) == [path.pk for path in (*usual, *far)]
+
+
+def test_a_kept_ranking_equals_a_new_one_after_any_changes(course, waits):
+    draw, orders = random.Random(1), [USUAL, ONE_MOVED, FAR_OFF, USUAL[::-1]]
+    for _ in range(12):
+        plan = waits(draw.choice(orders), *["Late."] * draw.randint(0, 1), count=draw.randint(5, 30))[0].plan
+        chosen = draw.sample(list(Path.objects.waiting().order_by("pk").values_list("pk", flat=True)), 4)
+        Path.objects.filter(pk__in=chosen[:2]).update(plan=plan)
+        Path.objects.filter(pk=chosen[2]).update(status="rejected")
+        Path.objects.filter(pk=chosen[3]).update(learner_revision=draw.randint(0, 1))
+        kept = ranked(course)
+    review_ranking._kept.cache_clear()
+    assert kept == ranked(course)
+    assert sum(map(len, kept)) == Path.objects.waiting().current().count() > 128
 
 
 @pytest.mark.parametrize("count", [2, 40])
