@@ -92,6 +92,7 @@ def _rows(mode: str, sizes: Sequence[int]) -> list[list[str]]:
         sites[-1].installation.inside("propose", sizes[-1])
         return [
             *rows,
+            row("Review queue, a process's first view of everyone's path waiting", _queue, 1),
             row("Review queue, everyone's path waiting", _queue),
             row("The same, just after an approval", _queue_after_approval, 9),
             row("Instructor's home", _admin(""), 9),
