@@ -26,7 +26,7 @@ def calendar_file(outlook: Outlook, address_of: Callable[[str], str]) -> bytes:
     calendar.add("name", title)
     calendar.add("x-wr-calname", title)
     calendar.add("refresh-interval", _REFRESH, parameters={"VALUE": "DURATION"})
-    calendar.add("x-published-ttl", vDuration(_REFRESH).to_ical().decode())  # Outlook's name for the same.
+    calendar.add("x-published-ttl", vDuration(_REFRESH))  # Outlook's name for the same.
     for entry in outlook.planned:
         step = entry.step
         if not (path and step and step.start and step.finish):
@@ -45,7 +45,7 @@ def calendar_file(outlook: Outlook, address_of: Callable[[str], str]) -> bytes:
         event.add("url", address_of(entry.unit.code))
         event.add("transp", "TRANSPARENT")
         calendar.add_component(event)
-    return calendar.to_ical()
+    return bytes(calendar.to_ical())
 
 
 def _one_line(text: str) -> str:

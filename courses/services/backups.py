@@ -128,7 +128,7 @@ def _check_is_empty() -> None:
 @transaction.atomic
 def _fill(tables: dict[str, type[models.Model]], lines: Iterator[Any]) -> Counter[str]:
     counts: Counter[str] = Counter()
-    following = [next(lines, None)]
+    following: list[Any] = [next(lines, None)]
 
     def rows() -> Iterator[list[Any]]:
         following[0] = None

@@ -1,5 +1,7 @@
 """Erases a student on request: the account, and all that is stored about them."""
 
+from collections.abc import Sequence
+
 from axes.models import AccessAttempt, AccessFailureLog, AccessLog
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -33,7 +35,7 @@ def erase_learner(learner: Learner) -> None:
         delete_placeholders([learner.user_id])
 
 
-def delete_placeholders(user_ids: list[int | None]) -> None:
+def delete_placeholders(user_ids: Sequence[int | None]) -> None:
     """Of the accounts that the API made, those that nobody has signed in with and no course needs."""
     User.objects.filter(pk__in=user_ids, last_login=None, learners=None, is_staff=False).delete()
 

@@ -40,7 +40,7 @@ class Planner:
 
     def _stored(self, key: str) -> Answer | None:
         stored = StoredPlan.objects.filter(inputs_key=key).first()
-        return stored and Answer(stored, load_plan(stored, self.snapshot))
+        return Answer(stored, load_plan(stored, self.snapshot)) if stored else None
 
     def _solve(self, key: str, mode: str, previous: Plan | None) -> Answer:
         curriculum = self.snapshot.curriculum

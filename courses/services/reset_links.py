@@ -93,7 +93,7 @@ class _SignedFor(PasswordResetTokenGenerator):
 class ResetTokens(PasswordResetTokenGenerator):
     """Accepts the tokens of Django's reset mail, and those of `make_link`, which start with their issuer."""
 
-    def check_token(self, user: User | None, token: str | None) -> bool:  # type: ignore[override]
+    def check_token(self, user: User | None, token: str | None) -> bool:
         prefix, is_handed_out, rest = (token or "").partition("_")
         if user is None or not is_handed_out:
             return super().check_token(user, token)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import F, Func, IntegerField, OuterRef, QuerySet, Subquery
+from django.db.models import F, Func, IntegerField, OuterRef, Q, QuerySet, Subquery
 
 from courses.models import Course, Learner, Mark, Path, Run, Unit
 
@@ -34,12 +34,16 @@ def students_affected(course: Course) -> int:
     return course.learners.students().count() if is_live(course) else 0
 
 
+def _in_class(course: Course | OuterRef) -> Q:
+    return Q(learner__course=course, learner__is_active=True)
+
+
 def _waiting_paths(course: Course | OuterRef) -> QuerySet[Path]:
-    return Path.objects.waiting().filter(learner__course=course, learner__is_active=True)
+    return Path.objects.waiting().filter(_in_class(course))
 
 
 def _claims(course: Course | OuterRef) -> QuerySet[Mark]:
-    return Mark.objects.filter(kind=Mark.Kind.CLAIMED, learner__course=course, learner__is_active=True)
+    return Mark.objects.filter(_in_class(course), kind=Mark.Kind.CLAIMED)
 
 
 def _count(rows: QuerySet[Any]) -> Subquery:
