@@ -38,7 +38,7 @@ class _Client:
     def _send(self, method: str, address: str, expected: int) -> requests.Response | None:
         started = time.perf_counter()
         try:
-            answer = self.lms.send(method, f"learners/{self.learner}/{address}")
+            answer: requests.Response | None = self.lms.send(method, f"learners/{self.learner}/{address}")
         except requests.RequestException:
             answer = None
         self.seconds.append(time.perf_counter() - started)

@@ -73,7 +73,7 @@ def propose(waiting: int) -> None:
     """Brings the number of waiting paths up to this. No two have the same order."""
     course = Course.objects.get()
     learners = list(course.learners.students().order_by("pk")[Path.objects.waiting().count() : waiting])
-    original = StoredPlan.objects.get(inputs_key=key_of("original"))
+    original = Path.objects.published().get(learner__lms_id="s0").plan
     _add_paths(course, learners, _copies(original, learners, shuffled=True), status=Path.Status.WAITING)
     if connection.vendor == "postgresql":  # As its autovacuum would, within a minute.
         connection.cursor().execute("ANALYZE")

@@ -98,7 +98,7 @@ class Queue:
         """The id of the path to open for the group after this one's, going round at the end."""
         keys = [paths[0].order_key for paths in self.groups]
         here = keys.index(path.plan.order_key) if path.plan.order_key in keys else -1
-        onward = self.groups[here + 1 :] + self.groups[: max(here, 0)]
+        onward = [*self.groups[here + 1 :], *self.groups[: max(here, 0)]]
         return onward[0][0].pk if onward else None
 
     def _goals_of(self, paths: Iterable[Waiting]) -> dict[int, set[str]]:
