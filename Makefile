@@ -21,7 +21,7 @@ lint: .venv/.dev
 openedx: .venv/openedx/.installed
 
 # ARGS names tables and options: see docs/performance.md.
-bench: .venv/.bench
+bench: .venv/.bench .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.

@@ -15,7 +15,7 @@ from .cohort import COURSE, course_file, scaled
 from .installation import MODES, Installation, installed
 
 FEW, MANY = 100, 10_000
-_ROUNDS = 21
+_ROUNDS = 15
 
 
 class _Stocked(NamedTuple):
