@@ -1,13 +1,14 @@
 """Every error of the API, in the one shape of RFC 9457."""
 
+import json
 import logging
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
 
-from django.core.exceptions import ObjectDoesNotExist
+from django.core.exceptions import ObjectDoesNotExist, TooManyFieldsSent
 from django.db import InterfaceError, OperationalError
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_exempt
 from pydantic import BaseModel, Field
 from rest_framework.exceptions import APIException
@@ -57,16 +58,9 @@ def problem(
         detail=detail,
         errors=[Cause.of(finding) for finding in findings],
     )
-    return JsonResponse(
-        body.model_dump(),
-        status=status,
-        content_type=MEDIA_TYPE,
-        headers=headers,
-        json_dumps_params=_READABLE,
-    )
-
-
-_READABLE = {"ensure_ascii": False}
+    # A message may quote half a surrogate pair from the request, which UTF-8 cannot hold.
+    content = json.dumps(body.model_dump(), ensure_ascii=False).encode(errors="replace")
+    return HttpResponse(content, status=status, content_type=MEDIA_TYPE, headers=headers)
 
 
 def answer_failure(failure: Exception, context: Any) -> HttpResponse:
@@ -84,6 +78,8 @@ def answer_failure(failure: Exception, context: Any) -> HttpResponse:
         if seconds := getattr(failure, "wait", None):
             headers["Retry-After"] = str(seconds)
         return problem(failure.status_code, str(failure.detail), headers=headers)
+    if isinstance(failure, TooManyFieldsSent):
+        return problem(400, "The query has too many parameters.")
     if isinstance(failure, Http404 | ObjectDoesNotExist):
         return problem(404, "It has just been deleted.")
     if isinstance(failure, OperationalError | InterfaceError):

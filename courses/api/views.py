@@ -127,10 +127,15 @@ class ApiView(APIView):
         length = self.request.META.get("CONTENT_LENGTH") or ""
         if not length and "Transfer-Encoding" in self.request.headers:
             raise Refused(HTTPStatus.LENGTH_REQUIRED, "Send the body with a Content-Length.")
-        if length.isdecimal() and int(length) > limit:
+        missing = int(length) if length.isdecimal() else 0
+        if missing > limit:
             raise Refused(HTTPStatus(413), f"The body is too large. The limit is {limit // 1024**2:,} MB.")
         while self.request.stream and (chunk := self.request.stream.read(_CHUNK_BYTES)):
-            target.write(chunk)
+            missing -= target.write(chunk)
+        if missing > 0:  # The first rows of a spreadsheet would read as a whole, smaller course.
+            raise Refused(
+                HTTPStatus.BAD_REQUEST, "The body broke off before its Content-Length. Send it again."
+            )
 
     def raw_body(self) -> bytes:
         self.copy_body(body := BytesIO(), MAX_FILE_BYTES)

@@ -1,6 +1,6 @@
 """What holds on every route: keys, pages, ETags, rate limits and the shape of errors."""
 
-from io import StringIO
+from io import BytesIO, StringIO
 from types import SimpleNamespace
 
 import pytest
@@ -138,3 +138,29 @@ def test_lists_and_paths_take_as_many_queries_for_3_learners_as_for_60(web, cour
             yield len(queries)
 
     assert list(counts(3)) == list(counts(60))
+
+
+@pytest.mark.parametrize(
+    ("method", "address", "body", "status"),
+    [
+        ("put", "", {"units": [{"code": "a"}], "timezone": "\ud800"}, 400),
+        ("patch", "units/git/", {"requires": "\ud800"}, 400),
+        ("post", "runs/", {"learner": "\ud800"}, 404),
+    ],
+)
+def test_a_refusal_can_quote_half_a_surrogate_pair(web, method, address, body, status):
+    assert "?" in refusal(web.call(method, address, body), status)["detail"]
+
+
+def test_a_query_with_too_many_parameters_is_refused(web):
+    assert "too many" in refusal(web.get("units/?" + "page=1&" * 1001), 400)["detail"]
+
+
+def test_a_file_that_breaks_off_removes_no_unit(web):
+    whole = b"code\nhttp\nhtml\ncss\n"
+    before = web.put("", {"groups": [], "units": [{"code": code} for code in ("http", "html", "css")]}).json()
+    # Gunicorn ends the stream without an error when the client goes away.
+    cut = {"wsgi.input": BytesIO(whole[:10]), "HTTP_AUTHORIZATION": f"Bearer {web.key}"}
+    response = web.client.put(f"{web.base}file/", whole, "text/csv", **cut)
+    assert "broke off" in refusal(response, 400)["detail"]
+    assert web.read() == before
