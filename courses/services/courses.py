@@ -17,7 +17,7 @@ from .curricula import Snapshot, snapshot_of
 from .curriculum_rows import write_curriculum
 from .erasure import delete_placeholders
 from .errors import Conflict, ProgressAtStake
-from .locks import lock_course, lock_instructors, lock_learners
+from .locks import lock_class, lock_course, lock_instructors
 from .runs import is_live, queue_batch
 
 # Errors that only mean "more units are to come". A course may have them until a path is published.
@@ -65,7 +65,7 @@ def edit_course(
     if after.code != course.code:
         check_code_is_free(after.code, course.instructors.values_list("pk", flat=True))
 
-    learners = lock_learners(course.learners.values_list("pk", flat=True))
+    learners = lock_class(course.pk)
     if not discard_progress:
         _check_no_progress_is_lost(before, after, renames)
     write_curriculum(course, after, renames)
@@ -87,7 +87,7 @@ def copy_course(
 @transaction.atomic
 def delete_course(course: Course, *, discard_progress: bool = True) -> None:
     course = lock_course(course)
-    lock_learners(course.learners.values_list("pk", flat=True))
+    lock_class(course.pk)
     if not discard_progress:
         _check_no_progress_is_lost(snapshot_of(course), Curriculum(()), {})
     placeholders = list(course.learners.exclude(lms_id="").values_list("user", flat=True))

@@ -5,10 +5,10 @@ import json
 from django.db.models import Q
 from django.utils import timezone
 
-from courses.models import Course, Delivery, Event, Learner, Mark, Membership, Path, Run, Webhook
-from sequencer.curriculum.standing import Standing
+from courses.models import Course, Delivery, Event, Learner, Membership, Path, Run, Webhook
 
 from .curricula import snapshot_of
+from .situations import standing_of
 
 
 def note_path(path: Path) -> None:
@@ -29,9 +29,7 @@ def note_progress(locked: Learner) -> None:
     if locked.is_default:
         return
     _note_score(locked)
-    snapshot = snapshot_of(locked.course)
-    done = locked.marks.filter(kind__in=Mark.DONE).values_list("unit", flat=True)
-    standing = Standing(snapshot.curriculum, filter(None, map(snapshot.unit_codes.get, done)))
+    standing = standing_of(locked, snapshot_of(locked.course))
     if standing.is_complete != (locked.completed_at is not None):
         locked.completed_at = timezone.now() if standing.is_complete else None
         locked.save(update_fields=["completed_at"])

@@ -32,6 +32,11 @@ def lock_learners(ids: Iterable[int]) -> list[Learner]:
     return list(learners.select_for_update(no_key=True).prefetch_related("course"))
 
 
+def lock_class(course_id: int | None) -> list[Learner]:
+    """Every learner of the course. A learner's lock also guards their memberships of LMS courses."""
+    return lock_learners(Learner.objects.filter(course=course_id).values_list("pk", flat=True))
+
+
 def lock_learner(learner: Learner) -> Learner:
     for locked in lock_learners([learner.pk]):
         return locked

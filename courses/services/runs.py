@@ -15,7 +15,7 @@ from sequencer.formats.learner_file import learner_to_data
 
 from .broker import wake_workers
 from .curricula import snapshot_of
-from .locks import lock_course, lock_learner, lock_learners
+from .locks import lock_class, lock_course, lock_learner, lock_learners
 
 
 def is_live(course: Course) -> bool:
@@ -31,7 +31,7 @@ def generate_paths(course: Course, *, by: User | None = None, fresh: bool = Fals
     """Plans for every student, and the default path."""
     course = lock_course(course)
     _check_can_plan(course)
-    learners = lock_learners(course.learners.values_list("pk", flat=True))
+    learners = lock_class(course.pk)
     return queue_batch(course, learners, Batch.Cause.GENERATE, by=by, fresh=fresh)
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from courses.models import Learner, Mark
 from sequencer.curriculum import learner as values
+from sequencer.curriculum.standing import Standing
 
 from .curricula import Snapshot
 
@@ -16,6 +17,11 @@ def marks_of(learner: Learner, snapshot: Snapshot) -> dict[str, tuple[str, ...]]
             marked[kind].append(snapshot.unit_codes[unit_id])
     place = snapshot.curriculum.position.__getitem__
     return {kind: tuple(sorted(marked[kind], key=place)) for kind in Mark.Kind.values}
+
+
+def standing_of(learner: Learner, snapshot: Snapshot) -> Standing:
+    done = learner.marks.filter(kind__in=Mark.DONE).values_list("unit", flat=True)
+    return Standing(snapshot.curriculum, filter(None, map(snapshot.unit_codes.get, done)))
 
 
 def situation_of(learner: Learner, snapshot: Snapshot) -> values.Learner:

@@ -6,16 +6,18 @@ from datetime import timedelta
 from functools import partial
 from typing import cast
 
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 from pylti1p3.assignments_grades import AssignmentsGradesService, TAssignmentsGradersData
 from pylti1p3.grade import Grade
 from pylti1p3.lineitem import LineItem
 
-from courses.models import Learner, LmsCourse, Mark, Membership
+from courses.models import Learner, LmsCourse, Membership
 from courses.services.curricula import snapshot_of
+from courses.services.locks import lock_class
+from courses.services.situations import standing_of
 from sequencer.curriculum.limits import MAX_URL_LENGTH
-from sequencer.curriculum.standing import Standing
 
 from .connection import BACK_OFF, Connector, LmsFailure, failures_in_words
 from .messages import LTI
@@ -32,9 +34,7 @@ _HELD_FOR = timedelta(minutes=5)
 def score_of(learner: Learner) -> float:
     """The share of what the course requires that is done. Only a completed course reaches the full score."""
     snapshot = snapshot_of(learner.course)
-    curriculum = snapshot.curriculum
-    done = learner.marks.filter(kind__in=Mark.DONE).values_list("unit", flat=True)
-    standing = Standing(curriculum, filter(None, map(snapshot.unit_codes.get, done)))
+    curriculum, standing = snapshot.curriculum, standing_of(learner, snapshot)
     if standing.is_complete:
         return FULL_SCORE
     loose = [unit.code for unit in curriculum.units if unit.group is None]
@@ -61,8 +61,10 @@ def students_of(lms_course: LmsCourse) -> QuerySet[Membership]:
     return lms_course.memberships.filter(learner__is_active=True)
 
 
+@transaction.atomic
 def resend_scores(lms_course: LmsCourse) -> None:
     """Also those that the gradebook should have already."""
+    lock_class(lms_course.course_id)
     students_of(lms_course).update(score_due_at=timezone.now(), score_failures=0, is_score_sent=False)
 
 
@@ -154,8 +156,10 @@ def _choose_column(lms_course: LmsCourse, service: AssignmentsGradesService) -> 
             if not is_address(url) or len(url) > MAX_URL_LENGTH:
                 raise LmsFailure("The LMS gave its gradebook column no address.")
     LmsCourse.objects.filter(pk=lms_course.pk).update(column_url=url)
-    in_old_column = students_of(lms_course).filter(is_score_sent=True)
-    in_old_column.update(score_due_at=timezone.now(), is_score_sent=False)
+    with transaction.atomic():
+        lock_class(lms_course.course_id)
+        in_old_column = students_of(lms_course).filter(is_score_sent=True)
+        in_old_column.update(score_due_at=timezone.now(), is_score_sent=False)
     return url
 
 

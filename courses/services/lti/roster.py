@@ -12,7 +12,7 @@ from django.utils import timezone
 from courses.models import Course, LmsCourse, Membership
 from courses.services.accounts import working_instructors
 from courses.services.learners import enrol, unenrol
-from courses.services.locks import lock_course
+from courses.services.locks import lock_class, lock_course
 from sequencer.curriculum.findings import InvalidInput
 
 from .connection import BACK_OFF, Connector, LmsFailure, failures_in_words
@@ -78,6 +78,7 @@ def _apply(lms_course: LmsCourse, course: Course, members: list[Member], read_at
         raise LmsFailure("The course is no longer linked.")
     students = [member for member in members if member.role == "student"]
     identities = identities_of(lms_course.platform.issuer, students).values()
+    lock_class(course.pk)
     joined = enrol(course, [identity.user for identity in identities])
     learner_ids = dict(course.learners.values_list("user", "pk"))
     now = timezone.now()
