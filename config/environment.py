@@ -52,13 +52,6 @@ def networks(name: str) -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
         _refuse(name, "must list addresses or networks, such as 10.1.0.0/16, 192.168.0.7.")
 
 
-def count(name: str) -> int:
-    word = text(name) or "0"
-    if not (word.isdecimal() and len(word) == 1):
-        _refuse(name, "must be a number from 0 to 9.")
-    return int(word)
-
-
 def url(name: str, *schemes: str) -> SplitResult | None:
     if not text(name):
         return None

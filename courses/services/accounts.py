@@ -32,6 +32,11 @@ def role_of(user: User) -> Role:
     return Role.ADMINISTRATOR if user.is_superuser else Role.INSTRUCTOR
 
 
+def account_called(username: str) -> User | None:
+    """A terminal in another encoding hands over text that no database takes."""
+    return User.objects.filter(username=username).first() if username.isprintable() else None
+
+
 def find_accounts(search: str = "", role: Role | None = None) -> QuerySet[User]:
     """Those with every word of `search` in a name or in the mail address, staff first."""
     found = User.objects.filter(**_FLAGS[role]) if role else User.objects.all()

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from django.contrib.auth.models import User
 from django.core.management.base import CommandError, CommandParser
 
 from courses.management.base import ProductCommand, bring_database_up_to_date
 from courses.services.access import courses_taught_by
+from courses.services.accounts import account_called
 from courses.services.api_keys import create_api_key
 
 
@@ -21,7 +21,7 @@ class Command(ProductCommand):
 
     def handle(self, *args: Any, username: str, name: str, course: str | None, **options: Any) -> None:
         bring_database_up_to_date()
-        owner = User.objects.filter(username=username).first()
+        owner = account_called(username)
         if owner is None:
             raise CommandError(f"There is no user “{username}”. Make one with `coursepath adduser`.")
         limit = courses_taught_by(owner).filter(code=course).first()

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from django.contrib.auth.models import User
 from django.core.management.base import CommandError, CommandParser
 
 from courses.management.base import ProductCommand, bring_database_up_to_date
+from courses.services.accounts import account_called
 from courses.services.erasure import erase_student
 
 
@@ -18,7 +18,7 @@ class Command(ProductCommand):
 
     def handle(self, *args: Any, username: str, yes: bool, **options: Any) -> None:
         bring_database_up_to_date()
-        user = User.objects.filter(username=username).first()
+        user = account_called(username)
         if user is None:
             raise CommandError(f"There is no user “{username}”.")
         if not yes:

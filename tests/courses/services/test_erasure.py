@@ -57,3 +57,9 @@ def test_the_api_erases_a_learner_who_has_left_but_no_account_of_a_student(owner
         assert api.delete(f"{id}/?erase=true").status_code == 204
     assert Learner.objects.get().is_default
     assert sorted(User.objects.values_list("username", flat=True)) == ["owner", "student"]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_name_that_is_not_text_finds_nobody():
+    with pytest.raises(CommandError, match="no user"):
+        call_command("erase", "caf\udce9")
