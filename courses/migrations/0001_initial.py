@@ -642,6 +642,7 @@ class Migration(migrations.Migration):
                             ("completed", "Completed"),
                             ("known", "Known"),
                             ("claimed", "Claimed"),
+                            ("declined", "Declined"),
                             ("waived", "Waived"),
                             ("goal", "Goal"),
                             ("pick", "Pick"),

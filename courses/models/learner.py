@@ -82,6 +82,7 @@ class Mark(models.Model):
         COMPLETED = "completed"
         KNOWN = "known"
         CLAIMED = "claimed"  # "I already know this", waiting for an instructor
+        DECLINED = "declined"  # such a claim, until the student has seen the answer
         WAIVED = "waived"
         GOAL = "goal"
         PICK = "pick"

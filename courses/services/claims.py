@@ -24,9 +24,10 @@ def decide_claims(course: Course, claim_ids: Iterable[int], *, accept: bool) -> 
     learners = lock_learners(asked.values_list("learner", flat=True))
     claims = list(asked.values_list("learner", "unit"))  # After the locks: a second reviewer finds none.
     asked.delete()
+    kind = Mark.Kind.KNOWN if accept else Mark.Kind.DECLINED
+    answers = (Mark(learner_id=learner, unit_id=unit, kind=kind) for learner, unit in claims)
+    Mark.objects.bulk_create(answers, ignore_conflicts=True)
     if accept:
-        known = (Mark(learner_id=learner, unit_id=unit, kind=Mark.Kind.KNOWN) for learner, unit in claims)
-        Mark.objects.bulk_create(known, ignore_conflicts=True)
         for learner in learners:
             note_progress(learner)
             refresh_path(learner)

@@ -17,7 +17,8 @@ from .paths import withdraw_proposal
 from .runs import cancel_runs, is_live, queue_batch, refresh_path
 from .situations import marks_of
 
-_KEEP_THE_ORDER = {Mark.Kind.COMPLETED, Mark.Kind.CLAIMED, "start", "minutes_per_week", "study_days"}
+_NOT_PLANNED_FOR = {Mark.Kind.CLAIMED, Mark.Kind.DECLINED}
+_KEEP_THE_ORDER = {*_NOT_PLANNED_FOR, Mark.Kind.COMPLETED, "start", "minutes_per_week", "study_days"}
 
 
 def default_learner(course: Course) -> Learner:
@@ -68,9 +69,10 @@ def save_situation(learner: Learner, wanted: values.Learner) -> bool:
     marks = marks_of(learner, snapshot)
     known = without_waived(wanted.known, marks)
     claimed = known - set(marks[Mark.Kind.KNOWN]) if learner.course.confirm_known else set()
-    progress = {Mark.Kind.KNOWN: known - claimed, Mark.Kind.CLAIMED: claimed}
+    declined = set(marks[Mark.Kind.DECLINED]) - known
+    progress = {Mark.Kind.KNOWN: known - claimed, Mark.Kind.CLAIMED: claimed, Mark.Kind.DECLINED: declined}
     changed = write_situation(learner, marks, wanted, progress)
-    if changed - {Mark.Kind.CLAIMED}:
+    if changed - _NOT_PLANNED_FOR:
         refresh_path(learner)
     return bool(changed)
 
@@ -97,13 +99,7 @@ def write_situation(
         if kind in changed:
             _replace_marks(locked, snapshot, kind, set(marks[kind]), codes)
 
-    columns: dict[str, Any] = {
-        "goals_only": wanted.goals_only,
-        "interests": sorted(wanted.interests),
-        "start": wanted.start,
-        "minutes_per_week": wanted.minutes_per_week,
-        "study_days": [day for day in values.WEEKDAYS if day in wanted.study_days],
-    }
+    columns = columns_for(wanted)
     if columns := {column: value for column, value in columns.items() if getattr(locked, column) != value}:
         Learner.objects.filter(pk=locked.pk).update(**columns)
     changed.update(columns)
@@ -114,6 +110,17 @@ def write_situation(
     if changed & set(Mark.DONE):
         note_progress(locked)
     return changed
+
+
+def columns_for(wanted: values.Learner) -> dict[str, Any]:
+    """What the learner's own row holds of a situation. The rest is in marks and pins."""
+    return {
+        "goals_only": wanted.goals_only,
+        "interests": sorted(wanted.interests),
+        "start": wanted.start,
+        "minutes_per_week": wanted.minutes_per_week,
+        "study_days": [day for day in values.WEEKDAYS if day in wanted.study_days],
+    }
 
 
 def outdate_paths(locked: Learner) -> None:

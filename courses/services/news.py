@@ -1,12 +1,15 @@
-"""What a student is told about their path: how planning stands, and what the last new version changed."""
+"""What a student is told about their path: how planning stands, what changed, and what was declined."""
 
 from typing import Literal, NamedTuple, TypeAlias
+
+from django.db import transaction
 
 from courses.models import Learner, Mark, Path, Run
 from sequencer.curriculum.plan import Change
 
 from .curricula import snapshot_of
 from .health import worker_state
+from .locks import lock_learner
 from .paths import open_proposal
 from .plans import load_plan
 
@@ -29,6 +32,13 @@ class Status(NamedTuple):
 class WhatChanged(NamedTuple):
     version: int
     changes: tuple[Change, ...]
+
+
+class Declined(NamedTuple):
+    """The units whose "I already know this" an instructor did not confirm, and the id of the last answer."""
+
+    codes: list[str]
+    latest: int
 
 
 def status_of(learner: Learner) -> Status:
@@ -70,3 +80,18 @@ def dismiss_changes(learner: Learner, version: int) -> None:
     """Up to the version that the student saw, so that a newer one is still told."""
     if learner.paths.filter(version=version).exists():
         Learner.objects.filter(pk=learner.pk, seen_version__lt=version).update(seen_version=version)
+
+
+def declined_claims(learner: Learner) -> Declined | None:
+    """Until they are dismissed, claimed again or done."""
+    codes = snapshot_of(learner.course).unit_codes
+    done = learner.marks.filter(kind__in=Mark.DONE).values("unit")
+    marks = learner.marks.filter(kind=Mark.Kind.DECLINED).exclude(unit__in=done).order_by("unit__position")
+    by_id = {pk: codes[unit] for pk, unit in marks.values_list("pk", "unit") if unit in codes}
+    return Declined(list(by_id.values()), max(by_id)) if by_id else None
+
+
+@transaction.atomic
+def dismiss_declined_claims(learner: Learner, latest: int) -> None:
+    """Up to the answer that the student saw."""
+    lock_learner(learner).marks.filter(kind=Mark.Kind.DECLINED, pk__lte=latest).delete()

@@ -15,7 +15,7 @@ from sequencer.curriculum.editing import remove_group, remove_unit
 from .courses import edit_course
 from .curricula import Snapshot, snapshot_of
 from .errors import Conflict
-from .locks import lock_course, lock_learners
+from .locks import lock_class, lock_course
 from .merging import fingerprint
 
 
@@ -52,7 +52,8 @@ def removal_of(snapshot: Snapshot, part: Unit | Group) -> Removal:
     if isinstance(part, Group):
         return Removal(part, _effects(curriculum, dropped, dropped), {}, 0)
     unit_id = snapshot.unit_ids[part.code]
-    marks = Mark.objects.filter(unit=unit_id).values_list("kind").annotate(Count("pk")).order_by("kind")
+    at_stake = Mark.objects.filter(unit=unit_id).exclude(kind=Mark.Kind.DECLINED)
+    marks = at_stake.values_list("kind").annotate(Count("pk")).order_by("kind")
     return Removal(
         part,
         _effects(curriculum, dropped, _without(part, reconnect=True)(curriculum)),
@@ -65,7 +66,7 @@ def removal_of(snapshot: Snapshot, part: Unit | Group) -> Removal:
 def delete_part(course: Course, part: Unit | Group, *, seen_key: str, reconnect: bool, by: User) -> Course:
     """`seen_key` is the key of the `Removal` that the instructor agreed to."""
     course = lock_course(course)
-    lock_learners(course.learners.values_list("pk", flat=True))  # No progress arrives after the count.
+    lock_class(course.pk)  # No progress arrives after the count.
     snapshot = snapshot_of(course)
     if _parts(snapshot.curriculum).get(part.code) != part or removal_of(snapshot, part).key != seen_key:
         raise Conflict("Nothing was deleted: what this affects has changed since you looked. Check it again.")

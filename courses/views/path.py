@@ -14,7 +14,14 @@ from courses.display.timeline import by_cause, weeks_of
 from courses.models import Learner
 from courses.services.access import enrolments_of
 from courses.services.curricula import snapshot_of
-from courses.services.news import Status, dismiss_changes, status_of, what_changed
+from courses.services.news import (
+    Status,
+    declined_claims,
+    dismiss_changes,
+    dismiss_declined_claims,
+    status_of,
+    what_changed,
+)
 from courses.services.outlook import Outlook
 from courses.services.runs import refresh_path
 from courses.services.self_service import answers_of, save_answers
@@ -27,6 +34,10 @@ _MOST_SHOWN = 100
 
 class _SeenForm(forms.Form):
     version = forms.IntegerField()
+
+
+class _DeclinedSeenForm(forms.Form):
+    seen = forms.IntegerField()
 
 
 @require_safe
@@ -61,6 +72,7 @@ def my_path(request: HttpRequest, learner: Learner) -> HttpResponse:
         unplaced=unplaced,
         weeks=weeks,
         not_shown=outlook.total - len(done) - len(unplaced) - sum(len(week.entries) for week in weeks),
+        declined=declined_claims(learner),
         changed=changed,
         changes=by_cause(changed.changes) if changed else (),
     )
@@ -91,6 +103,15 @@ def dismiss(request: HttpRequest, learner: Learner) -> HttpResponse:
     form = _SeenForm(request.POST)
     if form.is_valid():
         dismiss_changes(learner, form.cleaned_data["version"])
+    return redirect("my_path", learner.course_id)
+
+
+@require_POST
+@own_course
+def dismiss_declined(request: HttpRequest, learner: Learner) -> HttpResponse:
+    form = _DeclinedSeenForm(request.POST)
+    if form.is_valid():
+        dismiss_declined_claims(learner, form.cleaned_data["seen"])
     return redirect("my_path", learner.course_id)
 
 

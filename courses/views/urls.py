@@ -13,6 +13,7 @@ _course = [
     path("about/", paths.about_me, name="about_me"),
     path("catch-up/", paths.catch_up, name="catch_up"),
     path("changes/dismiss/", paths.dismiss, name="dismiss_changes"),
+    path("declined/dismiss/", paths.dismiss_declined, name="dismiss_declined"),
     path("map/", my_map, name="my_map"),
     path("units/", units.my_units, name="my_units"),
     path("units/<int:unit_id>/", units.my_unit, name="my_unit"),

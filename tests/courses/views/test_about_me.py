@@ -88,3 +88,37 @@ def test_the_form_tells_of_a_waiting_path_but_not_of_planning_whose_end_it_would
     assert visitor.open("about_me").all(".notice") == []
     work_until_idle()
     assert "waiting for your instructor" in visitor.open("about_me").text
+
+
+def decide(course, code, *, accept):
+    assert decide_claims(course, [claims_in(course).get(unit__code=code).pk], accept=accept) == 1
+
+
+@pytest.fixture
+def claimant(course, visitor):
+    edit_course(course, lambda curriculum: replace(curriculum, confirm_known=True))
+    visitor.post("about_me", known=["sql", "git", "css"])
+    return visitor
+
+
+def test_a_student_is_told_of_declined_claims_until_they_have_seen_them(course, claimant):
+    decide(course, "sql", accept=False)
+    decide(course, "css", accept=True)
+    notice = claimant.open().one(".declined")
+    assert "did not confirm that you already know" in notice.text
+    assert list(notice.links) == ["SQL"]
+
+    decide(course, "git", accept=False)
+    page = claimant.post("dismiss_declined", seen=notice.one("button").attributes["value"])
+    assert list(page.one(".declined").links) == ["Git"]
+    complete_unit(claimant.learner, "git")
+    assert not claimant.open().all(".declined")
+
+
+def test_a_declined_claim_can_be_made_again_and_plans_nothing(course, claimant):
+    decide(course, "sql", accept=False)
+    runs, revision = claimant.learner.runs.count(), claimant.row().revision
+    assert not claimant.post("about_me", known=["sql", "git", "css"]).all(".declined")
+    assert (claimant.learner.runs.count(), claimant.row().revision) == (runs, revision)
+    decide(course, "sql", accept=False)
+    assert list(claimant.open().one(".declined").links) == ["SQL"]
