@@ -37,7 +37,7 @@ def reason_html(reason: Reason, curriculum: Curriculum, link_of: LinkOf) -> Safe
             return mention_html(part.code, curriculum, link_of)
         return date_html(part) if isinstance(part, date) else part
 
-    return _joined("", map(piece, reason.parts(gettext)))
+    return _joined("", map(piece, reason.parts(gettext, curriculum.name_of)))
 
 
 def rule_html(rule: "Rule | None", curriculum: Curriculum, link_of: LinkOf) -> SafeString:

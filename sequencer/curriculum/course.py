@@ -16,6 +16,7 @@ from . import limits
 from .checks import FieldChecks
 from .comfort import Comfort
 from .findings import Finding, InvalidInput, did_you_mean
+from .rule_text import operand_hint
 from .rules import Rule, codes_in
 
 GroupKind: TypeAlias = Literal["prerequisite", "ordered", "compulsory", "optional"]
@@ -234,6 +235,8 @@ class Curriculum:
             if code in groups:
                 message, fix = f"{start} the group “{code}”.", "List units there."
             else:
-                known = chain(units, groups) if link == "requires" else units
-                message, fix = f"{start} an unknown code, “{code}”.", did_you_mean(code, known)
+                fix = (
+                    operand_hint(code, [*units, *groups]) if link == "requires" else did_you_mean(code, units)
+                )
+                message = f"{start} an unknown code, “{code}”."
             yield Finding("error", message, (owner.code,), "unknown_code", fix, link)

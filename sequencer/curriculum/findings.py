@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -40,9 +41,13 @@ def errors_in(findings: Iterable[Finding]) -> tuple[Finding, ...]:
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word that `word` is most likely a slip for."""
-    by_folded = {each.casefold(): each for each in known}
-    matches = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    by_folded = {_folded(each): each for each in known}
+    matches = difflib.get_close_matches(_folded(word), by_folded, n=1)
     return by_folded[matches[0]] if matches else None
+
+
+def _folded(word: str) -> str:
+    return unicodedata.normalize("NFKC", word).casefold()
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

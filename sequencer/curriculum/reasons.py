@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .wording import AND, MORE, NUMBERS, TEMPLATES
 
 _LISTED = 4
+_STOPS = (".", "?", "!", "…")
 _VERBATIM = "verbatim"
 
 
@@ -32,8 +33,13 @@ class Reason:
     units: tuple[str, ...] = ()
     details: Mapping[str, str | int | float | date] = field(default_factory=dict, hash=False)
 
-    def parts(self, translate: Callable[[str], str] = str) -> list[str | date | Mention]:
-        """The sentence in pieces, so that the caller can escape text, localise dates and link units."""
+    def parts(
+        self, translate: Callable[[str], str] = str, name_of: Callable[[str], str] = str
+    ) -> list[str | date | Mention]:
+        """The sentence in pieces, so that the caller can escape text, localise dates and link units.
+
+        A name that ends the sentence with a stop of its own, such as "Why test?", gets no second one.
+        """
         if self.kind == _VERBATIM:
             return [str(self.details["text"])]
         parts: list[str | date | Mention] = []
@@ -52,13 +58,14 @@ class Reason:
                 if forms:
                     singular, _, plural = forms.partition("|")
                     parts.append(f" {singular if detail == 1 else plural}")
+        match parts:
+            case [*_, Mention(code), "."] if name_of(code).endswith(_STOPS):
+                parts.pop()
         return parts
 
     def text(self, name_of: Callable[[str], str] = str) -> str:
-        words = [name_of(part.code) if isinstance(part, Mention) else str(part) for part in self.parts()]
-        if len(words) > 1 and words[-1] == "." and words[-2].endswith((".", "?", "!")):
-            words.pop()
-        return "".join(words)
+        parts = self.parts(name_of=name_of)
+        return "".join(name_of(part.code) if isinstance(part, Mention) else str(part) for part in parts)
 
 
 def verbatim(sentence: str) -> Reason:

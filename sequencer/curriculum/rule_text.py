@@ -1,16 +1,18 @@
 """Rules as people type them: `a and (b or c)`, `2 of (a, b, c)`, `MATH 101`, `"Rock and roll"`."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple, NoReturn
 
-from .findings import Finding, InvalidInput
+from .findings import Finding, InvalidInput, did_you_mean
 from .limits import MAX_RULE_DEPTH
 from .rules import AtLeast, Rule, all_of, any_of, at_least
 
 _TOKEN = re.compile(r'(?P<quoted>"(?:[^"]|"")*")|(?P<mark>[(),"])|(?P<word>[^\s(),"]+)')
 _OPERATORS = ("and", "or")
 _EXCERPT = 20
+_BREAKS = re.compile(r"[(),]|(?<!\S)(?:and|or)(?!\S)", re.IGNORECASE)
+_SIGNS = re.compile(r"[\s&|+;/]+")
 
 
 class RuleSyntaxError(InvalidInput):
@@ -141,6 +143,19 @@ def quote_code(code: str) -> str:
         and not any(word.lower() in (*_OPERATORS, "of") for word in words)
     )
     return code if is_bare else '"' + code.replace('"', '""') + '"'
+
+
+def operand_hint(operand: str, known: Collection[str]) -> str:
+    """What was probably meant by an operand that is no known code, or ""."""
+    for code in known:
+        if operand in code and operand in map(str.strip, _BREAKS.split(code)):
+            return f"For the code “{code}”, type it in double quotes: {quote_code(code)}."
+    words = [word for word in _SIGNS.split(operand) if word]
+    if len(words) > 1 and all(word in known for word in words):
+        return "Join codes with the words “and” or “or”."
+    if len(words) > 1 and words[0].lower() == "not" and " ".join(words[1:]) in known:
+        return "A rule has no “not”: it can only ask for units."
+    return did_you_mean(operand, known)
 
 
 def format_rule(rule: "Rule | None", name: Callable[[str], str] = quote_code) -> str:

@@ -103,7 +103,7 @@ def _make(
         skipped=skips(curriculum, learner, order),
         warnings=(
             *(date_warnings(calendar, units, spans) if calendar else ()),
-            *wish_warnings(curriculum, learner, selection, order),
+            *wish_warnings(curriculum, learner, selection),
         ),
         cost=cost,
         solver=replace(solver, timed_out=solver.timed_out or selection.timed_out),

@@ -1,6 +1,6 @@
 """The plain checker. It reads the course as it is written, and shares no code with what makes an order."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby
@@ -9,7 +9,7 @@ from sequencer.curriculum.course import Curriculum, Group, Unit
 from sequencer.curriculum.findings import Finding
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.rule_text import format_rule
-from sequencer.curriculum.rules import codes_in, unmet_part
+from sequencer.curriculum.rules import certain_codes, codes_in, unmet_part
 from sequencer.curriculum.standing import credit_units
 
 
@@ -63,9 +63,32 @@ class _Checker:
     def needlessly_broken_pins(self) -> Iterator[Finding]:
         pins = [pin for pin in self.learner.pins if pin[0] in self.place and pin[1] in self.place]
         kept = [(earlier, later) for earlier, later in pins if self.place[earlier] < self.place[later]]
-        for earlier, later in pins:
-            if self.place[earlier] > self.place[later] and self._can_keep([*kept, (earlier, later)]):
+        broken = [(earlier, later) for earlier, later in pins if self.place[earlier] > self.place[later]]
+        behind = self._surely_behind(kept) if broken else {}
+        for earlier, later in broken:
+            if not behind[earlier] >> self.place[later] & 1 and self._can_keep([*kept, (earlier, later)]):
                 yield self._error("pin", "{0} is pinned before {1}.", earlier, later)
+
+    def _surely_behind(self, pins: list[tuple[str, str]]) -> dict[str, int]:
+        """For each unit, a bit for its place and for each that a chain of pins and plain needs puts first."""
+        pinned: dict[str, list[str]] = defaultdict(list)
+        for earlier, later in pins:
+            pinned[later].append(earlier)
+        behind: dict[str, int] = {}
+        so_far: dict[str | None, int] = defaultdict(int)
+        basics = 0
+        for code in self.path:
+            unit = self.curriculum.unit_by_code[code]
+            kind = self.curriculum.kind_of(unit)
+            bits = 1 << self.place[code] | (so_far[unit.group] if kind == "ordered" else 0)
+            for other in (*pinned[code], *certain_codes(unit.requires)):
+                bits |= behind.get(other, 0)
+            if kind == "prerequisite":
+                basics |= bits
+            else:
+                bits |= basics
+            behind[code] = so_far[unit.group] = bits
+        return behind
 
     def _can_keep(self, pins: list[tuple[str, str]]) -> bool:
         """Goes over the path again and again, and takes whatever is ready, until nothing more is."""

@@ -1,7 +1,6 @@
 """Explain: true statements about a finished order. They are read off the plan, never off the search."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 
 from sequencer.curriculum.course import Curriculum
@@ -11,8 +10,8 @@ from sequencer.curriculum.limits import MAX_FINDINGS
 from sequencer.curriculum.reasons import Reason
 
 from ..links import Links
+from ..select import pins_within_the_rules
 from ..stages import Selection
-from ..verify import violations
 from .places import Places
 from .purposes import Purposes, skips
 
@@ -34,13 +33,11 @@ def step_reasons(
         yield (*reasons, *islice(places.of(code), _REASONS_A_STEP - len(reasons)))
 
 
-def wish_warnings(
-    curriculum: Curriculum, learner: Learner, selection: Selection, order: Sequence[str]
-) -> Iterator[Reason]:
+def wish_warnings(curriculum: Curriculum, learner: Learner, selection: Selection) -> Iterator[Reason]:
     """The pins and interests that have no effect."""
+    outranked = set(pins_within_the_rules(curriculum, learner, selection))
     for pin in selection.suspended_pins:
-        could_hold_alone = violations(curriculum, replace(learner, pins=(pin,)), order)
-        yield Reason("pin_outranked" if could_hold_alone else "pin_suspended", pin)
+        yield Reason("pin_outranked" if pin in outranked else "pin_suspended", pin)
     if learner.interests:
         topics = dict.fromkeys(topic for unit in curriculum.units for topic in unit.topics)
         for interest in islice((each for each in learner.interests if each not in topics), MAX_FINDINGS):

@@ -13,10 +13,11 @@ from ..stages import Selection, Timeline
 from .bind import bind
 from .choose import Demand, choose
 from .network import Pin, Remainder, network_of
+from .pins import keepable_pins, possible_pins
 from .settle import settled_choice
 from .steady import with_earlier_sides
 
-__all__ = ["begun_units", "select_units", "selection_of", "selections_for_dates"]
+__all__ = ["begun_units", "pins_within_the_rules", "select_units", "selection_of", "selections_for_dates"]
 
 # Past so many goals, the way to all of them is settled at once, and not goal by goal.
 _GOALS_IN_TURN = 6
@@ -26,14 +27,14 @@ def select_units(curriculum: Curriculum, learner: Learner, previous: Plan | None
     """The best units for a valid course and learner. `previous` is given while steadiness applies."""
     remainder = _remainder(curriculum, learner)
     order = _nodes(curriculum, previous.order if previous else ())
-    demand = _demand(curriculum, learner, remainder)
+    demand, pins = _demand(curriculum, learner, remainder), _pins(curriculum, learner)
     if previous is not None:
         demand = _steady(curriculum, remainder, demand, previous)
     units, timed_out = settled_choice(remainder, demand)
-    units = with_earlier_sides(remainder, units, [u for u in order if u in demand.previous], demand.pins)
+    units = with_earlier_sides(remainder, units, [u for u in order if u in demand.previous], pins)
     goals = [] if units <= demand.previous else _nodes(curriculum, learner.goals)
-    turns = _goal_turns(remainder, [goal for goal in goals if goal in units], units, demand.pins)
-    return replace(bind(curriculum, remainder, units, demand.pins, order, turns), timed_out=timed_out)
+    turns = _goal_turns(remainder, [goal for goal in goals if goal in units], units, pins)
+    return replace(bind(curriculum, remainder, units, pins, order, turns), timed_out=timed_out)
 
 
 def selection_of(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> Selection:
@@ -68,6 +69,16 @@ def begun_units(curriculum: Curriculum, learner: Learner, order: Sequence[str]) 
     return tuple(takewhile(lambda code: bundle[curriculum.position[code]] in begun, order))
 
 
+def pins_within_the_rules(
+    curriculum: Curriculum, learner: Learner, selection: Selection
+) -> list[tuple[str, str]]:
+    """Those of the suspended pins that only other pins stand against."""
+    place = curriculum.position
+    pins = {(place[earlier], place[later]): (earlier, later) for earlier, later in selection.suspended_pins}
+    units = frozenset(_nodes(curriculum, selection.units))
+    return [pins[pin] for pin in possible_pins(_remainder(curriculum, learner), units, pins)] if pins else []
+
+
 def _nodes(curriculum: Curriculum, codes: Iterable[str]) -> list[int]:
     return [curriculum.position[code] for code in dict.fromkeys(codes) if code in curriculum.position]
 
@@ -88,7 +99,9 @@ def _pins(curriculum: Curriculum, learner: Learner) -> tuple[Pin, ...]:
 def _demand(curriculum: Curriculum, learner: Learner, remainder: Remainder) -> Demand:
     network = remainder.network
     goals, picks = _nodes(curriculum, learner.goals), _nodes(curriculum, learner.picks)
-    pins = _pins(curriculum, learner)
+    # A pin that no choice of units can keep is suspended. It must not drive its own units out of the path.
+    waiting = frozenset(range(network.unit_count)) - remainder.done
+    pins = keepable_pins(remainder, waiting, _pins(curriculum, learner))
     interests = set(learner.interests)
     interesting = frozenset(
         unit
@@ -124,6 +137,7 @@ def _goal_turns(
     targets: list[tuple[int, ...]]
     targets = [(goal,) for goal in goals] if len(goals) <= _GOALS_IN_TURN else [tuple(goals)]
     turns: dict[int, int] = {}
+    pins = keepable_pins(remainder, units, pins) if goals else ()
     while targets:
         rest, left = Remainder(network, remainder.done | turns.keys()), units - turns.keys()
         ways = {}

@@ -9,6 +9,7 @@ from sequencer.curriculum.course import Curriculum
 
 from ..stages import Precedence, Selection
 from .network import Pin, Remainder
+from .pins import keepable_pins
 from .walk import Moments, earliest_parts, walk
 
 
@@ -50,20 +51,6 @@ def bind(
         suspended_pins=tuple((codes[pin[0]], codes[pin[1]]) for pin in pins if pin not in honoured),
         sides=frozenset(link for link, is_certain in links.items() if not is_certain),
     )
-
-
-def keepable_pins(remainder: Remainder, units: frozenset[int], pins: Sequence[Pin]) -> tuple[Pin, ...]:
-    return tuple(_keepable(remainder, units, [], list(pins)))
-
-
-def _keepable(remainder: Remainder, units: frozenset[int], kept: list[Pin], pins: list[Pin]) -> list[Pin]:
-    """`kept`, and each of `pins` that neither the rules nor the pins before it contradict."""
-    if not pins or units <= walk(remainder, units, kept + pins).keys():
-        return kept + pins
-    if len(pins) == 1:
-        return kept
-    half = len(pins) // 2
-    return _keepable(remainder, units, _keepable(remainder, units, kept, pins[:half]), pins[half:])
 
 
 def _previous_places(

@@ -5,9 +5,15 @@ from collections.abc import Collection, Container, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .entrances import entrances
 from .network import Pin, Remainder
 from .program import Program
 from .walk import earliest_parts, reach, walk
+
+# Levels keep any loop from standing on itself, but the solver is slow to see through them. In a tangle of
+# more nodes than this, loops are first let stand, and ruled out as they turn up, for so many rounds.
+_SMALL_TANGLE = 40
+_ROUNDS = 30
 
 
 @dataclass(frozen=True)
@@ -57,13 +63,7 @@ class _Chooser:
         self.has_choice = False
         self.forced = reach((root for root in demand.roots if root not in remainder.met), self._unavoidable)
         self.program = Program()
-        self.holds: dict[int, int] = {}
-        self.levels: dict[int, int] = {}
-        self.supporters: dict[int, list[int]] = defaultdict(list)
-        self.broken_pins: dict[int, int] = {}
-        self.changed_choices: dict[int, int] = {}
-        self.missed_picks: dict[int, int] = {}
-        self.missed_interests: dict[int, int] = {}
+        self.with_levels = True
 
     def choose(self) -> Choice:
         units = {node for node in self.forced if node < self.network.unit_count}
@@ -75,26 +75,76 @@ class _Chooser:
         self._find_open_choices()
         favourites = [] if self.demand.lean else [unit for each in seats for unit in each.weights]
         nodes = reach([*self.forced, *favourites], self._candidates)
-        self.holds = {node: self.program.variable() for node in sorted(nodes) if node not in self.forced}
-        free = {node: variable for node, variable in self.holds.items() if node < self.network.unit_count}
-        if not free:
+        self.nodes = dict.fromkeys(sorted(nodes))
+        self.free = [node for node in self.nodes if node < self.network.unit_count and node not in units]
+        if not self.free:
             return Choice(frozenset(units))
-        self._find_previous_sides(sorted(nodes))
-        for node in sorted(nodes):
-            self._require_parts(node)
-        self._require_pins(nodes)
-        self._reward_wishes(seats)
-        values = self.program.minimise(
-            [self.broken_pins, self.changed_choices, self.missed_picks, self.missed_interests],
-            [
-                {variable: self.network.minutes[unit] for unit, variable in free.items()},
-                {variable: unit + 1 for unit, variable in free.items()},
-            ],
-        )
-        chosen = units | {unit for unit, variable in free.items() if values and values[variable]}
-        if not chosen | self.forced.keys() <= walk(self.remainder, chosen).keys():
-            chosen = self._first_way(units | free.keys())
+        self._find_previous_sides(list(self.nodes))
+        self.cuts: dict[tuple[int | None, frozenset[int]], None] = {}
+        is_tangled = any(self.loop_size[self.loop[node]] > _SMALL_TANGLE for node in nodes)
+        chosen = self._by_cuts(units, seats) if is_tangled and not self._needs_support else None
+        if chosen is None:
+            self._build(seats, with_levels=True)
+            chosen = units | self._solved(self.costs)
+        if not self._can_be_taken(chosen):
+            chosen = self._first_way(units.union(self.free))
         return Choice(frozenset(chosen), self.program.timed_out)
+
+    def _by_cuts(self, units: set[int], seats: list[_Seats]) -> set[int] | None:
+        """The best set with loops let stand, once it has none. None when it takes levels to find one."""
+        self._build(seats, with_levels=False)
+        self._cut_off(units)
+        ranks = 1
+        for _ in range(_ROUNDS):
+            chosen = units | self._solved(self.costs[:ranks])
+            if self._can_be_taken(chosen, self.demand.pins):
+                if ranks == len(self.costs):
+                    return chosen
+                ranks += 1
+            elif not self._cut_off(chosen):
+                break
+        return None
+
+    def _cut_off(self, units: set[int]) -> bool:
+        """Adds rows against the loops that these units stand on. False when there are none."""
+        count = len(self.cuts)
+        for unit, doors in entrances({n: self.open[n] for n in self.nodes}, self.network.minutes, units):
+            if (cut := (None if unit in self.forced else unit, doors)) not in self.cuts:
+                self.cuts[cut] = None
+                self._require_door(*cut)
+        return len(self.cuts) > count
+
+    def _require_door(self, unit: int | None, doors: frozenset[int]) -> None:
+        condition = None if unit is None else self.holds[unit]
+        self._require_when([condition], Counter(self.holds[door] for door in sorted(doors)), 1, 1)
+
+    def _build(self, seats: list[_Seats], *, with_levels: bool) -> None:
+        self.program, self.with_levels = Program(deadline=self.program.deadline), with_levels
+        self.holds = {node: self.program.variable() for node in self.nodes if node not in self.forced}
+        self.levels: dict[int, int] = {}
+        self.supporters: dict[int, list[int]] = defaultdict(list)
+        self.broken_pins: dict[int, int] = {}
+        self.changed_choices: dict[int, int] = {}
+        self.missed_picks: dict[int, int] = {}
+        self.missed_interests: dict[int, int] = {}
+        for node in self.nodes:
+            self._require_parts(node)
+        for cut in self.cuts:
+            self._require_door(*cut)
+        self._require_pins(self.nodes)
+        self._reward_wishes(seats)
+        self.costs = [
+            {self.holds[unit]: self.network.minutes[unit] for unit in self.free},
+            {self.holds[unit]: unit + 1 for unit in self.free},
+        ]
+
+    def _solved(self, costs: list[dict[int, int]]) -> set[int]:
+        regrets = [self.broken_pins, self.changed_choices, self.missed_picks, self.missed_interests]
+        values = self.program.minimise(regrets, costs) or {}
+        return {unit for unit in self.free if values.get(self.holds[unit])}
+
+    def _can_be_taken(self, units: set[int], pins: tuple[Pin, ...] = ()) -> bool:
+        return units | self.forced.keys() <= walk(self.remainder, units, pins).keys()
 
     def _first_way(self, candidates: set[int]) -> set[int]:
         """Some valid set, for when the solver ran out of budget before it had one."""
@@ -189,7 +239,7 @@ class _Chooser:
         self, earlier: int, later: int, *conditions: int | None, excuse: int | None = None
     ) -> None:
         """Nodes that might close a loop get levels, which must rise along each link that is used."""
-        if self.loop[earlier] != self.loop[later]:
+        if not self.with_levels or self.loop[earlier] != self.loop[later]:
             return
         size = self.loop_size[self.loop[later]]
         terms: Counter[int] = Counter() if excuse is None else Counter({excuse: size})
@@ -231,7 +281,8 @@ class _Chooser:
 
     def _use(self, part: int, node: int) -> int:
         """A variable for "the node relies on this part". Mostly it is enough that the part holds."""
-        if self.loop[part] != self.loop[node] and not self._needs_support:
+        may_loop = self.with_levels and self.loop[part] == self.loop[node]
+        if part in self.holds and not may_loop and not self._needs_support:
             return self.holds[part]
         use = self.program.variable()
         self._implies(use, part)

@@ -126,6 +126,8 @@ class Remainder:
         self.done = frozenset(done)
         self.lacks = list(network.need)
         self.met = set(self.done)
+        # Answers of `keepable_pins`, which one selection asks the same question several times.
+        self.kept_pins: dict[tuple[frozenset[int], tuple[Pin, ...]], tuple[Pin, ...]] = {}
         for node in range(len(network.parts)):
             if node >= network.unit_count and self.lacks[node] <= 0:
                 self.met.add(node)

@@ -44,6 +44,7 @@ class Program:
 
     bounds: list[int] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
+    deadline: float = field(default_factory=lambda: time.monotonic() + _SAFETY_SECONDS)
     timed_out: bool = False
 
     def variable(self, bound: int = 1) -> int:
@@ -61,14 +62,13 @@ class Program:
         Regrets are objectives that are nearly always 0, which is tried first. Pieces without a cost get no
         values.
         """
-        deadline = time.monotonic() + _SAFETY_SECONDS
         values: dict[int, int] = {}
         for batch in self._batches({variable for cost in costs for variable in cost}):
             hopeful = list(self.bounds)
             for variable in (variable for regret in regrets for variable in regret):
                 hopeful[variable] = 0
-            found = self._in_turn(batch, costs, hopeful, deadline) or self._in_turn(
-                batch, [*regrets, *costs], self.bounds, deadline
+            found = self._in_turn(batch, costs, hopeful) or self._in_turn(
+                batch, [*regrets, *costs], self.bounds
             )
             if found is None:
                 return None
@@ -97,7 +97,7 @@ class Program:
             yield batch
 
     def _in_turn(
-        self, batch: list[Piece], objectives: Sequence[Terms], bounds: list[int], deadline: float
+        self, batch: list[Piece], objectives: Sequence[Terms], bounds: list[int]
     ) -> dict[int, int] | None:
         variables = {variable: bounds[variable] for piece in batch for variable in piece.variables}
         rows = [row for piece in batch for row in piece.rows]
@@ -105,8 +105,8 @@ class Program:
         for objective in objectives:
             if not any(objective.get(variable) for variable in variables):
                 continue
-            found = _solve(variables, rows, objective, deadline - time.monotonic())
-            self.timed_out |= time.monotonic() >= deadline
+            found = _solve(variables, rows, objective, self.deadline - time.monotonic())
+            self.timed_out |= time.monotonic() >= self.deadline
             if found is None:
                 break
             values = found

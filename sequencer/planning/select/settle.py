@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
-from .bind import keepable_pins
 from .choose import Choice, Demand, choose
 from .network import Remainder
-from .walk import reach
+from .pins import keepable_pins
+from .walk import reach, walk
 
 # A side that is taken for a wish may bring choices of its own. Wishes steer those only so many deep.
 _STEERING_ROUNDS = 3
+# So many electives are tested, each by a walk through the course, for whether any path could avoid them.
+_PROBES = 50
 
 
 def settled_choice(remainder: Remainder, demand: Demand) -> Choice:
@@ -16,6 +18,8 @@ def settled_choice(remainder: Remainder, demand: Demand) -> Choice:
     if demand.previous and (choice := choose(remainder, plain, within=demand.previous)):
         return _trimmed(remainder, plain, choice)
     choice = _best(remainder, plain)
+    if seated := _unavoidable_electives(remainder, plain, choice.units):
+        choice = _best(remainder, replace(plain, roots=(*plain.roots, *seated)))
     if demand.previous:
         choice = _trimmed(remainder, plain, choice)
     return choice if plain == demand else _steered(remainder, demand, plain, choice)
@@ -25,6 +29,22 @@ def _best(remainder: Remainder, demand: Demand) -> Choice:
     choice = choose(remainder, demand)
     assert choice is not None
     return choice
+
+
+def _unavoidable_electives(remainder: Remainder, demand: Demand, units: frozenset[int]) -> list[int]:
+    """Electives that every side of some choice needs. They fill their quota before any interest can."""
+    network, liked = remainder.network, units & demand.interesting
+    waiting = frozenset(range(network.unit_count)) - remainder.done
+    roots = set(demand.roots) - remainder.met
+    named = {unit for each in network.corequisites for unit in each}
+    rivals = [
+        unit
+        for quota in network.quotas
+        if not liked.isdisjoint(network.parts[quota])
+        for unit in network.parts[quota]
+        if unit in units and unit not in roots and (len(network.wholes[unit]) > 1 or unit in named)
+    ]
+    return [unit for unit in rivals[:_PROBES] if not roots <= walk(remainder, waiting - {unit}).keys()]
 
 
 def _trimmed(remainder: Remainder, demand: Demand, choice: Choice) -> Choice:

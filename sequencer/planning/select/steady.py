@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from .bind import keepable_pins
 from .network import Pin, Remainder
+from .pins import keepable_pins
 from .walk import earliest_parts, reach, walk
 
 

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.rule_text import RuleSyntaxError, format_rule, parse_rule
 from sequencer.curriculum.rules import AtLeast, at_least, substitute, unmet_part
+from tests.sequencer.curriculum.small_courses import course, unit
 
 codes = st.one_of(
     st.sampled_from(["a", "b", "MATH 101", "and", "OR", "of", "2", "2 of", "Rock and roll", "f(x)", '5"']),
@@ -102,3 +103,19 @@ def test_dropping_a_code_leaves_the_rest_in_force(text, rest):
 def test_replacing_codes_never_makes_one_part_count_twice():
     rule = substitute(parse_rule("2 of (a, b, c, x)"), lambda code: "a" if code == "x" else code)
     assert format_rule(rule) == "2 of (a, b, c)"
+
+
+@pytest.mark.parametrize(
+    ("rule", "hint"),
+    [
+        ("a and Rock and roll", 'type it in double quotes: "Rock and roll".'),
+        ("a & b", "Join codes with the words “and” or “or”."),
+        ("a b", "Join codes with the words “and” or “or”."),
+        ("not a", "A rule has no “not”"),
+        ("e\u0301", "Did you mean “é”?"),
+    ],
+)
+def test_an_unknown_operand_gets_a_hint_at_what_was_meant(rule, hint):
+    with pytest.raises(InvalidInput) as refusal:
+        course(*map(unit, ("a", "b", "é", "Rock and roll")), unit("x", rule))
+    assert hint in refusal.value.findings[0].fix

@@ -279,7 +279,7 @@ def test_reasons_name_units_by_their_titles():
     made = plan(curriculum, Learner(goals=("deploy",)))
     texts = [[reason.text(curriculum.name_of) for reason in step.reasons] for step in made.steps]
     assert texts[0] == ["Your goal Deployment needs it.", "It prepares you for Deployment."]
-    assert texts[3] == ["The course requires it.", "Keeps the three CSS units together."]
+    assert texts[3] == ["The course requires it.", "Keeps the three “CSS” units together."]
 
 
 def test_a_title_that_ends_a_sentence_gets_no_second_stop():

@@ -1,3 +1,4 @@
+import random
 from dataclasses import replace
 
 import pytest
@@ -54,6 +55,30 @@ def test_a_later_rule_suspends_a_pin_with_a_warning_until_that_rule_goes():
     assert [(each.kind, each.units) for each in suspended.warnings] == [("pin_suspended", ("b", "a"))]
     restored = plan(free, learner, suspended)
     assert (restored.order, restored.warnings) == (("b", "a"), ())
+
+
+@pytest.mark.parametrize("previous", [None, plan_of("z x")])
+def test_an_impossible_pin_is_suspended_and_does_not_drive_out_an_elective(previous):
+    curriculum = course(
+        group("g", "optional", choose=1),
+        unit("x", "z", group="g"),
+        unit("y", group="g", minutes=600),
+        unit("z"),
+    )
+    made = plan(curriculum, Learner(pins=(("x", "z"),)), previous)
+    assert made.order == ("z", "x")
+    assert [(each.kind, each.units) for each in made.warnings] == [("pin_suspended", ("x", "z"))]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_of_many_pins_each_is_kept_that_can_hold_with_those_kept_before_it(seed):
+    curriculum, _ = random_situation(seed, 9)
+    draw, codes = random.Random(seed), tuple(curriculum.position)
+    learner = Learner(picks=codes, pins=tuple(tuple(draw.sample(codes, 2)) for _ in range(14)))
+    kept = []
+    for pin in learner.pins:
+        kept += [pin] * can_be_taken(curriculum, (), codes, [*kept, pin])
+    assert select_units(curriculum, learner).suspended_pins == tuple(p for p in learner.pins if p not in kept)
 
 
 def test_of_pins_that_contradict_each_other_the_earlier_hold():

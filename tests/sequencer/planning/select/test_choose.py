@@ -1,4 +1,5 @@
 import os
+import random
 import subprocess
 import sys
 from dataclasses import replace
@@ -73,7 +74,7 @@ def test_the_fewest_minutes_and_then_the_authors_order_match_brute_force(seed):
     assert effort_of(curriculum, units) == min(effort_of(curriculum, each) for each in sets)
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", [*range(50), 133, 322, 324])
 def test_interests_rank_above_minutes_as_brute_force_says(seed):
     curriculum, learner = random_situation(seed, 7, pins=False)
     learner = replace(without_preferences(learner), interests=("css", "sql"), goals_only=False)
@@ -119,6 +120,8 @@ def test_a_pin_is_suspended_only_when_no_choice_of_units_keeps_it(seed):
     for pin in combinations(select_units(curriculum, learner).units[::-1][:3], 2):
         selection = select_units(curriculum, replace(learner, pins=(pin,)))
         keeping = [each for each in sets if can_be_taken(curriculum, learner.done, each, [pin])]
+        if not can_be_taken(curriculum, learner.done, curriculum.position.keys() - learner.done, [pin]):
+            keeping = []  # Leaving one of its units out does not count as keeping an impossible pin.
         assert selection.suspended_pins == (() if keeping else (pin,))
         assert effort_of(curriculum, selection.units) == min(
             effort_of(curriculum, s) for s in keeping or sets
@@ -192,6 +195,54 @@ def test_a_cheap_loop_cannot_stand_on_itself():
         unit("door", group="g", minutes=900),
     ]
     assert selected(course(group("g", "optional"), *extras, unit("x", "a"))) == "a door x"
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_ruling_out_loops_as_they_turn_up_finds_as_good_a_set_as_levels_do(seed, monkeypatch):
+    curriculum, learner = random_situation(seed, 12)
+    by_levels = select_units(curriculum, learner)
+    monkeypatch.setattr(sys.modules["sequencer.planning.select.choose"], "_SMALL_TANGLE", 0)
+    by_cuts = select_units(curriculum, learner)
+    assert effort_of(curriculum, by_cuts.units) == effort_of(curriculum, by_levels.units)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_large_tangle_of_loops_is_settled_exactly(seed, monkeypatch):
+    draw = random.Random(seed)
+    units = [
+        unit(
+            f"u{n}",
+            f"u{draw.randrange(max(0, n - 6), n)} or u{n + draw.randint(1, 5)}" if 2 < n < 55 else "",
+            group=draw.choice([None, "g", "g", "g"]),
+            minutes=draw.randint(10, 200),
+        )
+        for n in range(60)
+    ]
+    curriculum, chooser = (
+        course(group("g", "optional"), *units),
+        sys.modules["sequencer.planning.select.choose"],
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr(chooser, "_SMALL_TANGLE", 1_000)
+        by_levels = selected(curriculum).split()
+    monkeypatch.setattr(chooser, "_SMALL_TANGLE", 1)
+    monkeypatch.setattr(chooser._Chooser, "_first_way", None)
+    by_cuts = selected(curriculum).split()
+    assert can_be_taken(curriculum, (), by_cuts)
+    assert effort_of(curriculum, by_cuts) == effort_of(curriculum, by_levels)
+
+
+def test_an_elective_that_both_sides_need_fills_the_quota_before_an_interest():
+    curriculum = course(
+        group("g", "optional", choose=1),
+        group("extras", "optional"),
+        unit("base", group="g"),
+        unit("liked", group="g", topics=("x",)),
+        unit("a", "base", group="extras"),
+        unit("b", "base", group="extras"),
+        unit("end", "a or b"),
+    )
+    assert selected(curriculum, interests=("x",)) == "base a end"
 
 
 def test_credits_are_filled_in_the_fewest_minutes_which_greed_would_miss():
