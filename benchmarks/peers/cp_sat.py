@@ -10,8 +10,6 @@ from benchmarks.plain_orders import greedy_order
 from benchmarks.scoring import ranked, score
 from sequencer.search import Completion, Problem
 
-INTERLEAVE = False
-
 
 def solve(problem: Problem, seconds: float, seed: int, optimum: int | None) -> list[int]:
     hint = greedy_order(problem)
@@ -20,7 +18,7 @@ def solve(problem: Problem, seconds: float, seed: int, optimum: int | None) -> l
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.random_seed = seed
     solver.parameters.num_workers = 1
-    solver.parameters.interleave_search = INTERLEAVE
+    solver.parameters.cp_model_probing_level = 0  # Leaves more of a short limit to the search.
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return hint
     found = sorted(range(problem.size), key=lambda node: solver.value(ends[node]))
@@ -49,7 +47,7 @@ def _model(problem: Problem, hint: list[int]) -> tuple[Any, list[Any]]:
         ]
         for (tail, head), literal in follows.items():
             if head < size:
-                model.add(ends[head] == (ends[tail] if tail < size else 0) + lengths[head]).only_enforce_if(
+                model.add(ends[head] >= (ends[tail] if tail < size else 0) + lengths[head]).only_enforce_if(
                     literal
                 )
         for earlier, later in np.argwhere(problem.precedences.reduction).tolist():
