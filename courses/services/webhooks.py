@@ -9,14 +9,16 @@ from functools import partial
 
 import standardwebhooks
 from django.contrib.auth.models import User
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from courses.models import Course, Delivery, Event, Webhook
+from courses.models import Course, Delivery, Event, Learner, Webhook
 from sequencer.curriculum.findings import InvalidInput
 
 from . import outbound
 from .access import courses_taught_by
+from .locks import lock_learners
 
 # The waits between attempts: ten attempts in a little over three days.
 BACK_OFF = [timedelta(seconds=5), timedelta(minutes=5), timedelta(minutes=30)] + [
@@ -41,7 +43,11 @@ def pause_webhook(webhook: Webhook, *, is_paused: bool) -> None:
     Webhook.objects.filter(pk=webhook.pk).update(is_paused=is_paused)
 
 
+@transaction.atomic
 def delete_webhook(webhook: Webhook) -> None:
+    """Events are recorded under their learner's lock. One in flight would fail, with what caused it."""
+    heard_of = Q(course=webhook.course_id) if webhook.course_id else Q(course__instructors=webhook.owner_id)
+    lock_learners(Learner.objects.filter(heard_of).values_list("pk", flat=True))
     webhook.delete()
 
 

@@ -10,7 +10,7 @@ from django.utils.text import slugify
 from courses.models import Course, LmsCourse
 from courses.services.courses import copy_course, create_course
 from courses.services.errors import Conflict
-from courses.services.locks import lock_course
+from courses.services.locks import lock_class, lock_course
 from sequencer.curriculum.course import Curriculum
 
 from .roster import request_roster
@@ -47,7 +47,8 @@ def link_new_course(lms_course: LmsCourse, instructor: User, *, original: Course
 @transaction.atomic
 def unlink_course(course: Course) -> None:
     """Its students and their progress stay. The LMS course asks its next instructor what to link."""
-    LmsCourse.objects.filter(course=lock_course(course)).delete()
+    lock_class(lock_course(course).pk)
+    LmsCourse.objects.filter(course=course).delete()
 
 
 @transaction.atomic

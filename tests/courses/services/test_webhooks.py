@@ -18,7 +18,8 @@ from courses.services.courses import copy_course
 from courses.services.progress import complete_unit
 from courses.services.runs import request_path
 from courses.services.work import work_until_idle
-from tests.courses.cast import approve_all, publish_all
+from tests.courses.cast import SMALL_COURSE, approve_all, publish_all
+from tests.courses.races import open_transaction
 from tests.processes import wait_for
 
 
@@ -168,3 +169,15 @@ def test_the_courier_sends_in_the_background(delivery, receiver):
     start_errands()
     wait_for(lambda: not any(thread.name == "courier" for thread in threading.enumerate()))
     assert (len(receiver.received), Delivery.objects.get().is_delivered) == (1, True)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_deleting_a_webhook_does_not_undo_the_completion_that_it_was_to_hear_of(owner, learner):
+    webhook = Webhook.objects.create(owner=owner, url="https://lms.invalid/", events=Event.values)
+    with open_transaction() as meanwhile:
+        for unit in SMALL_COURSE.units:
+            complete_unit(learner, unit.code)
+        assert webhook.deliveries.count() == 1
+        meanwhile(webhooks.delete_webhook, webhook)
+    assert learner.marks.count() == len(SMALL_COURSE.units)
+    assert not Webhook.objects.exists()
