@@ -1,5 +1,9 @@
 """Which path a learner has, and the steps in a path's life. Callers hold the learner's lock."""
 
+from functools import lru_cache
+from typing import NamedTuple
+from uuid import UUID
+
 from django.contrib.auth.models import User
 from django.db.models import Max
 from django.utils import timezone
@@ -28,6 +32,33 @@ def open_proposal(learner: Learner) -> Path | None:
         return latest
     stands = latest.status == Path.Status.REJECTED and latest.learner_revision == learner.revision
     return latest if stands else None
+
+
+class Holdings(NamedTuple):
+    """The ids of the paths that `shown_path` and `open_proposal` choose from. Any decision changes them."""
+
+    shown: int | None
+    proposals: frozenset[tuple[int, str]]  # Waiting or rejected, each with its status.
+
+
+def holdings_of(learner: Learner) -> Holdings:
+    """One light query, for a worker: it reads no plan."""
+    default_id = _default_learner_id(learner.course_id, learner.course.stamp)
+    statuses = [Path.Status.PUBLISHED, Path.Status.WAITING, Path.Status.REJECTED]
+    found = Path.objects.filter(learner__in=[learner.pk, default_id], status__in=statuses)
+    published, proposals = {}, set()
+    for pk, owner, status in found.values_list("pk", "learner", "status"):
+        if status == Path.Status.PUBLISHED:
+            published[owner] = pk
+        elif owner == learner.pk:
+            proposals.add((pk, status))
+    return Holdings(published.get(learner.pk) or published.get(default_id), frozenset(proposals))
+
+
+@lru_cache(maxsize=32)
+def _default_learner_id(course_id: int, stamp: UUID) -> int:
+    """With the stamp, since a restored database may give the course's id to another."""
+    return Learner.objects.values_list("pk", flat=True).get(course=course_id, is_default=True)
 
 
 def new_path(learner: Learner, plan: StoredPlan, kind: Path.Kind) -> Path:

@@ -33,14 +33,11 @@ class Planner:
         before = previous and (previous.order, previous.basis)
         shown_id = self.shown and self.shown.stored.pk
         key = key_of(self.snapshot.course_id, self.snapshot.revision, self.situation, mode, before, shown_id)
-        if answer := self._stored(key):
-            return answer
         with turn_to_solve(key, lambda: self.watch(0)):
-            return self._stored(key) or self._solve(key, mode, previous)
-
-    def _stored(self, key: str) -> Answer | None:
-        stored = StoredPlan.objects.filter(inputs_key=key).first()
-        return Answer(stored, load_plan(stored, self.snapshot)) if stored else None
+            stored = StoredPlan.objects.filter(inputs_key=key).first()
+            if stored is None:
+                return self._solve(key, mode, previous)
+        return Answer(stored, load_plan(stored, self.snapshot))
 
     def _solve(self, key: str, mode: str, previous: Plan | None) -> Answer:
         curriculum = self.snapshot.curriculum

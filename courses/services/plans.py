@@ -5,6 +5,8 @@ import json
 import zlib
 from datetime import date
 
+from django.db import IntegrityError, transaction
+
 from courses.models import StoredPlan
 from sequencer.curriculum.plan import Plan, renamed
 from sequencer.formats.plan_file import plan_from_data, plan_to_data
@@ -19,17 +21,20 @@ def key_of(*parts: object) -> str:
 
 def store_plan(snapshot: Snapshot, inputs_key: str, plan: Plan) -> StoredPlan:
     """The row for these inputs. If another worker stored one meanwhile, that one."""
-    stored, _ = StoredPlan.objects.get_or_create(
+    stored = StoredPlan(
         inputs_key=inputs_key,
-        defaults={
-            "course_id": snapshot.course_id,
-            "course_revision": snapshot.revision,
-            "document": zlib.compress(json.dumps(plan_to_data(plan)).encode()),
-            "outline": [[step.code, step.finish and step.finish.isoformat()] for step in plan.steps],
-            "order_key": key_of([snapshot.unit_ids[code] for code in plan.order]),
-            "warning_count": len(plan.warnings),
-        },
+        course_id=snapshot.course_id,
+        course_revision=snapshot.revision,
+        document=zlib.compress(json.dumps(plan_to_data(plan)).encode()),
+        outline=[[step.code, step.finish and step.finish.isoformat()] for step in plan.steps],
+        order_key=key_of([snapshot.unit_ids[code] for code in plan.order]),
+        warning_count=len(plan.warnings),
     )
+    try:
+        with transaction.atomic():
+            stored.save()
+    except IntegrityError:
+        return StoredPlan.objects.get(inputs_key=inputs_key)
     return stored
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from courses.models import Learner, Path, Run
 from sequencer.curriculum import learner as values
@@ -15,11 +16,17 @@ from .plans import load_outline, load_plan
 from .situations import situation_of
 
 
+class _State(NamedTuple):
+    course_revision: int
+    learner_revision: int
+    holdings: paths.Holdings
+
+
 @dataclass(frozen=True)
 class Decision:
     """Made outside any transaction, for the learner's paths as they stood (`made_for`)."""
 
-    made_for: tuple[object, ...]
+    made_for: _State
     best: Answer
     publish: Answer | None = None  # without review
     kind: Path.Kind | None = None  # of `publish`; None when it says nothing new
@@ -30,7 +37,9 @@ class Decision:
 def decide(run: Run, learner: Learner, watch: Callable[[float], None]) -> Decision:
     snapshot = snapshot_of(learner.course)
     situation = situation_of(learner, snapshot)
-    shown_path, proposal_path = paths.shown_path(learner), paths.open_proposal(learner)
+    holdings = paths.holdings_of(learner)  # Before the paths: a decision in between must spoil this one.
+    shown_path = paths.shown_path(learner) if holdings.shown else None
+    proposal_path = paths.open_proposal(learner) if holdings.proposals else None
     shown, proposal = (
         Answer(path.plan, load_plan(path.plan, snapshot)) if path else None
         for path in (shown_path, proposal_path)
@@ -56,7 +65,7 @@ def decide(run: Run, learner: Learner, watch: Callable[[float], None]) -> Decisi
     start = next((each for each in starts if _was_made_for(each.plan, situation)), next(iter(starts), None))
     previous = _dragged(run.wanted_order, snapshot) or (resumed(start) if start else None)
     best = planner.answer("fresh" if run.fresh else "steady", previous)
-    decision = Decision(_state(learner, shown_path, proposal_path), best)
+    decision = Decision(_state(learner, holdings), best)
 
     if snapshot.curriculum.review == "auto" or keeps_order(shown, best):
         return publishing(best, Path.Kind.PLAN)
@@ -74,7 +83,7 @@ def decide(run: Run, learner: Learner, watch: Callable[[float], None]) -> Decisi
 
 def still_holds(decision: Decision, locked: Learner) -> bool:
     """False after an edit, approval or restore that came while the search ran."""
-    return decision.made_for == _state(locked, paths.shown_path(locked), paths.open_proposal(locked))
+    return decision.made_for == _state(locked, paths.holdings_of(locked))
 
 
 def carry_out(decision: Decision, locked: Learner) -> None:
@@ -89,17 +98,12 @@ def carry_out(decision: Decision, locked: Learner) -> None:
         locked.paths.waiting().update(plan=decision.best.stored, **paths.current_revisions(locked))
     elif decision.propose:
         paths.propose_path(paths.new_path(locked, decision.best.stored, Path.Kind.PLAN))
-    else:
+    elif decision.made_for.holdings.proposals:
         paths.withdraw_proposal(locked)
 
 
-def _state(learner: Learner, shown: Path | None, proposal: Path | None) -> tuple[object, ...]:
-    return (
-        learner.course.revision,
-        learner.revision,
-        shown and shown.pk,
-        proposal and (proposal.pk, proposal.status),
-    )
+def _state(learner: Learner, holdings: paths.Holdings) -> _State:
+    return _State(learner.course.revision, learner.revision, holdings)
 
 
 def _says_the_same(old: Answer, new: Answer) -> bool:

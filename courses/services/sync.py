@@ -16,9 +16,11 @@ from courses.models.learner import OWN_ID_PREFIX
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.findings import Finding, InvalidInput
 from sequencer.curriculum.limits import MAX_CODE_LENGTH, MAX_FINDINGS
+from sequencer.curriculum.standing import Standing
 
 from .curricula import Snapshot, snapshot_of
-from .learners import outdate_paths, without_waived, write_situation
+from .events import note_progress
+from .learners import columns_for, outdate_paths, without_waived, write_situation
 from .locks import lock_course, lock_learners
 from .runs import queue_batch, refresh_path
 from .situations import marks_of
@@ -60,22 +62,23 @@ def sync_learners(course: Course, sent: Sequence[Sent], *, by: User | None, as_b
     stored = {learner.public_id for learner in learners_called(course, ids)}
     _check(course, snapshot, sent, stored)
 
-    new = [each for each in sent if each.id not in stored]
-    users = User.objects.bulk_create(_placeholder(each) for each in new)
-    Learner.objects.bulk_create(
-        Learner(course=course, user=user, lms_id=each.id, is_active=False)
-        for each, user in zip(new, users, strict=True)
-    )
+    _create(course, snapshot, [each for each in sent if each.id not in stored], by)
     locked = lock_learners(learners_called(course, ids).values_list("pk", flat=True))
     learners = {learner.public_id: learner for learner in locked}
     synced, to_plan = Synced([], [], [], None), []
     for each in sent:
         learner = learners[each.id]
+        if each.id not in stored:
+            if (done := each.situation.done) and Standing(snapshot.curriculum, done).is_complete:
+                note_progress(learner)
+            to_plan.append(learner)
+            synced.created.append(each.id)
+            continue
         is_joining = not learner.is_active
         if is_joining:
             learner.is_active = True
             learner.save(update_fields=["is_active"])
-        is_renamed = each.id in stored and _write_name(learner, each.name)
+        is_renamed = _write_name(learner, each.name)
         needs_plan = _write(learner, snapshot, each, by) or is_joining
         if needs_plan:
             to_plan.append(learner)
@@ -123,6 +126,36 @@ def _check_names(sent: Sent, *, is_new: bool, is_repeated: bool) -> None:
     ):
         if is_wrong:
             raise InvalidInput(Finding("error", f"“{field}” {cause}", kind="invalid_field", field=field))
+
+
+def _create(course: Course, snapshot: Snapshot, new: Sequence[Sent], by: User | None) -> None:
+    """With no query for each learner: the workers stand idle until a class's request has ended."""
+    users = User.objects.bulk_create(_placeholder(each) for each in new)
+    learners = Learner.objects.bulk_create(
+        Learner(course=course, user=user, lms_id=each.id, **columns_for(each.situation))
+        for each, user in zip(new, users, strict=True)
+    )
+    ids = snapshot.unit_ids
+    situations = {learner.pk: each.situation for learner, each in zip(learners, new, strict=True)}
+    Mark.objects.bulk_create(
+        (
+            Mark(learner_id=pk, kind=kind, unit_id=ids[code])
+            for pk, wanted in situations.items()
+            for kind, codes in (
+                (Mark.Kind.KNOWN, wanted.known),
+                (Mark.Kind.COMPLETED, wanted.completed),
+                (Mark.Kind.GOAL, wanted.goals),
+                (Mark.Kind.PICK, wanted.picks),
+            )
+            for code in dict.fromkeys(codes)
+        ),
+        batch_size=5000,
+    )
+    Pin.objects.bulk_create(
+        Pin(learner_id=pk, earlier_id=ids[earlier], later_id=ids[later], created_by=by)
+        for pk, wanted in situations.items()
+        for earlier, later in dict.fromkeys(wanted.pins)
+    )
 
 
 def _placeholder(sent: Sent) -> User:

@@ -108,12 +108,13 @@ def _replan(run: Run, learner_id: int) -> None:
         decision = replanning.decide(run, Learner.objects.select_related("course").get(pk=learner_id), watch)
         with transaction.atomic():
             locked = next(iter(lock_learners([learner_id])), None)
+            if locked and replanning.still_holds(decision, locked):
+                if not _end(run, Run.Status.DONE, plan=decision.best.stored):
+                    raise _Lost
+                replanning.carry_out(decision, locked)
+                return
             if locked is None or not _this_attempt(run).exists():
                 raise _Lost
-            if replanning.still_holds(decision, locked):
-                if _end(run, Run.Status.DONE, plan=decision.best.stored):
-                    replanning.carry_out(decision, locked)
-                return
 
 
 def _heartbeat(run: Run) -> Callable[[float], None]:
