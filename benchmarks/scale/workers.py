@@ -20,7 +20,7 @@ from tests.processes import wait_for
 from .cohort import COURSE, UNITS, learner_file, scaled
 from .installation import Installation, enrol, installed, usage_of
 
-CLASS, SAMPLE = 1000, 60
+CLASS, SAMPLE = 1000, 100
 _OPEN = "SELECT count(*) FROM courses_run WHERE status IN ('queued', 'running')"
 _LAST_END = "SELECT extract(epoch FROM max(finished_at)) FROM courses_run"
 # The fault tests' `coursepath`, which notes each search in a file.
