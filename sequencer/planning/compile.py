@@ -48,7 +48,7 @@ def compile_tiers(nodes: Nodes, tiers: list[Integers]) -> Schedule:
 
 def goals_first(precedences: Precedences, goals: Integers) -> Precedences:
     """Puts what no goal needs after every goal, as each best order has it when no higher rank objects."""
-    is_needed = precedences.closure[:, goals].any(axis=1)
+    is_needed = np.asarray(precedences.closure[:, goals].any(axis=1))
     is_needed[goals] = True
     return precedences.with_tiers([goals, np.flatnonzero(~is_needed)]) if len(goals) else precedences
 
@@ -74,7 +74,7 @@ def _links(prices: Prices, heads: Integers, tails: Integers) -> Integers:
     shares_topic = np.zeros((len(heads), len(heads)), np.bool_)
     for rows, columns in {(tuple(rows), tuple(columns)) for rows, columns in ends.values()}:
         shares_topic[np.ix_(rows, columns)] = True
-    links = prices.rise[:, prices.levels[heads]][prices.levels[tails]]
+    links: Integers = prices.rise[:, prices.levels[heads]][prices.levels[tails]]
     np.add(links, prices.stay, out=links, where=shares_topic)
     np.add(links, prices.switch, out=links, where=~shares_topic)
     return links
@@ -86,4 +86,5 @@ def _recommendations(nodes: Nodes, prices: Prices) -> Integers | None:
     node_of_unit = np.repeat(np.arange(len(nodes)), np.diff(nodes.first_unit))
     better_first, then = node_of_unit[np.array(prices.recommended)].T
     pairs = np.column_stack([then, better_first, np.full(len(then), prices.recommendation)])
-    return pairs[then != better_first]
+    between_nodes: Integers = pairs[then != better_first]
+    return between_nodes
