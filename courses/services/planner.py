@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from importlib.metadata import version
 from typing import Literal, NamedTuple
 
 from courses.models import StoredPlan
@@ -12,6 +13,8 @@ from sequencer.curriculum.plan import Plan
 from .curricula import Snapshot
 from .plans import key_of, load_plan, store_plan
 from .solving_turns import turn_to_solve
+
+_RELEASE = version("coursepath")  # Another release may answer the same inputs better.
 
 
 class Answer(NamedTuple):
@@ -32,7 +35,8 @@ class Planner:
         # The engine reads a previous plan's order and basis. Its dates and reasons would only split the key.
         before = previous and (previous.order, previous.basis)
         shown_id = self.shown and self.shown.stored.pk
-        key = key_of(self.snapshot.course_id, self.snapshot.revision, self.situation, mode, before, shown_id)
+        course = (self.snapshot.course_id, self.snapshot.revision)
+        key = key_of(_RELEASE, course, self.situation, mode, before, shown_id)
         with turn_to_solve(key, lambda: self.watch(0)):
             stored = StoredPlan.objects.filter(inputs_key=key).first()
             if stored is None:
