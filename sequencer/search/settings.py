@@ -9,7 +9,7 @@ Method: TypeAlias = Literal["full", "pso", "ga", "restarts"]
 WORK_PER_NODE = 260_000
 # Below this size, the work shrinks with the square of the size. Past the other, it stops growing.
 SMALL_SIZE = 40
-LARGE_SIZE = 1_000
+LARGE_SIZE = 750
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
