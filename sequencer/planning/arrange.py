@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.learner import Learner
-from sequencer.curriculum.plan import Plan, Step
+from sequencer.curriculum.plan import Cost, Plan, Step
 
+from .bundles import bundles_by_dates
+from .measure import measure_order
 from .pace import calendar_of, timeline_of
 from .select import begun_units, selection_of, selections_for_dates
 from .stages import Ordering, Selection
@@ -62,7 +64,7 @@ class Arrangement:
         self.ordering = self._order(self.selection, self.previous)
         if self.is_dated and (self.selection.sides or self.selection.bundles) and not self.keep_previous:
             for _ in range(_REBINDINGS):
-                if not (self._bind_as_ordered() or self._bind_for_late_units()):
+                if not (self._bind_as_ordered() or self._turn_bundles() or self._bind_for_late_units()):
                     break
         return self.selection, self.ordering
 
@@ -77,6 +79,27 @@ class Arrangement:
             return False
         self._adopt(rebound, self._order(rebound, self.previous))
         return True
+
+    def _turn_bundles(self) -> bool:
+        """The search takes a bundle as one node, so it cannot see a gain from another order inside it."""
+        if self.timeline is None or not self.selection.bundles:
+            return False
+        order = tuple(bundles_by_dates(self.curriculum, self.selection, self.timeline, self.ordering.order))
+        if order == self.ordering.order:
+            return False
+        rebound = selection_of(self.curriculum, self.learner, order)
+        cost = measure_order(self.curriculum, self.learner, rebound, self.timeline, order)
+        dates = self._dates(self.ordering.cost)
+        if rebound.bundles == self.selection.bundles or self._dates(cost) >= dates:
+            return False
+        for start in (self.previous, order):
+            if self._dates((trial := self._order(rebound, start)).cost) < dates:
+                self._adopt(rebound, trial)
+                return True
+        return False
+
+    def _dates(self, cost: Cost) -> tuple[int, int]:
+        return cost.terms["late_minutes"], 0 if self.accept_waits else cost.terms["waiting_minutes"]
 
     def _bind_for_late_units(self) -> bool:
         calendar, order = self.calendar, self.ordering.order

@@ -1,6 +1,7 @@
 """Select: which units a learner takes, and which side of each "or" they stand on."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
@@ -16,6 +17,7 @@ from .network import Pin, Remainder, network_of
 from .pins import keepable_pins, possible_pins
 from .settle import settled_choice
 from .steady import with_earlier_sides
+from .walk import reach
 
 __all__ = ["begun_units", "pins_within_the_rules", "select_units", "selection_of", "selections_for_dates"]
 
@@ -140,11 +142,21 @@ def _goal_turns(
     pins = keepable_pins(remainder, units, pins) if goals else ()
     while targets:
         rest, left = Remainder(network, remainder.done | turns.keys()), units - turns.keys()
-        ways = {}
-        for target in targets:
-            way = choose(rest, Demand(target, pins), left) or choose(rest, Demand(target), left)
-            ways[target] = way.units if way else frozenset()
+        ways = {target: _shortest_way(rest, target, left, pins) for target in targets}
         nearest = min(targets, key=lambda target: (sum(network.minutes[u] for u in ways[target]), target))
         turns |= dict.fromkeys(ways[nearest], len(turns))
         targets.remove(nearest)
     return turns
+
+
+def _shortest_way(
+    remainder: Remainder, goals: tuple[int, ...], units: frozenset[int], pins: tuple[Pin, ...]
+) -> frozenset[int]:
+    """What is pinned before a goal is on every way to it, and may meet one of its choices for free."""
+    pinned: dict[int, list[int]] = defaultdict(list)
+    for earlier, later in pins:
+        if earlier in units:
+            pinned[later].append(earlier)
+    roots = tuple(reach(goals, pinned.__getitem__))
+    way = choose(remainder, Demand(roots, pins), units) or choose(remainder, Demand(roots), units)
+    return way.units if way else frozenset()

@@ -10,9 +10,9 @@ from .network import Pin, Remainder
 from .program import Program
 from .walk import earliest_parts, reach, walk
 
-# Levels keep any loop from standing on itself, but the solver is slow to see through them. In a tangle of
-# more nodes than this, loops are first let stand, and ruled out as they turn up, for so many rounds.
-_SMALL_TANGLE = 40
+# Levels keep any loop from standing on itself, but the solver is slow to see through them. With more units
+# than this to choose among, loops are first let stand, and ruled out as they turn up, for so many rounds.
+_FEW_UNITS = 40
 _ROUNDS = 30
 
 
@@ -81,8 +81,8 @@ class _Chooser:
             return Choice(frozenset(units))
         self._find_previous_sides(list(self.nodes))
         self.cuts: dict[tuple[int | None, frozenset[int]], None] = {}
-        is_tangled = any(self.loop_size[self.loop[node]] > _SMALL_TANGLE for node in nodes)
-        chosen = self._by_cuts(units, seats) if is_tangled and not self._needs_support else None
+        is_large = len(self.free) > _FEW_UNITS
+        chosen = self._by_cuts(units, seats) if is_large and not self._needs_support else None
         if chosen is None:
             self._build(seats, with_levels=True)
             chosen = units | self._solved(self.costs)
@@ -108,8 +108,9 @@ class _Chooser:
     def _cut_off(self, units: set[int]) -> bool:
         """Adds rows against the loops that these units stand on. False when there are none."""
         count = len(self.cuts)
-        for unit, doors in entrances({n: self.open[n] for n in self.nodes}, self.network.minutes, units):
-            if (cut := (None if unit in self.forced else unit, doors)) not in self.cuts:
+        needs = {node: self.open[node] for node in self.nodes}
+        for node, doors in entrances(needs, self.network.minutes, units | self.forced.keys()):
+            if (cut := (None if node in self.forced else node, doors)) not in self.cuts:
                 self.cuts[cut] = None
                 self._require_door(*cut)
         return len(self.cuts) > count

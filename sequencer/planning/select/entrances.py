@@ -1,4 +1,4 @@
-"""Finds the ways into loops that a set of units leaves standing on themselves."""
+"""Finds the doors of a stuck node: units, of which it needs at least one, through any loop or chain."""
 
 import heapq
 from collections import defaultdict
@@ -9,32 +9,33 @@ Needs = Mapping[int, tuple[Mapping[int, int], int]]
 
 # So many nodes are visited at most for one set of units.
 _VISITS = 500_000
+# That a choice of many parts needs at least one of them says next to nothing.
+_WIDEST_CHOICE = 3
 
 
 def entrances(
     needs: Needs, minutes: Sequence[int], taken: Iterable[int]
 ) -> Iterator[tuple[int, frozenset[int]]]:
-    """Pairs of a unit that is taken but stuck, and other units of which it needs at least one.
+    """Pairs of a node that is taken but stuck, and other units of which it needs at least one.
 
     This is Wong's dual ascent: each pair pays off minutes of its units, and a unit that is paid for counts
     as taken. So the pairs crowd along the cheapest ways in, where the solver will look next.
     """
     ascent = _Ascent(needs, minutes, taken)
-    queue = [(0, unit) for unit in sorted(ascent.taken - ascent.held)]
-    visits = 0
-    while queue and visits < _VISITS:
-        unit = heapq.heappop(queue)[1]
-        if unit in ascent.held:
+    stuck = sorted(ascent.taken - ascent.held)
+    queue = [(0, node) for node in stuck if node < len(minutes) or needs[node][1] <= _WIDEST_CHOICE]
+    while queue and ascent.visits < _VISITS:
+        node = heapq.heappop(queue)[1]
+        if node in ascent.held:
             continue
-        doors, size = ascent.doors_of(unit)
-        visits += size
+        doors, size = ascent.doors_of(node)
         if queue and size > queue[0][0] * 5 // 4:
-            heapq.heappush(queue, (size, unit))  # A small loop gives a sharper pair, so it goes first.
+            heapq.heappush(queue, (size, node))  # A small loop gives a sharper pair, so it goes first.
             continue
-        yield unit, doors
+        yield node, doors
         if doors:
             ascent.pay_for(doors)
-            heapq.heappush(queue, (size, unit))
+            heapq.heappush(queue, (size, node))
 
 
 class _Ascent:
@@ -47,6 +48,9 @@ class _Ascent:
                 self.wholes[part].append((node, weight))
         self.held: set[int] = set()
         self._hold(list(needs))
+        self.visits = 0
+        # Each node's last zone and doors. They only grow outwards until a node of the zone comes to hold.
+        self.zones: dict[int, tuple[set[int], frozenset[int]]] = {}
 
     def _is_door(self, node: int) -> bool:
         return node < len(self.unpaid) and node not in self.taken
@@ -59,23 +63,30 @@ class _Ascent:
                     self.lacks[whole] -= weight
                     pending.append(whole)
 
-    def doors_of(self, unit: int) -> tuple[frozenset[int], int]:
+    def doors_of(self, start: int) -> tuple[frozenset[int], int]:
         """The units not taken that the stuck nodes behind this one wait for, and how many nodes that is."""
-        zone, pending = {unit}, [unit]
+        zone, doors = self.zones.get(start, (set(), frozenset()))
+        if not zone or not zone.isdisjoint(self.held):
+            zone, doors = {start}, frozenset({start})
+        pending = sorted(doors)
         for node in pending:
             if self._is_door(node):
                 continue
             parts, lack = self.needs[node]
             # Enough of the stuck parts that the node cannot hold on the others alone.
             spare = sum(parts.values()) - lack
-            for part in sorted(parts.keys() - self.held, key=lambda part: (part not in zone, part)):
+            for part in sorted(
+                (part for part in parts if part not in self.held), key=lambda part: (part not in zone, part)
+            ):
                 if spare < 0:
                     break
                 spare -= parts[part]
                 if part not in zone:
                     zone.add(part)
                     pending.append(part)
-        return frozenset(filter(self._is_door, zone)), len(zone)
+        self.visits += len(pending)
+        self.zones[start] = zone, frozenset(filter(self._is_door, pending))
+        return self.zones[start][1], len(zone)
 
     def pay_for(self, doors: frozenset[int]) -> None:
         price = min(self.unpaid[unit] for unit in doors)

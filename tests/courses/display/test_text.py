@@ -1,6 +1,8 @@
 import pytest
 
-from courses.display.text import duration, live_url, markdown_html, rule_html
+from courses.display.text import duration, live_url, markdown_html, reason_html, rule_html
+from sequencer import Curriculum, Unit
+from sequencer.curriculum.reasons import Reason
 from sequencer.curriculum.rule_text import parse_rule
 from tests.courses.cast import SMALL_COURSE
 
@@ -15,6 +17,12 @@ from tests.courses.cast import SMALL_COURSE
 )
 def test_a_rule_reads_as_it_was_written_with_titles_for_codes(rule, words):
     assert rule_html(parse_rule(rule), SMALL_COURSE, lambda code: None) == words
+
+
+def test_a_linked_title_that_ends_a_sentence_gets_no_second_stop():
+    curriculum = Curriculum((Unit("a", "Why test?"),))
+    html = reason_html(Reason("builds_on", ("a",)), curriculum, lambda code: "/a/")
+    assert html == 'It builds on <a href="/a/">Why test?</a>'
 
 
 @pytest.mark.parametrize(

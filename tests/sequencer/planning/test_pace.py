@@ -217,3 +217,16 @@ def test_a_path_that_would_take_centuries_loses_its_last_dates_and_says_so():
     made = plan(course(unit("a"), unit("b", minutes=100_000)), Learner(start=MONDAY, minutes_per_week=1))
     assert [step.finish is None for step in made.steps] == [False, True]
     assert [(each.kind, each.units) for each in made.warnings] == [("too_slow", ("b",))]
+
+
+def test_units_that_stand_side_by_side_change_places_only_to_gain_in_dates():
+    learner = Learner(start=MONDAY, minutes_per_week=300)
+
+    def order(talk, lab, pins=()):
+        curriculum = course(unit("talk", together_with=("lab",), **talk), unit("lab", **lab))
+        return plan(curriculum, replace(learner, pins=pins)).order
+
+    assert order({"opens": MONDAY + timedelta(1)}, {}) == ("lab", "talk")
+    assert order({"opens": MONDAY + timedelta(1)}, {}, pins=(("talk", "lab"),)) == ("talk", "lab")
+    assert order({}, {"due": MONDAY}) == ("lab", "talk")
+    assert order({}, {"due": MONDAY + timedelta(1)}) == ("talk", "lab")

@@ -41,6 +41,10 @@ def test_a_pin_ranks_above_the_previous_order_goals_and_the_usual_side():
     assert order_of(course(unit("a"), unit("b")), goals=("a",), pins=(("b", "a"),)) == "b a"
 
 
+def test_a_unit_pinned_before_a_goal_is_the_side_that_reaches_it_soonest():
+    assert order_of(EITHER, goals=("c",), pins=(("a", "c"),)) == "a c b"
+
+
 def test_a_pin_adds_no_unit_and_is_idle_once_a_unit_is_done():
     curriculum = course(group("g", "optional"), unit("a"), unit("b"), unit("x", group="g"))
     made = plan(curriculum, Learner(completed=("b",), pins=(("x", "a"), ("a", "b"))))

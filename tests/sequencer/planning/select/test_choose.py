@@ -201,7 +201,7 @@ def test_a_cheap_loop_cannot_stand_on_itself():
 def test_ruling_out_loops_as_they_turn_up_finds_as_good_a_set_as_levels_do(seed, monkeypatch):
     curriculum, learner = random_situation(seed, 12)
     by_levels = select_units(curriculum, learner)
-    monkeypatch.setattr(sys.modules["sequencer.planning.select.choose"], "_SMALL_TANGLE", 0)
+    monkeypatch.setattr(sys.modules["sequencer.planning.select.choose"], "_FEW_UNITS", 0)
     by_cuts = select_units(curriculum, learner)
     assert effort_of(curriculum, by_cuts.units) == effort_of(curriculum, by_levels.units)
 
@@ -223,13 +223,24 @@ def test_a_large_tangle_of_loops_is_settled_exactly(seed, monkeypatch):
         sys.modules["sequencer.planning.select.choose"],
     )
     with monkeypatch.context() as patch:
-        patch.setattr(chooser, "_SMALL_TANGLE", 1_000)
+        patch.setattr(chooser, "_FEW_UNITS", 1_000)
         by_levels = selected(curriculum).split()
-    monkeypatch.setattr(chooser, "_SMALL_TANGLE", 1)
+    monkeypatch.setattr(chooser, "_FEW_UNITS", 1)
     monkeypatch.setattr(chooser._Chooser, "_first_way", None)
     by_cuts = selected(curriculum).split()
     assert can_be_taken(curriculum, (), by_cuts)
     assert effort_of(curriculum, by_cuts) == effort_of(curriculum, by_levels)
+
+
+def test_a_long_chain_of_choices_is_crossed_by_its_shortest_way():
+    minutes = [10 + number * 37 % 90 for number in range(400)]
+    units = [unit(f"u{n}", f"u{n - 1} or u{n - 2}" * (n > 1), minutes=each) for n, each in enumerate(minutes)]
+    shortest = minutes[:2]
+    for each in minutes[2:]:
+        shortest.append(each + min(shortest[-2:]))
+    curriculum = course(*units)
+    chosen = selected(curriculum, goals=("u399",), goals_only=True).split()
+    assert effort_of(curriculum, chosen)[0] == shortest[-1]
 
 
 def test_an_elective_that_both_sides_need_fills_the_quota_before_an_interest():
