@@ -14,6 +14,7 @@ settings.load_profile("seeded")
 pytest_plugins = ["tests.chromium", "tests.processes"]
 
 CHECKOUT = Path(__file__).resolve().parent.parent
+_DATABASE = {"db", "transactional_db", "live_server", "django_db_setup"}
 
 
 @pytest.fixture(scope="session")
@@ -27,6 +28,17 @@ def samples():
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="Fail every test that would be skipped.")
+    parser.addoption("--database-only", action="store_true", help="Run only tests that use the test database.")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--database-only"):
+        items[:] = [
+            item for item in items if item.get_closest_marker("django_db") or _DATABASE & {*item.fixturenames}
+        ]
+    # Tests of real processes mostly wait, so they start first, and the others fill the gaps.
+    items.sort(key=lambda item: not item.nodeid.startswith(("tests/whole/", "tests/stored/")))
 
 
 def _fail_if_skipped(report, config):

@@ -44,7 +44,7 @@ def test_an_instructor_uploads_generates_and_approves_and_the_student_sees_the_p
     student.reload()
     card.get_by_role("link", name="Open my path").click()
     with student.expect_navigation(url=re.compile("all")):
-        student.get_by_role("link", name="Show my whole path").click()
+        student.get_by_role("link", name="Show my whole path").last.click()
     shown = student.locator(".entry-name").all_text_contents()
 
     with file.open(encoding="utf-8") as lines:

@@ -38,9 +38,8 @@ class Pointer:
 class Keyboard(Pointer):
     def reach(self, target):
         self.page.wait_for_load_state()
-        element = target.element_handle()
         for _ in range(80):
-            if element.evaluate("element => element.matches(':focus-visible')"):
+            if target.evaluate("element => element.matches(':focus-visible')"):
                 return
             self.page.keyboard.press("Tab")
         pytest.fail(f"Tab does not reach {target}")
