@@ -1,9 +1,8 @@
-"""Times the paper's swarm beside pymoo's permutation GA: `python -m sequencer.lab.beside_pymoo`.
+"""Times the paper's swarm beside pymoo's permutation GA, for `make bench`.
 
 pymoo runs with its own operators for permutations. It gets the same cases and the same compiled fitness.
 """
 
-from argparse import ArgumentParser
 from typing import Any
 
 import numpy as np
@@ -59,29 +58,3 @@ def side_by_side(count: int, seed: int) -> list[Trials]:
     ]
     columns = zip(*rows, strict=True)
     return [Trials(solver, runs, MAX_CALLS) for solver, runs in zip(solvers, columns, strict=True)]
-
-
-def main() -> None:
-    parser = ArgumentParser(description="Time the paper's PSO beside pymoo's permutation GA.")
-    parser.add_argument("--cases", type=int, default=20, metavar="N")
-    parser.add_argument("--seed", type=int, default=1, metavar="N")
-    options = parser.parse_args()
-    if options.cases < 1:
-        parser.error("--cases must be at least 1.")
-    try:
-        ours, theirs = side_by_side(options.cases, options.seed)
-    except ModuleNotFoundError as failure:
-        raise SystemExit(f"{failure}. Install it with: pip install 'coursepath[bench]'") from None
-    print("| Solver | Solved | Mean calls | CPU ms a case |\n|---|---|---|---|")
-    for trials in (ours, theirs):
-        solved, time = f"{trials.solved} of {options.cases}", f"{1000 * trials.mean_seconds:,.2f}"
-        print(f"| {trials.solver.title} | {solved} | {trials.sample.mean():,.0f} | {time} |")
-    ratio = theirs.mean_seconds / ours.mean_seconds
-    per_call = ratio * ours.sample.mean() / theirs.sample.mean()
-    print(
-        f"\npymoo’s GA takes {ratio:,.0f} times as long as the paper’s PSO, and {per_call:,.0f} times a call."
-    )
-
-
-if __name__ == "__main__":
-    main()

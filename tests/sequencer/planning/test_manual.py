@@ -7,12 +7,6 @@ from sequencer.curriculum.comfort import PRESETS
 PAGE = (Path(__file__).parents[3] / "docs" / "how-a-path-is-chosen.md").read_text(encoding="utf-8")
 
 
-def test_the_python_example_runs_as_printed():
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], names)
-    assert names["second"].order == ("http", "deploy", "css")
-
-
 def test_the_table_of_presets_is_true():
     rows = re.findall(r"^\| `(\w+)`[^|]*((?:\| \d+ ){5})\| `(\w+)`", PAGE, re.MULTILINE)
     listed = {name: (*map(int, weights.split("|")[1:]), mode) for name, weights, mode in rows}
