@@ -28,7 +28,9 @@ def samples():
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="Fail every test that would be skipped.")
-    parser.addoption("--database-only", action="store_true", help="Run only tests that use the test database.")
+    parser.addoption(
+        "--database-only", action="store_true", help="Run only tests that use the test database."
+    )
 
 
 @pytest.hookimpl(trylast=True)

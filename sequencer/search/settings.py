@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias, get_args
 
 Method: TypeAlias = Literal["full", "pso", "ga", "restarts"]
 
-WORK_PER_NODE = 260_000
+WORK_PER_NODE = 170_000
 # Below this size, the work shrinks with the square of the size. Past the other, it stops growing.
 SMALL_SIZE = 40
 LARGE_SIZE = 750
