@@ -51,7 +51,8 @@ class Command(ProductCommand):
             )
         if settings.REDIS_URL:
             self._say("REDIS_URL is set, so paths are made by `coursepath worker`. Start at least one.")
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+        for stop in (signal.SIGINT, signal.SIGTERM):  # A background job starts with SIGINT ignored.
+            signal.signal(stop, lambda *_: sys.exit(0))
         server.run()
 
     def _add_demo(self) -> str:

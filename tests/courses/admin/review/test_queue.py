@@ -108,7 +108,8 @@ def test_claims_are_answered_in_bulk(desk, course, learner):
     assert "Declined 1 claim." in desk.post("course_claims", verdict="no", selected=page["page"][0].pk).text
     text = desk.post("course_claims", verdict="yes_to_all", everything=page["everything"]).text
     assert "Accepted 2 claims. 1 claim no longer waited." in text
-    assert set(learner.marks.values_list("unit__code", "kind")) == {("git", "known"), ("sql", "known")}
+    marks = dict(learner.marks.values_list("unit__code", "kind"))
+    assert marks == {"git": "known", "sql": "known", "http": "declined"}
 
 
 def test_lists_take_the_same_queries_for_3_students_as_for_300(desk, course, live_learner, owner):
