@@ -144,7 +144,8 @@ def test_an_order_that_the_checker_rejects_is_never_returned(monkeypatch):
         plan(course(unit("a"), unit("b", "a")))
 
 
-def test_progress_only_rises_and_a_watcher_can_cancel():
+def test_progress_only_rises_and_a_watcher_can_cancel(monkeypatch):
+    monkeypatch.setattr("sequencer.search.meter.SECONDS_BETWEEN_REPORTS", 0)  # Whatever the machine's speed.
     curriculum = course(*(unit(f"u{n}", topics=(f"t{n % 7}",)) for n in range(30)))
     seen = []
     plan(curriculum, watch=seen.append)
