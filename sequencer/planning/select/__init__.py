@@ -12,7 +12,8 @@ from sequencer.curriculum.plan import Plan
 
 from ..stages import Selection, Timeline
 from .bind import bind
-from .choose import Demand, choose
+from .choose import choose
+from .leeway import Demand
 from .network import Pin, Remainder, network_of
 from .pins import keepable_pins, possible_pins
 from .settle import settled_choice

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from .choose import Choice, Demand, choose
+from .choose import Choice, choose
+from .leeway import Demand
 from .network import Remainder
 from .pins import keepable_pins
 from .walk import reach, walk
