@@ -21,7 +21,6 @@ def main() -> None:
     add = parser.add_argument
     add("tables", nargs="*", metavar="TABLE", help=f"from {', '.join(TABLES)} (default: all)")
     add("--seeds", type=int, default=5, help="runs of each seeded solver on each case (default: 5)")
-    add("--peer-seeds", type=int, default=1, help="the same for pymoo on TSPLIB, at 10 s a run (default: 1)")
     add("--scale", type=float, default=1.0, help="multiplies every time limit and budget (default: 1)")
     add("--every", type=int, default=1, metavar="N", help="take only every Nth case, for a quick look")
     add("--workers", type=int, default=2, help="trials at a time, one core each (default: 2)")
@@ -38,8 +37,8 @@ def main() -> None:
     tables, writes = options.pop("tables") or TABLES, options.pop("write")
     if unknown := [name for name in tables if name not in TABLES]:
         parser.error(f"There is no table “{unknown[0]}”. Choose from {', '.join(TABLES)}.")
-    if not all(options[name] > 0 for name in ("seeds", "peer_seeds", "scale", "every", "workers")):
-        parser.error("--seeds, --peer-seeds, --scale, --every and --workers must be above zero.")
+    if not all(options[name] > 0 for name in ("seeds", "scale", "every", "workers")):
+        parser.error("--seeds, --scale, --every and --workers must be above zero.")
     if set(tables) - set(SCALE_TABLES) and not options["samples"].is_dir():
         parser.error("The sample data is absent: set COURSEPATH_SAMPLES to its folder.")
 

@@ -21,7 +21,6 @@ class Run:
     samples: Path
     out: Path
     seeds: int = 5
-    peer_seeds: int = 1
     scale: float = 1.0
     every: int = 1
     workers: int = 2

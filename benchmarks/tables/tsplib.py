@@ -20,7 +20,7 @@ def report(run: Run) -> str:
         OURS: ("", run.scale, run.seeds),
         "didppy CABS": ("didp", 10 * run.scale, 1),
         "OR-Tools CP-SAT": ("cp_sat", 10 * run.scale, 1),
-        "pymoo GA": ("pymoo_ga", 10 * run.scale, run.peer_seeds),
+        "pymoo GA": ("pymoo_ga", 10 * run.scale, run.seeds),
     }
     results = run.measure(
         {
