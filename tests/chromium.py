@@ -17,7 +17,7 @@ def chromium():
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         # Playwright runs an event loop in this thread, which Django would take for async code.
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        options = {"executable_path": executable, "args": ["--disable-quic"]}
+        options = {"executable_path": executable, "args": ["--disable-quic", "--disable-gpu"]}
         yield lambda way, *arguments: getattr(playwright.chromium, way)(*arguments, **options)
 
 
