@@ -8,8 +8,9 @@ from urllib.parse import urlsplit
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 
-from courses.models import Platform
+from courses.models import Course, Platform
 from courses.models.lti import MAX_ID_LENGTH
+from courses.services.locks import lock_class
 from sequencer.curriculum.findings import Finding, InvalidInput
 
 from .keys import signing_key
@@ -56,8 +57,12 @@ def save_platform(platform: Platform) -> Platform:
     return platform
 
 
+@transaction.atomic
 def delete_platform(platform: Platform) -> None:
     """Its links go. Courses, accounts and progress stay."""
+    linked = Course.objects.filter(lms_course__platform=platform).order_by("pk")
+    for course in list(linked.select_for_update(no_key=True, of=["self"])):
+        lock_class(course.pk)
     platform.delete()
 
 

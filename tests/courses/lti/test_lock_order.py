@@ -2,11 +2,12 @@
 
 import pytest
 
-from courses.models import LmsCourse
+from courses.models import LmsCourse, Membership
 from courses.services.events import note_progress
 from courses.services.locks import lock_learners
 from courses.services.lti.gradebook import resend_scores
 from courses.services.lti.links import unlink_course
+from courses.services.lti.platforms import delete_platform
 from courses.services.lti.roster import claim_roster, request_roster
 from tests.courses.lti.lms import LEARNER
 from tests.courses.races import open_transaction
@@ -21,9 +22,15 @@ def unlink(lms_course):
     unlink_course(lms_course.course)
 
 
+def unregister(lms_course):
+    delete_platform(lms_course.platform)
+
+
 @pytest.mark.django_db(transaction=True)
 @pytest.mark.parametrize("direction", [1, -1])
-@pytest.mark.parametrize(("work", "due"), [(read_roster, 2), (resend_scores, 2), (unlink, 0)])
+@pytest.mark.parametrize(
+    ("work", "due"), [(read_roster, 2), (resend_scores, 2), (unlink, 0), (unregister, 0)]
+)
 def test_it_waits_for_the_approval_and_neither_fails(work, due, direction, lms, linked, course):
     LmsCourse.objects.update(roster_url=f"{lms.url}/members")
     lms.members = [{"user_id": subject, "roles": [LEARNER]} for subject in "ab"]
@@ -34,4 +41,4 @@ def test_it_waits_for_the_approval_and_neither_fails(work, due, direction, lms, 
         note_progress(last)
         meanwhile(work, linked)
         note_progress(first)
-    assert linked.memberships.exclude(score_due_at=None).count() == due
+    assert Membership.objects.exclude(score_due_at=None).count() == due
