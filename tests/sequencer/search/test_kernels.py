@@ -1,4 +1,4 @@
-"""Every kernel that knows the problem, against its plain twin. Inlined ones run in their callers too."""
+"""The kernels that price and change an order, against their plain twins."""
 
 import random
 from itertools import pairwise, permutations
@@ -6,44 +6,23 @@ from itertools import pairwise, permutations
 import numpy as np
 import pytest
 
-from sequencer.search import NEVER, Costs, Precedences
-from sequencer.search.assignment import patched_assignment, reduce_links
-from sequencer.search.beam import sweep
+from sequencer.search import Costs, Precedences
 from sequencer.search.changes import CANNOT_GAIN, LOSES, MAY_GAIN, outlook, refresh_totals
 from sequencer.search.descent import descend
 from sequencer.search.evaluation import evaluate
-from sequencer.search.exact import try_every_order
 from sequencer.search.kernel import NODE
-from sequencer.search.population import Population
 from sequencer.search.problem import DISORDER, MAIN, URGENT
-from sequencer.search.starts import build_greedily
-from sequencer.search.swarm import Flight, accepts, approach, fly, new_swarm
-from sequencer.search.tables import tabulate
-from sequencer.search.walker import AWAKE, load, may_swap, new_walker, repair, shake
+from sequencer.search.walker import AWAKE, load, may_swap, repair, shake
 from sequencer.search.wander import wander
 from tests.sequencer.search.plain import (
     costs_of,
     is_valid,
-    random_order,
     random_problem,
     sorted_by,
     swapped,
-    valid_orders,
     valid_swaps,
 )
-
-
-def placed(problem, seed):
-    """The problem's tables, and a walker on a random valid order."""
-    walker = new_walker(problem.size, seed)
-    load(walker, np.array([*random_order(problem, seed), problem.size], NODE))
-    return tabulate(problem), walker
-
-
-def order_of(walker):
-    assert (walker.place[walker.order] == np.arange(len(walker.order))).all()
-    assert not walker.pull.any()
-    return walker.order[:-1].tolist()
+from tests.sequencer.search.walkers import order_of, placed
 
 
 def awake(walker):
@@ -214,127 +193,3 @@ def test_wandering_keeps_the_high_ranks_and_loses_in_the_main_cost_only_when_hot
             )
     assert gains > 100
     assert (losses > 0) == (heat > 0 and not tidy)
-
-
-def swarm_of(problem, count):
-    orders = [random_order(problem, seed) for seed in range(count)]
-    costs = np.array([costs_of(problem, order) for order in orders], np.int64)
-    return new_swarm(Population(np.array([[*order, problem.size] for order in orders], NODE), costs))
-
-
-def test_a_guided_move_takes_a_link_from_the_swarms_best():
-    moves = 0
-    for seed in range(20):
-        problem = random_problem(seed, 15, ["adjacent"], density=0)
-        swarm, (tables, walker) = swarm_of(problem, 4), placed(problem, seed)
-        leader, *_, worst = swarm.bests.ranking()
-        load(walker, swarm.bests.orders[worst])
-        old, guide = order_of(walker), swarm.bests.orders[leader, :-1].tolist()
-        if approach(tables, walker, swarm, worst):
-            moves += 1
-            assert {*pairwise([15, *order_of(walker)])} & {*pairwise([15, *guide])} - {*pairwise([15, *old])}
-        else:
-            assert order_of(walker) == old
-    assert moves > 5
-
-
-def test_a_particle_takes_any_gain_and_a_loss_only_when_hot():
-    walker, held = new_walker(3, 0), np.full(7, 5)
-
-    def share_taken(costs, heat):
-        walker.costs[:] = costs
-        return np.mean([accepts(walker, held, np.full(7, 1.0), heat, False) for _ in range(400)])
-
-    assert share_taken([5, 4, 9, 9, 9, 9, 9], 0.0) == share_taken([5, 5, 5, 5, 5, 5, 9], 0.0) == 1
-    assert share_taken([5, 5, 5, 5, 5, 6, 0], 0.0) == 0
-    assert share_taken([5, 5, 5, 5, 5, 6, 0], 1.0) == pytest.approx(np.exp(-1), abs=0.08)
-
-
-def test_a_flight_leaves_every_particle_valid_truly_priced_and_with_a_best_no_worse():
-    for seed in range(20):
-        problem = random_problem(seed, 15)
-        swarm, (tables, walker) = swarm_of(problem, 3), placed(problem, seed)
-        before = swarm.bests.costs.tolist()
-        fly(tables, walker, swarm, Flight(50_000, 0.3, 5_000, 10.0, 10**6, False))
-        for population in (swarm.positions, swarm.bests):
-            for order, costs in zip(population.orders[:, :-1].tolist(), population.costs, strict=True):
-                assert is_valid(problem, order)
-                assert Costs(*costs) == costs_of(problem, order)
-        assert all(new <= old for new, old in zip(swarm.bests.costs.tolist(), before, strict=True))
-
-
-@pytest.mark.parametrize("eager", [False, True])
-def test_a_greedy_order_takes_the_ready_node_of_least_tier_wait_and_cost(eager):
-    for seed in range(10):
-        problem = random_problem(seed, 12, ["adjacent", "before", "schedule"])
-        tables, walker = placed(problem, seed)
-        tiers, order, clock, schedule = np.arange(12) % 3, [], 0, problem.schedule
-        while left := [node for node in range(12) if node not in order]:
-            options = []
-            for node in (each for each in left if not problem.precedences.closure[left, each].any()):
-                end, wait = clock, 0
-                for task in range(*schedule.first_task[node : node + 2]):
-                    wait += max(0, schedule.opens[task] - end)
-                    end = max(end, schedule.opens[task]) + schedule.durations[task]
-                cost = problem.adjacent[order[-1], node] if order else problem.opening[node]
-                cost += sum(price for one, other, price in problem.before if one == node and other in left)
-                options.append((*((wait, tiers[node]) if eager else (tiers[node], wait)), cost, node, end))
-            *_, node, clock = min(options)
-            order.append(node)
-        build_greedily(tables, walker, tiers, eager, 0.0)
-        assert walker.spare[:-1].tolist() == order
-
-
-def test_trying_every_order_finds_the_best():
-    for seed in range(24):
-        problem = random_problem(seed, 1 + seed % 6)
-        tables, walker = placed(problem, seed)
-        order, costs = walker.order.copy(), np.full(7, NEVER)
-        try_every_order(tables, walker, order, costs)
-        best = min(costs_of(problem, each) for each in valid_orders(problem))
-        assert Costs(*costs) == costs_of(problem, order[:-1].tolist()) == best
-
-
-def least_links(problem):
-    """Dynamic programming over (nodes placed, last node)."""
-    needs = [set(np.flatnonzero(column)) for column in problem.precedences.closure.T]
-    layer = {(frozenset(), None): 0}
-    for _ in range(problem.size):
-        previous, layer = layer, {}
-        for (held, last), cost in previous.items():
-            for node in (node for node, needed in enumerate(needs) if node not in held and needed <= held):
-                total = cost + (problem.opening[node] if last is None else problem.adjacent[last, node])
-                layer[held | {node}, node] = min(total, layer.get((held | {node}, node), total))
-    return min(layer.values())
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_a_wide_beam_proves_the_best_order_and_a_narrow_one_claims_nothing(seed):
-    problem = random_problem(seed, *((9, ["adjacent"], 0.05) if seed % 2 else (40, ["adjacent"], 0.4)))
-    tables = tabulate(problem)
-    narrow, wide = (sweep(tables, width, lambda work: True) for width in (2, 2000))
-    assert is_valid(problem, narrow.order[:-1]) and not narrow.is_complete
-    assert is_valid(problem, wide.order[:-1]) and wide.is_complete
-    assert costs_of(problem, wide.order[:-1].tolist()).main == least_links(problem)
-    assert sweep(tables, 2, lambda work: False) is None
-
-
-def test_reduced_links_are_never_negative_and_price_every_valid_order_as_before():
-    for seed in range(20):
-        problem = random_problem(seed, 5, ["adjacent"])
-        links = np.random.default_rng(seed).integers(0, 100, (6, 6), np.int32)
-        allowed = problem.precedences.may_follow()
-        reduced, offset = reduce_links(links, allowed)
-        assignments = [heads for heads in permutations(range(6)) if allowed[range(6), heads].all()]
-        assert offset == min(links[range(6), heads].sum() for heads in assignments)
-        assert reduced.min() == 0
-        assert all(
-            reduced[range(6), heads].sum() + offset == links[range(6), heads].sum() for heads in assignments
-        )
-
-
-def test_patching_joins_the_cycles_where_that_is_cheapest():
-    links = np.full((6, 6), 50)
-    links[[5, 0, 1, 2, 3, 4], [0, 1, 5, 3, 4, 2]] = 0
-    links[[0, 3], [4, 1]] = 1
-    assert patched_assignment(links, ~np.eye(6, dtype=bool)).tolist() == [0, 4, 2, 3, 1]
