@@ -1,5 +1,7 @@
 """The `coursepath` command."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -20,6 +22,9 @@ DATABASE_FREE = ("plan", "validate", "convert", "solve", "experiment")
 
 
 def main() -> None:
+    # Searching the imported modules for garbage, while they load and at the exit, slows every command.
+    gc.set_threshold(10_000)
+    atexit.register(gc.freeze)
     arguments = sys.argv[1:]
     name = arguments[0] if arguments else "help"
     try:
