@@ -6,19 +6,26 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+_WHOLE = ("chromium", "chromium-browser", "google-chrome")
+# The headless shell takes a third less time, but reads no settings from a profile.
+_NAMES = {"launch": ("chromium-headless-shell", *_WHOLE), "launch_persistent_context": _WHOLE}
+
+
+def _executable(way):
+    found = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES[way])), None)
+    return found or pytest.skip("No Chromium is on the PATH: install it, or set CHROMIUM to its executable.")
+
 
 @pytest.fixture(scope="module")
 def chromium():
     """Calls one of Playwright's ways to start it, by name."""
-    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
-    executable = os.environ.get("CHROMIUM") or next(found, None)
-    if executable is None:
-        pytest.skip("No Chromium is on the PATH: install it, or set CHROMIUM to its executable.")
+    _executable("launch")
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         # Playwright runs an event loop in this thread, which Django would take for async code.
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        options = {"executable_path": executable, "args": ["--disable-quic", "--disable-gpu"]}
-        yield lambda way, *arguments: getattr(playwright.chromium, way)(*arguments, **options)
+        yield lambda way, *arguments: getattr(playwright.chromium, way)(
+            *arguments, executable_path=_executable(way), args=["--disable-quic", "--disable-gpu"]
+        )
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,6 @@
 """What every test shares: the sample data, seeded property tests, and skips that CI turns into failures."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -41,6 +42,12 @@ def pytest_collection_modifyitems(config, items):
         ]
     # Tests of real processes mostly wait, so they start first, and the others fill the gaps.
     items.sort(key=lambda item: not item.nodeid.startswith(("tests/whole/", "tests/stored/")))
+
+
+def pytest_collection_finish():
+    """Otherwise a tenth of the suite's time goes on searching the imported modules for garbage."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def _fail_if_skipped(report, config):

@@ -1,9 +1,11 @@
 """Builds the `World` that the route table speaks of, with a telltale word in all that could leak."""
 
 from dataclasses import replace
+from functools import cache
 
 from django.apps import apps
 from django.contrib.auth.models import User
+from django.db import connection
 
 from courses.models import Course, Learner, Mark, Pin, Run
 from courses.services.courses import create_course
@@ -65,12 +67,21 @@ def build_world(word):
     )
 
 
-def rows_of(course):
-    """Everything that is stored about a course."""
-    rows = {"course": list(Course.objects.filter(pk=course.pk).order_by("instructors").values())}
-    rows["instructors"] = list(course.instructors.order_by("pk").values_list("pk", "password", "is_active"))
+@cache
+def _queries():
+    """The SQL for a course's rows in each table. Building it takes far longer than running it."""
+    tables = {
+        "course": Course.objects.filter(pk=0),
+        "instructors": User.objects.filter(courses_taught=0).only("password", "is_active"),
+    }
     for model in apps.get_app_config("courses").get_models():
         names = {field.name for field in model._meta.fields}
         if way := "course" if "course" in names else "learner__course" if "learner" in names else None:
-            rows[model.__name__] = list(model.objects.filter(**{way: course}).order_by("pk").values())
-    return rows
+            tables[model.__name__] = model.objects.filter(**{way: 0})
+    return {name: rows.order_by("pk").query.sql_with_params()[0] for name, rows in tables.items()}
+
+
+def rows_of(course):
+    """Everything that is stored about a course."""
+    with connection.cursor() as cursor:
+        return {name: cursor.execute(sql, [course.pk]).fetchall() for name, sql in _queries().items()}
