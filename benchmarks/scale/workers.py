@@ -36,11 +36,11 @@ def plan_for(number: int) -> float:
 
 
 @contextmanager
-def _bare_engine() -> Iterator[Callable[[Iterable[int]], float]]:
-    """Gives the seconds that these learners take on two busy cores: no core waits for the last plan."""
-    with ProcessPoolExecutor(2, get_context("spawn"), initializer=plan_for, initargs=(-1,)) as pool:
-        list(pool.map(plan_for, (-1, -1)))
-        yield lambda numbers: sum(pool.map(plan_for, numbers)) / 2
+def _bare_engine(cores: int) -> Iterator[Callable[[Iterable[int]], float]]:
+    """Gives the seconds that these learners take on so many busy cores: none waits for the last plan."""
+    with ProcessPoolExecutor(cores, get_context("spawn"), initializer=plan_for, initargs=(-1,)) as pool:
+        list(pool.map(plan_for, [-1] * cores))
+        yield lambda numbers: sum(pool.map(plan_for, numbers)) / cores
 
 
 class _Class:
@@ -74,7 +74,9 @@ def report(run: Run) -> str:
     size = scaled(CLASS, run.scale, 20)
     count = min(size, scaled(SAMPLE, run.scale, 10))
     sample = [size * place // count for place in range(count)]
-    with installed("several") as site, site.database() as ask, _bare_engine() as bare:
+    with _bare_engine(1) as bare:
+        one_core = bare(sample) * size / count
+    with installed("several") as site, site.database() as ask, _bare_engine(2) as bare:
         site.start_worker(_COUNTING)
         site.start_web()
         site.wait_for_workers()
@@ -104,6 +106,7 @@ def report(run: Run) -> str:
         ["Two workers", f"{two_workers:.1f} s", f"{two_workers / engine:.2f} × the bare engine's time"],
         ["Of that, the request that enrols them", f"{whole.request_seconds:.1f} s", ""],
         ["One worker", f"{one_worker:.1f} s", f"two are {one_worker / two_workers:.2f} × as fast"],
+        ["Bare engine on one core", f"{one_core:.1f} s", f"two cores are {one_core / engine:.2f} × as fast"],
         ["A worker's memory after 10% of the class", f"{memory[0]:.0f} MB", ""],
         ["After 90%", f"{memory[-1]:.0f} MB", f"{memory[-1] / memory[0]:.2f} × that"],
         [
