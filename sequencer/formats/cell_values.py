@@ -18,10 +18,12 @@ _FRACTION = re.compile(r"(?:([0-9]+) )?([0-9]+)[/\u2044]([1-9][0-9]*)")
 _AMOUNT = r"[0-9.,]+(?: [0-9]{3}|(?: [0-9]+)?[/\u2044][0-9]+)?"
 _HOURS = r"h|hrs?|hours?|horas?|heures?|std|stunden?"
 _MINUTES = r"m|mn|mins?|minutes?|minutos?|minuten|'"
+_SECONDS = r"secs?|seconds?|segundos?|secondes|sekunden"
+_MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:mm?|mins?|minutes) ?: ?(?:ss?|secs?|seconds)\b")
 _DURATION = re.compile(
     rf"(?:pt)?(?:({_AMOUNT}) ?(?:{_HOURS})\.?,? ?(?:and )?)?(?:({_AMOUNT}) ?(?:{_MINUTES})?\.?)?"
 )
-_CLOCK = re.compile(r"([0-9]+):([0-5][0-9])(?::([0-5][0-9]))?(?: ?h)?")
+_CLOCK = re.compile(r"([0-9]+):([0-5][0-9]|[0-9]+(?=:))(?::([0-5][0-9]))?(?: ?h)?")
 _DIFFICULTIES = {"easy": 2, "beginner": 2, "medium": 5, "intermediate": 5, "hard": 8, "advanced": 8}
 _KINDS: dict[str, GroupKind] = {
     **{kind: kind for kind in get_args(GroupKind)},
@@ -91,18 +93,23 @@ def read_difficulty(text: str, mark: DecimalMark | None) -> int:
     return _DIFFICULTIES.get(plain(text)) or read_whole(re.sub(" ?/ ?10$", "", plain(text)), mark)
 
 
-def minutes_per_number(header: str) -> int | None:
+def minutes_per_number(header: str) -> float | None:
     """What a bare number in the column counts, in minutes. None if the header does not say."""
     words = re.findall(r"[^\W\d_]+", plain(re.sub("(?<=[a-z])(?=[A-Z])", " ", header[:100])))
-    for pattern, minutes in ((_MINUTES, 1), (_HOURS, 60)):
+    for pattern, minutes in ((_MINUTES, 1), (_HOURS, 60), (_SECONDS, 1 / 60)):
         if any(re.fullmatch(pattern, word) for word in words):
             return minutes
     return None
 
 
-def read_minutes(text: str, mark: DecimalMark | None, per_number: int) -> int:
+def has_seconds_last(header: str) -> bool:
+    """Whether 12:30 in the column is minutes and seconds."""
+    return _MINUTES_AND_SECONDS.search(plain(header)) is not None
+
+
+def read_minutes(text: str, mark: DecimalMark | None, per_number: float, seconds_last: bool) -> int:
     text = plain(text).lstrip("~≈ ")
-    if clock := _CLOCK.fullmatch(text):
+    if clock := _CLOCK.fullmatch(f"0:{text}" if seconds_last and text.count(":") == 1 else text):
         return round(int(clock[1]) * 60 + int(clock[2]) + int(clock[3] or 0) / 60)
     parts = _DURATION.fullmatch(text)
     if parts and (parts[1] or (parts[2] and not text.endswith(parts[2]))):

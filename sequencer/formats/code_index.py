@@ -60,6 +60,9 @@ class CodeIndex:
             self._found[text] = self._by_folded.get(folded(text)) or self._by_folded.get(folded(bare))
         return self._found[text]
 
+    def is_shared(self, text: str) -> bool:
+        return len(text) <= _LONGEST_NAME and self._by_folded.get(folded(text), "") is None
+
     def may_begin(self, text: str) -> bool:
         """False if no name starts with these words."""
         return len(text) <= _LONGEST_NAME and hash(folded(text)) in self._beginnings

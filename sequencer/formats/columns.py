@@ -65,6 +65,17 @@ _RANKED = {
 }
 # Calendar time, which says nothing of the effort.
 _LONG_TIME = re.compile(r"\((?:in )?(?:days|weeks|months|terms|semesters)\)", re.IGNORECASE)
+# Words in brackets that make another field of a column, or none.
+_ASIDES = (
+    (("requires", "corequisites"), re.compile(r"[(\[]\W*(?:anti|exclu)"), ""),
+    (
+        ("requires", "corequisites"),
+        re.compile(r"[(\[]\W*(?:recommend|suggest|advis|soft)\w*\W*[)\]]"),
+        "recommended",
+    ),
+    (("requires",), re.compile(r"[(\[]\W*(?:co|co-?req\w*|concurrent)\W*[)\]]"), "corequisites"),
+    (("corequisites",), re.compile(r"[(\[]\W*strict"), "togetherwith"),
+)
 _ABOUT_TIME = re.compile(r"(?:estimated|est|study|total|learning|duration|time|length|workload|in)+(.+)")
 
 
@@ -146,9 +157,7 @@ def layout_of(header: Row, mapping: Mapping[str, str], *, forgiving: bool = True
     names = [name.casefold() for name in _names(header)]
     fields: dict[int, str] = {}
     keys = {
-        column: header_key(cell)
-        for column, cell in enumerate(header.cells)
-        if cell and not _LONG_TIME.search(cell[:100])
+        column: key for column, cell in enumerate(header.cells) if cell and (key := _field_key(cell[:100]))
     }
 
     def assign(column: int, field: str) -> bool:
@@ -172,6 +181,16 @@ def layout_of(header: Row, mapping: Mapping[str, str], *, forgiving: bool = True
     return Layout(header, tuple(fields.get(column, "") for column in range(len(names))), tuple(misspelt))
 
 
+def _field_key(header: str) -> str:
+    """Like `header_key`, but it heeds brackets that change the meaning. Empty for a column to ignore."""
+    key = header_key(header)
+    _, field = _exact(key) or (0, "")
+    for fields, aside, meant in _ASIDES:
+        if field in fields and aside.search(header.casefold()):
+            return meant
+    return "" if _LONG_TIME.search(header) else key
+
+
 def _names(header: Row) -> tuple[str, ...]:
     """A blank or repeated header gets its column's letter, so that each can be mapped."""
     names: list[str] = []
@@ -192,7 +211,9 @@ def _exact(key: str) -> tuple[int, str] | None:
 
 @lru_cache(maxsize=1024)
 def _near(key: str) -> str:
-    """A slip of a letter or two. "Antirequisites" is not one for "requisites"."""
+    """A slip of a letter or two. "Antirequisites" and "Prerequisite for" are none."""
+    if key.endswith(("for", "of", "to", "by")):
+        return ""
     alike = [name for name in _RANKED if name[0] == key[:1] and abs(len(name) - len(key)) <= 2]
     close = difflib.get_close_matches(key, alike, n=1, cutoff=0.85) if len(key) > 5 else []
     return _RANKED[close[0]][1] if close else ""

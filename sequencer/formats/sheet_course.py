@@ -118,7 +118,12 @@ def _readers(
         remarks.warn(message, "duration_unit", "If they are hours, add “(hours)” to its header.")
     minutes_mark = mark if per_number == 60 or table.format == "xlsx" else shown
     return {
-        "minutes": partial(values.read_minutes, mark=minutes_mark, per_number=per_number or 1),
+        "minutes": partial(
+            values.read_minutes,
+            mark=minutes_mark,
+            per_number=per_number or 1,
+            seconds_last=values.has_seconds_last(header),
+        ),
         "difficulty": partial(values.read_difficulty, mark=mark),
         "kind": values.read_kind,
         "topics": _topic_reader(_column(records, "topics"), is_export(layout)),

@@ -22,7 +22,8 @@ _WORDS = {
     "together_with": "strict corequisites",
 }
 _LABEL = re.compile(
-    r"\b(?:(?P<corequisites>(?:pre-? ?(?:or |/))?co-?req(?:uisite)?)|(?P<requires>pre-?req(?:uisite)?)"
+    r"\b(?:(?P<corequisites>(?:pre-?(?:req(?:uisite)?s?)? ?(?:or |/ ?))?co-?req(?:uisite)?)"
+    r"|(?P<requires>pre-?req(?:uisite)?)"
     r"|(?P<recommended>recommended(?: preparation)?))(?:s|\(s\))? ?:",
     re.IGNORECASE,
 )
@@ -107,14 +108,22 @@ class LinkReader:
         reading.is_ambiguous = False
         return [code for code in codes if code in self.units]
 
+    def _doubt(self, name: str, otherwise: str) -> tuple[str, str]:
+        """What is wrong with a name, and the fix."""
+        if self.index.is_shared(name):
+            return "fits several units", "Write the code of the one that is meant."
+        return otherwise, self.index.suggestion(name)
+
     def _report(self, reading: Reading, place: str, owner: str, text: str) -> None:
         kept = "That part is kept as a note, and the rest of the rule holds."
         for name in dict.fromkeys(reading.unknown):
-            message = f"{place}: {quoted(owner)} names {quoted(name)}, which is not in the file. {kept}"
-            self.remarks.warn(message, "unknown_code", self.index.suggestion(name), [owner])
+            cause, fix = self._doubt(name, "is not in the file")
+            message = f"{place}: {quoted(owner)} names {quoted(name)}, which {cause}. {kept}"
+            self.remarks.warn(message, "unknown_code", fix, [owner])
         for words in dict.fromkeys(reading.unread):
-            message = f"{place}: {quoted(owner)} asks for {quoted(words)}, which cannot be enforced. {kept}"
-            self.remarks.warn(message, "unread_rule", self.index.suggestion(words), [owner])
+            cause, fix = self._doubt(words, "cannot be enforced")
+            message = f"{place}: {quoted(owner)} asks for {quoted(words)}, which {cause}. {kept}"
+            self.remarks.warn(message, "unread_rule", fix, [owner])
         if reading.is_ambiguous:
             message = (
                 f"{place}: {quoted(text)} is ambiguous. "

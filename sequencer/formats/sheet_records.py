@@ -60,6 +60,9 @@ def records_of(table: Table, layout: Layout, rows: Sequence[Row]) -> list[Record
         cells = {name: row.at(at) for name, at in layout.column_of.items() if row.at(at)}
         if table.format != "xlsx":
             cells = {name: _unguarded(text) for name, text in cells.items()}
+        elif "url" in cells and not cells["url"].lower().startswith(("http://", "https://")):
+            place = f"{column_name(layout.column_of['url'])}{row.number}"
+            cells["url"] = table.links.get(place, cells["url"])
         for name in cells.keys() & ({"group"} if has_sections else {"code", "group"}):
             cells[name] = tidy_code(cells[name], is_exact=is_exact)
         if not is_exact:

@@ -24,7 +24,9 @@ _ID_HEADERS = ("id", "courseid", "unitid", "no", "number")
 # A spreadsheet program makes "7" of a rule that is only "007" or "7.0".
 _NUMBER = re.compile(r"0*+([0-9]+)(?:\.0+)?")
 _TOTAL = re.compile(r"(?:grand |sub-?)?totals?(?: credits| hours| minutes)?:?", re.IGNORECASE)
-_HEADING = re.compile(r"(?:year|term|semester|quarter) \w{1,5}:?", re.IGNORECASE)
+_HEADING = re.compile(
+    r"(?:(?:year|term|semester|quarter) \w{1,5}|(?:fall|autumn|winter|spring|summer) \d{4}):?", re.IGNORECASE
+)
 
 
 def read_spreadsheet(table: Table, options: ReadOptions) -> CourseFile:
@@ -77,6 +79,7 @@ def _read_units(table: Table, layout: Layout, options: ReadOptions, remarks: Rem
         if "code" not in layout.column_of and "title" in record.cells:
             record.cells["code"] = record.cells["title"]
     records = _without_remarks(records, remarks)
+    _report_likely_headings(records, remarks)
     report_columns(layout, [each.row for each in records], remarks, _add_subjects(records, options))
     curriculum = course_of(records, table, options, remarks)
 
@@ -121,6 +124,27 @@ def _is_remark(record: Record, before: Record | None, *, is_last: bool) -> bool:
     is_ornament = len(first) > 2 and not any(map(str.isalnum, first))
     is_sentence = len(record.code.split()) > len(before.code.split()) + 1
     return is_ornament or (is_sentence and record.row.number > before.row.number + 1)
+
+
+def _report_likely_headings(records: Sequence[Record], remarks: Remarks) -> None:
+    """Words alone in their row, where every fuller row has a title and a code that looks different."""
+    units = [record for record in records if record.code and not is_export(record.layout)]
+    full = [record for record in units if len(record.cells) > 1]
+    if not full or not all(record.cells.get("title", record.code) != record.code for record in full):
+        return
+    most_words = max(len(record.code.split()) for record in full)
+    have_digits = all(re.search(r"\d", record.code) for record in full)
+    for record in units:
+        is_unlike = len(record.code.split()) > most_words or (
+            have_digits and not re.search(r"\d", record.code)
+        )
+        if len(record.cells) == 1 and is_unlike:
+            message = (
+                f"Row {record.row.number}, {quoted(record.code)}, may be a heading, but was read as a unit."
+            )
+            remarks.warn(
+                message, "row", "If it is none, delete the row. A “group” column sorts units into groups."
+            )
 
 
 def _add_subjects(records: Sequence[Record], options: ReadOptions) -> list[str]:

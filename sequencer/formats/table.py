@@ -1,7 +1,7 @@
 """Rows of text, as a CSV file or a sheet of a workbook holds them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sequencer.curriculum.limits import MAX_UNITS
@@ -37,6 +37,9 @@ class Table:
     separator: str = ""
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
+    links: Mapping[str, str] = field(
+        default_factory=dict, hash=False
+    )  # The address behind a cell such as B2.
 
 
 def column_name(column: int) -> str:

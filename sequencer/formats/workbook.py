@@ -26,18 +26,22 @@ _MAX_OTHER_ELEMENTS = 150_000
 _STREAMED = frozenset(("c", "v", "f", "is", "t", "si", "row"))
 _XML_START = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*<")
 _ESCAPE = re.compile("_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
+_LINK_FORMULA = re.compile(r'HYPERLINK\("([^"]+)" ?[,;)]', re.IGNORECASE)
 _COLUMN_RANGE = re.compile(r"([A-Z]{1,3})([0-9]{1,7}):\1([0-9]{1,7})")
 
 
 @dataclass
 class _Extras:
-    """What openpyxl's streaming reader leaves out of one part: merged cells, and formulas with no result."""
+    """What openpyxl's streaming reader leaves out of one part: merges, links and formulas with no result."""
 
     merged: list[tuple[str, int, int]] = field(default_factory=list)
     formulas: dict[str, str] = field(default_factory=dict)
+    links: dict[str, str] = field(default_factory=dict)  # By cell: an address, or a relationship's id.
+    targets: dict[str, str] = field(default_factory=dict)  # By id, in a part that holds relationships.
     others: int = 0
     _cells: int = 0
     _cell: str = ""
+    _is_text: bool = False
     _tag: str = ""
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -47,7 +51,12 @@ class _Extras:
         if self._cells > _MAX_CELLS_IN_A_ROW:
             check_table_size(columns=self._cells)
         if tag == "c":
-            self._cell = "" if attributes.get("t") == "str" else attributes.get("r", "")
+            self._cell, self._is_text = attributes.get("r", ""), attributes.get("t") == "str"
+        elif tag == "hyperlink":
+            ids = (value for key, value in attributes.items() if key.endswith(":id"))
+            self.links[attributes.get("ref", "").partition(":")[0]] = next(ids, "")
+        elif tag == "Relationship":
+            self.targets[attributes.get("Id", "")] = attributes.get("Target", "")
         elif tag == "mergeCell" and (span := _COLUMN_RANGE.fullmatch(attributes.get("ref", ""))):
             self.merged.append((span[1], int(span[2]), int(span[3])))
         elif any(len(value) > 500 and key.startswith("xmlns") for key, value in attributes.items()):
@@ -55,7 +64,10 @@ class _Extras:
 
     def text(self, text: str) -> None:
         if self._tag == "f" and self._cell:
-            self.formulas.setdefault(self._cell, f"={text}")
+            if link := _LINK_FORMULA.match(text):
+                self.links[self._cell] = link[1]
+            if not self._is_text:
+                self.formulas.setdefault(self._cell, f"={text}")
         elif self._tag == "v":
             self.formulas.pop(self._cell, None)
 
@@ -70,13 +82,14 @@ def read_workbook(data: bytes, wanted: str | None, score: Callable[[Sequence[Row
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
             name = _named(wanted, list(sheets)) if wanted else max(sheets, key=_ranking(sheets, score))
-            own = extras.get(sheets[name]._worksheet_path, _Extras())
+            own = extras.get(part := sheets[name]._worksheet_path, _Extras())
+            links = _links(own, extras.get("{0}/_rels/{2}.rels".format(*part.rpartition("/")), _Extras()))
             rows = _unmerged(kept_rows(_rows(sheets[name], own)), own)
     except (InvalidInput, MemoryError):
         raise
     except Exception:  # openpyxl has no error type of its own.
         refuse_damaged("The workbook is damaged, or is not saved as an ordinary XLSX file.")
-    return Table(rows=rows, format="xlsx", sheet=name, sheets=tuple(sheets))
+    return Table(rows=rows, format="xlsx", sheet=name, sheets=tuple(sheets), links=links)
 
 
 def _checked_parts(data: bytes) -> dict[str, _Extras]:
@@ -135,6 +148,11 @@ def _rows(sheet: Any, extras: _Extras, last: int = LAST_ROW) -> Iterator[tuple[i
             yield number, cells
 
 
+def _links(sheet: _Extras, relationships: _Extras) -> dict[str, str]:
+    links = {cell: relationships.targets.get(link, link) for cell, link in sheet.links.items()}
+    return {cell: link for cell, link in links.items() if link.startswith(("http://", "https://"))}
+
+
 def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, str):
@@ -144,7 +162,9 @@ def _text(cell: Any) -> str:
     if isinstance(value, time):
         value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
     if isinstance(value, timedelta):
-        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        # A short time shows its seconds, or a column of minutes and seconds would misread it.
+        return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if seconds or minutes < 60 else "")
     if type(value) in (int, float) and value == int(value):
         shape = cell.number_format or ""
         return str(int(value)).zfill(0 if shape.strip("0") else len(shape[:20]))
