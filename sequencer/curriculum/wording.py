@@ -72,6 +72,7 @@ SKIPS = {
     "completed": gettext_noop("You completed it."),
     "not_for_goal": gettext_noop("You can reach your goal {0} without it."),
     "not_for_goals": gettext_noop("You can reach your goals without it."),
+    "goals_reached": gettext_noop("Your path covers only your goals, and you have reached them."),
     "quota_done": gettext_noop("It is an elective, and you have done enough of {0}."),
     "quota_filled": gettext_noop("It is an elective, and your path covers {0} with {others}."),
     "optional": gettext_noop("It is optional, and your path does not need it."),
@@ -96,6 +97,10 @@ WARNINGS = {
         "{0} is due on {due}, but would finish {days:day|days} late. "
         "Studying {minutes:minute|minutes} a week would meet that date and the others within reach "
         "({alone} for this one alone, in this order)."
+    ),
+    "late_in_this_order": gettext_noop(
+        "{0} is due on {due}, but would finish {days:day|days} late. "
+        "Studying {minutes:minute|minutes} a week would meet that date, with the units in another order."
     ),
     "late_at_any_pace": gettext_noop(
         "{0} is due on {due}, but would finish {days:day|days} late. "

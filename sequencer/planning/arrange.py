@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.learner import Learner
@@ -10,7 +11,7 @@ from sequencer.curriculum.plan import Cost, Plan, Step
 from .bundles import bundles_by_dates
 from .measure import measure_order
 from .pace import calendar_of, timeline_of
-from .select import begun_units, selection_of, selections_for_dates
+from .select import begun_units, selection_of, selections_for_dates, selections_without
 from .stages import Ordering, Selection
 
 Watch = Callable[[float], None]
@@ -20,6 +21,10 @@ _REBINDINGS = 4
 _IDLE_DAYS = 1
 # The share of the effort that is spent to see whether other sides would be less late.
 _TRIAL_EFFORT = 0.02
+# Sides that stand before a late unit are each given up on trial, until the trials have ordered so many units.
+_UNITS_ON_TRIAL = 200
+# Up to so many units, a trial at another pace also binds the choices anew.
+_FEW_UNITS = 30
 
 
 @dataclass
@@ -68,6 +73,17 @@ class Arrangement:
                     break
         return self.selection, self.ordering
 
+    def order_at(self, minutes_per_week: int) -> tuple[str, ...]:
+        """What the best order would turn into at another pace."""
+        faster = replace(self.learner, minutes_per_week=minutes_per_week)
+        now = Plan(tuple(map(Step, self.ordering.order)))
+        effort = self.effort * _TRIAL_EFFORT
+        watch = self.watch and (lambda _: self._report(0))
+        trial = Arrangement(self.curriculum, faster, self.selection, now, False, effort, watch)
+        if len(now.steps) <= _FEW_UNITS:
+            return trial.best()[1].order
+        return trial._order(self.selection, trial.previous).order
+
     def _bind_as_ordered(self) -> bool:
         """The order may meet an "or" sooner by its other side, which would free a unit to keep a date.
 
@@ -112,13 +128,27 @@ class Arrangement:
             if unit.due and finish and finish > unit.due
         ]
         tried = {(self.selection.precedences, self.selection.bundles)}
-        for rebound in selections_for_dates(self.curriculum, self.learner, order, late, self.timeline):
+        for rebound in chain(
+            selections_for_dates(self.curriculum, self.learner, order, late, self.timeline),
+            selections_without(self.curriculum, self.learner, order, self._sides_before(late)),
+        ):
             if (binding := (rebound.precedences, rebound.bundles)) not in tried:
                 tried.add(binding)
                 if _lateness(trial := self._order(rebound, order, _TRIAL_EFFORT)) < lateness:
                     self._adopt(rebound, min(self._order(rebound, self.previous), trial, key=_lateness))
                     return True
         return False
+
+    def _sides_before(self, late: Sequence[str]) -> list[tuple[str, ...]]:
+        """A side with no due date of its own is the likeliest to hold up the others, and so comes first."""
+        units, place = self.curriculum.unit_by_code, {code: at for at, code in enumerate(self.ordering.order)}
+        last = max((place[code] for code in late), default=0)
+        sides = {
+            side.earlier for side in self.selection.sides if min(map(place.__getitem__, side.earlier)) < last
+        }
+        return sorted(
+            sides, key=lambda side: (any(units[code].due for code in side), [place[code] for code in side])
+        )[: _UNITS_ON_TRIAL // len(place)]
 
     def _adopt(self, selection: Selection, ordering: Ordering) -> None:
         self.selection, self.ordering = replace(selection, timed_out=self.selection.timed_out), ordering

@@ -1,6 +1,7 @@
 """Warnings about dates: by how much a due date is missed, and the weekly time that would meet it."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
 from sequencer.curriculum.course import Unit
@@ -9,22 +10,37 @@ from sequencer.curriculum.reasons import Reason
 
 from .pace import Calendar, Span
 
+# The order that a weekly time would lead to.
+OrderAt = Callable[[int], Sequence[str]]
 
-def date_warnings(calendar: Calendar, units: Sequence[Unit], spans: Sequence[Span]) -> Iterator[Reason]:
+_HALVINGS = 5
+
+
+def date_warnings(
+    calendar: Calendar,
+    units: Sequence[Unit],
+    spans: Sequence[Span],
+    order_at: OrderAt,
+) -> Iterator[Reason]:
     dated = list(zip(units, spans, strict=True))
     late = [
         (unit, unit.due, finish) for unit, (_, finish) in dated if unit.due and finish and finish > unit.due
     ]
     needed = _weekly_minutes_needed(calendar, units) if late else {}
+    reordered: dict[str, int] = {}
+    if any(unit.code not in needed and _has_study_day(calendar, unit, due) for unit, due, _ in late):
+        reordered = _needed_in_another_order(calendar, units, needed, order_at)
     # At a new pace the path may be ordered anew. Only a pace that meets the other due dates too
     # leaves no reason to give this one up for them.
-    for_all = max(needed.values(), default=0)
+    for_all = max((*needed.values(), *reordered.values()), default=0)
     for unit, due, finish in late:
         details: dict[str, int | date] = {"due": due, "finish": finish, "days": (finish - due).days}
         if due < calendar.first_day:
             kind = "overdue"
-        elif calendar.days_through(due) <= calendar.first_open_day(unit):
+        elif not _has_study_day(calendar, unit, due):
             kind = "late_without_study_day"
+        elif unit.code not in needed and unit.code in reordered:
+            kind, details["minutes"] = "late_in_this_order", for_all
         elif unit.code not in needed:
             kind = "late_at_any_pace"
         elif needed[unit.code] == for_all:
@@ -34,6 +50,36 @@ def date_warnings(calendar: Calendar, units: Sequence[Unit], spans: Sequence[Spa
         yield Reason(kind, (unit.code,), details)
     if undated := [unit.code for unit, span in dated if span.finish is None]:
         yield Reason("too_slow", (undated[0],), {"year": LAST_YEAR})
+
+
+def _has_study_day(calendar: Calendar, unit: Unit, due: date) -> bool:
+    return calendar.days_through(due) > calendar.first_open_day(unit)
+
+
+def _needed_in_another_order(
+    calendar: Calendar, units: Sequence[Unit], needed: dict[str, int], order_at: OrderAt
+) -> dict[str, int]:
+    """The weekly times of an order that brings more due dates within reach. Empty if none is found.
+
+    The fastest pace shows which dates those are. Slower ones are then tried for an order that asks for less.
+    """
+    by_code = {unit.code: unit for unit in units}
+
+    def needed_at(minutes: int) -> dict[str, int]:
+        return _weekly_minutes_needed(calendar, [by_code[code] for code in order_at(minutes)])
+
+    best = needed_at(MINUTES_IN_A_DAY * len(calendar.weekdays))
+    if not best.keys() > needed.keys():
+        return {}
+    low = calendar.minutes_per_week
+    for _ in range(_HALVINGS):
+        middle = math.isqrt(low * max(1, *best.values()))
+        other = needed_at(middle)
+        if other.keys() >= best.keys() and max(other.values()) < max(best.values()):
+            best = other
+        else:
+            low = middle
+    return best if max(best.values()) > calendar.minutes_per_week else {}
 
 
 def _weekly_minutes_needed(calendar: Calendar, units: Sequence[Unit]) -> dict[str, int]:

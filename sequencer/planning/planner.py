@@ -102,7 +102,7 @@ def _make(
         steps=tuple(Step(code, why, *span) for code, why, span in zip(order, reasons, spans, strict=True)),
         skipped=skips(curriculum, learner, order),
         warnings=(
-            *(date_warnings(calendar, units, spans) if calendar else ()),
+            *(date_warnings(calendar, units, spans, arrangement.order_at) if calendar else ()),
             *wish_warnings(curriculum, learner, selection),
         ),
         cost=cost,

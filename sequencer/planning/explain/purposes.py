@@ -87,6 +87,8 @@ def skips(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> tup
     standing = Standing(curriculum, learner.done)
     by_group = {group.code: _not_chosen(group, taken[group.code], standing) for group in curriculum.groups}
     off_goals = Reason("not_for_goal", learner.goals) if len(learner.goals) == 1 else Reason("not_for_goals")
+    if learner.done.issuperset(learner.goals):
+        off_goals = Reason("goals_reached")
     done = dict.fromkeys(learner.known, Reason("known")) | dict.fromkeys(
         learner.completed, Reason("completed")
     )

@@ -65,6 +65,14 @@ def selections_for_dates(
         yield bind(curriculum, remainder, frozenset(units), pins, units, {})
 
 
+def selections_without(
+    curriculum: Curriculum, learner: Learner, order: Sequence[str], sides: Iterable[tuple[str, ...]]
+) -> Iterator[Selection]:
+    """The order's units, bound so as to do without each of these sides in turn."""
+    for side in sides:
+        yield selection_of(curriculum, learner, [*(code for code in order if code not in side), *side])
+
+
 def begun_units(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> tuple[str, ...]:
     """The first units of the order, as far as they stand side by side with a unit that is done."""
     bundle = network_of(curriculum).bundle

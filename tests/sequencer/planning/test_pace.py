@@ -180,7 +180,8 @@ def test_the_weekly_time_in_a_warning_meets_the_date_and_less_does_not(seed):
 
     for code, warning in warnings.items():
         assert warning.details["days"] == (made.steps[made.order.index(code)].finish - due[code]).days
-        if minutes := warning.details.get("minutes"):
+        # A pace for another order is checked by planning again, below. No pace may do in this one.
+        if (minutes := warning.details.get("minutes")) and warning.kind != "late_in_this_order":
             least = warning.details.get("alone", minutes)
             assert is_met(code, minutes) and is_met(code, least)
             # After a wait, the rounding of each day's share may give a minute for nothing.
@@ -211,6 +212,37 @@ def test_planning_again_at_the_weekly_time_in_a_warning_meets_the_date(seed):
 )
 def test_a_due_date_that_no_weekly_time_meets_says_why(fields, kind):
     assert [each.kind for each in plan(course(unit("a", **fields)), Learner(**HOUR_A_DAY)).warnings] == [kind]
+
+
+def test_a_date_that_only_another_order_can_meet_gets_the_weekly_time_for_that_order():
+    curriculum = course(
+        unit("a", minutes=300, opens=day(3), due=day(9)),
+        unit("b", minutes=600, due=day(6)),
+        unit("c", minutes=120, opens=day(5), due=day(11)),
+    )
+    (warning,) = plan(curriculum, Learner(**HOUR_A_DAY)).warnings
+    assert (warning.kind, warning.units, warning.details["minutes"]) == ("late_in_this_order", ("b",), 600)
+    assert plan(curriculum, Learner(start=MONDAY, minutes_per_week=600)).warnings == ()
+
+
+def test_the_weekly_time_also_covers_a_date_that_a_faster_path_would_put_first():
+    curriculum = course(
+        unit("a", due=day(5)),
+        unit("b", minutes=600, due=day(0)),
+        unit("c", minutes=300, opens=day(1), due=day(1)),
+    )
+    (minutes,) = {each.details["minutes"] for each in plan(curriculum, Learner(**HOUR_A_DAY)).warnings}
+    assert plan(curriculum, Learner(start=MONDAY, minutes_per_week=minutes)).warnings == ()
+
+
+def test_an_or_takes_its_other_side_for_the_sake_of_an_unrelated_due_date():
+    curriculum = course(
+        unit("a"),
+        unit("b", due=day(8)),
+        unit("c", "b or a", minutes=240, due=day(4)),
+        unit("e", minutes=240, due=day(10)),
+    )
+    assert plan(curriculum, Learner(**HOUR_A_DAY)).order == ("b", "c", "e", "a")
 
 
 def test_a_path_that_would_take_centuries_loses_its_last_dates_and_says_so():

@@ -228,7 +228,11 @@ class Facts:
         return self.learner.goals == (goal,) and self.not_for_goals()
 
     def not_for_goals(self):
-        return self.learner.goals_only and set(self.learner.goals) <= {*self.order, *self.learner.done}
+        left = set(self.learner.goals) - self.learner.done
+        return self.learner.goals_only and left and left <= set(self.order)
+
+    def goals_reached(self):
+        return self.learner.goals_only and set(self.learner.goals) <= self.learner.done
 
     def quota_done(self, group):
         return self.optional() and self.unit.group == group and holds(self.course, group, self.learner.done)
