@@ -15,7 +15,7 @@ from courses.services import review
 from courses.services.curricula import Snapshot
 from courses.services.errors import Conflict
 from courses.services.learners import default_learner
-from courses.services.paths import published_path
+from courses.services.paths import open_proposal, published_path
 from courses.services.plans import load_plan
 from courses.services.sync import learners_called
 from sequencer.formats.plan_file import plan_to_data
@@ -40,8 +40,9 @@ def _published(learner: Learner, snapshot: Snapshot) -> Response:
     if path := published_path(learner):
         return Response(_plan_of(path, snapshot) | {"version": path.version})
     latest = learner.runs.order_by("pk").last()
-    if learner.paths.waiting().exists():
-        cause = "One waits for an instructor's review."
+    if proposal := open_proposal(learner):
+        is_waiting = proposal.status == Path.Status.WAITING
+        cause = "One waits for an instructor's review." if is_waiting else "An instructor rejected one."
     elif latest is None:
         cause = "None has been asked for."
     else:

@@ -1,7 +1,5 @@
 """Accounts and their roles. A role stands for Django's staff and superuser flags, which nobody need know."""
 
-import unicodedata
-
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
@@ -10,6 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from courses.models import Course
 from sequencer.curriculum.findings import InvalidInput
+
+from .names import is_one_line
 
 
 class Role(TextChoices):
@@ -53,8 +53,7 @@ def find_accounts(search: str = "", role: Role | None = None) -> QuerySet[User]:
 def check_details(user: User) -> None:
     """Refuses a username, name or mail address that an account cannot have."""
     text = "".join((user.username, user.first_name, user.last_name, user.email))
-    # Not `isprintable`, which also refuses the invisible joiners that some scripts need.
-    if any(unicodedata.category(each) in ("Cc", "Cs") for each in text):
+    if not is_one_line(text):
         raise InvalidInput("A name or mail address cannot hold control characters.")
     try:
         user.clean_fields(exclude={"password"})

@@ -9,6 +9,7 @@ from courses.models import ApiKey, Course
 from sequencer.curriculum.findings import InvalidInput
 
 from .access import courses_taught_by
+from .names import is_one_line
 
 LONGEST_NAME = 100
 _generator = KeyGenerator()
@@ -22,7 +23,7 @@ def create_api_key(
         raise InvalidInput(f"{owner.get_username()} is not an instructor, and only those can have a key.")
     if course and not courses_taught_by(owner).filter(pk=course.pk).exists():
         raise InvalidInput(f"{owner.get_username()} does not teach the course “{course.code}”.")
-    if not (0 < len(name) <= LONGEST_NAME and name.isprintable()):
+    if not (0 < len(name) <= LONGEST_NAME and is_one_line(name)):
         raise InvalidInput(f"A key's name must be one line of 1 to {LONGEST_NAME} characters.")
     secret, prefix, hashed_key = _generator.generate()
     key = ApiKey.objects.create(

@@ -22,6 +22,7 @@ from .curricula import Snapshot, snapshot_of
 from .events import note_progress
 from .learners import columns_for, outdate_paths, without_waived, write_situation
 from .locks import lock_course, lock_learners
+from .names import is_one_line
 from .runs import queue_batch, refresh_path
 from .situations import marks_of
 
@@ -115,14 +116,14 @@ def about_learner(id: str, refusal: InvalidInput) -> list[Finding]:
 
 
 def _check_names(sent: Sent, *, is_new: bool, is_repeated: bool) -> None:
-    is_one_line = sent.id.isprintable() and sent.id == sent.id.strip()
+    is_plain = sent.id.isprintable() and sent.id == sent.id.strip()
     for is_wrong, field, cause in (
         (not 0 < len(sent.id) <= MAX_CODE_LENGTH, "id", f"must have 1 to {MAX_CODE_LENGTH} characters."),
-        (not is_one_line, "id", "must be one line, with no space at either end."),
+        (not is_plain, "id", "must be one line, with no space at either end."),
         (is_new and sent.id.startswith(OWN_ID_PREFIX), "id", f"must not start with “{OWN_ID_PREFIX}”."),
         (is_repeated, "id", "is sent twice."),
         (len(sent.name) > LONGEST_NAME, "name", f"may have at most {LONGEST_NAME} characters."),
-        (not sent.name.isprintable(), "name", "must be one line of text."),
+        (not is_one_line(sent.name), "name", "must be one line of text."),
     ):
         if is_wrong:
             raise InvalidInput(Finding("error", f"“{field}” {cause}", kind="invalid_field", field=field))
@@ -183,15 +184,23 @@ def _write(locked: Learner, snapshot: Snapshot, sent: Sent, by: User | None) -> 
 
 
 def _write_pins(locked: Learner, snapshot: Snapshot, wanted: values.Learner, by: User | None) -> bool:
-    pins = [(snapshot.unit_ids[earlier], snapshot.unit_ids[later]) for earlier, later in wanted.pins]
-    old = {(pin.earlier_id, pin.later_id): pin.pk for pin in locked.pins.all()}
-    if old.keys() == set(pins):
+    """Their order counts: of two pins that contradict each other, the earlier one holds."""
+    pins = [
+        (snapshot.unit_ids[earlier], snapshot.unit_ids[later])
+        for earlier, later in dict.fromkeys(wanted.pins)
+    ]
+    old = {(pin.earlier_id, pin.later_id): pin.pk for pin in locked.pins.order_by("pk")}
+    if list(old) == pins:
         return False
-    locked.pins.filter(pk__in=[old[pair] for pair in old.keys() - set(pins)]).delete()
+    kept: list[int] = []
+    for pair in pins:
+        if pair not in old or (kept and old[pair] < kept[-1]):
+            break
+        kept.append(old[pair])
+    locked.pins.exclude(pk__in=kept).delete()
     Pin.objects.bulk_create(
         Pin(learner=locked, earlier_id=earlier, later_id=later, created_by=by)
-        for earlier, later in pins
-        if (earlier, later) not in old
+        for earlier, later in pins[len(kept) :]
     )
     outdate_paths(locked)
     return True

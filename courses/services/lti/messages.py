@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from courses.models.lti import MAX_ID_LENGTH
+from courses.services.names import is_one_line
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.limits import MAX_TITLE_LENGTH, MAX_URL_LENGTH
 
@@ -36,7 +37,7 @@ class LaunchRefused(InvalidInput):
 def _one_line(value: Any) -> str:
     """A strange name or title is no reason to turn somebody away."""
     words = value.split() if isinstance(value, str) else []
-    return "".join(filter(str.isprintable, " ".join(words)))[:MAX_TITLE_LENGTH]
+    return "".join(filter(is_one_line, " ".join(words)))[:MAX_TITLE_LENGTH]
 
 
 def _checked_id(value: str) -> str:

@@ -168,3 +168,23 @@ def test_a_students_replan_goes_before_newcomers_and_those_before_a_class(web):
     web.put("learners/newcomer/", {})
     web.put("learners/known/completions/http/")
     assert [claim_run().learner.lms_id for _ in range(3)] == ["known", "newcomer", "in a class"]
+
+
+@pytest.mark.parametrize("name", ["Demo\u3000student", "Demo\u200cstudent", "Demo\u00a0student"])
+def test_a_name_may_hold_the_spaces_and_joiners_of_any_script(web, course, name):
+    assert web.put("learners/s/", {"name": name}).status_code == 201
+    assert course.learners.get(lms_id="s").user.first_name == name
+    refusal(web.put("learners/s/", {"name": "Demo\nstudent"}), 400)
+
+
+def test_pins_keep_the_order_in_which_they_were_last_sent(web):
+    one, other, third = ["git", "sql"], ["sql", "git"], ["html", "git"]
+    for pins in ([one], [other, one], [one, other], [one, third, other], [third, other]):
+        assert web.put("learners/s/", {"pins": pins}).json()["pins"] == pins
+
+
+def test_a_rejection_is_given_as_the_cause_of_having_no_path(web):
+    web.put("learners/s/", {})
+    work_until_idle()
+    web.post(f"paths/{web.read('paths/?learner=s')['results'][0]['id']}/reject/", {})
+    assert "rejected" in refusal(web.get("learners/s/path/"), 404)["detail"]
