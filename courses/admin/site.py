@@ -6,10 +6,13 @@ from importlib import import_module
 from typing import Any
 
 from csp.decorators import csp_replace
+from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import URLPattern, reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext
 from django.views.decorators.cache import never_cache
 from unfold.sites import UnfoldAdminSite
 
@@ -54,9 +57,20 @@ class WorkspaceSite(UnfoldAdminSite):  # type: ignore[misc]
                 return render(request, "admin/not_an_instructor.html", self.each_context(request), status=403)
             if getattr(request, "htmx", False):  # A polled fragment must not be filled with the sign-in page.
                 return HttpResponse(status=401, headers={"HX-Refresh": "true"})
-            return redirect_to_login(request.get_full_path(), reverse("admin:login"))
+            return _to_sign_in(request)
 
         return never_cache(_relax_policy(guarded))
+
+
+def _to_sign_in(request: HttpRequest) -> HttpResponse:
+    """After signing in, the browser could not repeat a POST, so it returns to the page that sent it."""
+    back = request.get_full_path()
+    if request.method == "POST":
+        messages.warning(request, gettext("You were signed out, so that was not saved. Please try again."))
+        back = request.headers.get("Referer", "")
+        if not url_has_allowed_host_and_scheme(back, request.get_host()):
+            back = reverse("admin:index")
+    return redirect_to_login(back, reverse("admin:login"))
 
 
 site = WorkspaceSite(name="admin")

@@ -60,3 +60,12 @@ def test_a_new_password_keeps_the_session(desk, owner):
 def test_a_page_that_polls_after_the_session_has_ended_reloads_itself(desk):
     desk.client.logout()
     assert desk.poll("course_runs").headers["HX-Refresh"] == "true"
+
+
+@pytest.mark.parametrize("site", ["testserver", "elsewhere.example"])
+def test_a_button_pressed_after_the_session_ended_leads_back_to_a_page(client, course, owner, site):
+    page = reverse("admin:course_review", args=[course.pk])
+    pressed = client.post(f"/admin/courses/{course.pk}/generate/", HTTP_REFERER=f"http://{site}{page}")
+    shown = client.post(pressed.url, {"username": "owner", "password": PASSWORD}, follow=True)
+    assert shown.request["PATH_INFO"] == (page if site == "testserver" else reverse("admin:index"))
+    assert "that was not saved" in shown.text
