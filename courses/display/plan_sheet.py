@@ -72,7 +72,13 @@ class PlanSheet:
     def rows(self, places: Iterable[int]) -> list[StepRow]:
         """Only these steps are put into words, since a path may have thousands."""
         changed = {each.code: str(_CHANGES[each.kind]) for each in self.changes if each.kind != "removed"}
-        pinned, done = {code for pin in self.situation.pins for code in pin}, self.situation.done
+        at, done = {code: place for place, code in enumerate(self.plan.order)}, self.situation.done
+        pinned = {
+            code
+            for pin in self.situation.pins
+            if at.get(pin[0], -1) < at.get(pin[1], len(at))
+            for code in pin
+        }
         rows = []
         for place in places:
             step = self.plan.steps[place]

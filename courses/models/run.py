@@ -46,7 +46,7 @@ class Run(models.Model):
 
     class Priority(models.IntegerChoices):
         BATCH = 0
-        NEWCOMER = 1  # An LMS may send a whole class one by one.
+        NEWCOMER = 1  # New to a course or to a path, as a whole class may be at once.
         WATCHED = 2  # Someone is waiting at a page for it.
 
     OPEN = (Status.QUEUED, Status.RUNNING)

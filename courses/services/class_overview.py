@@ -12,6 +12,7 @@ from django.db.models import Max, Min, Q, QuerySet
 
 from courses.models import Course, Learner, Mark, Path, StoredPlan
 from sequencer.curriculum.course import Curriculum, Unit
+from sequencer.curriculum.standing import Standing
 from sequencer.planning.pace import Calendar
 
 from .curricula import snapshot_of
@@ -48,9 +49,15 @@ class StudentProgress:
     def percent(self) -> int:
         return 100 * len(self.done) // self.total if self.planned is not None and self.total else 0
 
-    @property
+    @cached_property
     def next_unit(self) -> Unit | None:
-        return self.remaining[0] if self.remaining else None
+        """As on the student's page: while the first is not open yet, a later one that they can start."""
+        first, today = next(iter(self.remaining), None), self.today
+        if first is None or (first.opens or today) <= today:
+            return first
+        standing = Standing(self.curriculum, self.done)
+        is_open = (unit for unit in self.remaining if (unit.opens or today) <= today)
+        return next((unit for unit in is_open if not standing.missing(unit)), first)
 
     @property
     def has_finished(self) -> bool:

@@ -11,7 +11,9 @@ from .curricula import snapshot_of
 from .health import worker_state
 from .locks import lock_learner
 from .paths import open_proposal
-from .plans import load_plan
+from .plans import load_changes
+
+_VERSIONS_TOLD = 20
 
 # "delayed": no worker is there. "kept": an instructor turned the new path down.
 Stage: TypeAlias = Literal["planning", "delayed", "failed", "waiting", "kept", "settled"]
@@ -66,14 +68,17 @@ def status_of(learner: Learner) -> Status:
 
 
 def what_changed(learner: Learner) -> WhatChanged | None:
-    """From the newest version that did more than tick off units or move dates, until it is dismissed."""
+    """Over the versions that did more than tick off units or move dates, until it is dismissed."""
     unseen = learner.paths.filter(version__gt=learner.seen_version).exclude(kind=Path.Kind.PROGRESS)
-    path = unseen.select_related("plan").order_by("version").last()
-    if path is None or path.version is None:
-        return None
-    plan = load_plan(path.plan, snapshot_of(learner.course))
-    changes = tuple(change for change in plan.changes if change.reason.kind != "completed")
-    return WhatChanged(path.version, changes) if changes else None
+    paths = list(unseen.select_related("plan").defer("plan__outline").order_by("-version")[:_VERSIONS_TOLD])
+    snapshot, net = snapshot_of(learner.course), dict[str, Change]()
+    for path in reversed(paths):
+        for change in load_changes(path.plan, snapshot):
+            before = net.pop(change.code, change)
+            if {before.kind, change.kind} != {"added", "removed"}:  # Those two undo each other.
+                net[change.code] = before if before.kind == "added" else change
+    changes = tuple(change for change in net.values() if change.reason.kind != "completed")
+    return WhatChanged(paths[0].version or 0, changes) if changes else None
 
 
 def dismiss_changes(learner: Learner, version: int) -> None:

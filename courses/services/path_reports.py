@@ -21,10 +21,10 @@ class Changes(NamedTuple):
 
 
 class PinState(NamedTuple):
-    """A pin is idle while one of its units is done, or is not in the path."""
+    """A pin is idle while one of its units is done, or is not in the path. It is unmet by an older path."""
 
     pin: Pin
-    state: Literal["holds", "suspended", "idle"]
+    state: Literal["holds", "suspended", "idle", "unmet"]
 
 
 class BesideAuthor(NamedTuple):
@@ -77,10 +77,14 @@ def beside_author(plan: Plan, situation: values.Learner, snapshot: Snapshot) -> 
 
 def pins_in(plan: Plan, learner: Learner) -> list[PinState]:
     suspended = {each.units for each in plan.warnings if each.kind in ("pin_suspended", "pin_outranked")}
-    planned = set(plan.order)
+    place = {code: number for number, code in enumerate(plan.order)}
     states = []
     for pin in learner.pins.select_related("earlier", "later", "created_by").order_by("pk"):
         pair = (pin.earlier.code, pin.later.code)
-        is_idle = not planned.issuperset(pair)
-        states.append(PinState(pin, "suspended" if pair in suspended else "idle" if is_idle else "holds"))
+        if pair in suspended:
+            states.append(PinState(pin, "suspended"))
+        elif not place.keys() >= set(pair):
+            states.append(PinState(pin, "idle"))
+        else:
+            states.append(PinState(pin, "holds" if place[pair[0]] < place[pair[1]] else "unmet"))
     return states

@@ -8,7 +8,7 @@ from datetime import date
 from django.db import IntegrityError, transaction
 
 from courses.models import StoredPlan
-from sequencer.curriculum.plan import Plan, renamed
+from sequencer.curriculum.plan import Change, Plan, renamed
 from sequencer.formats.plan_file import plan_from_data, plan_to_data
 
 from .curricula import Snapshot
@@ -43,6 +43,14 @@ def load_plan(stored: StoredPlan, snapshot: Snapshot) -> Plan:
     plan = plan_from_data(json.loads(zlib.decompress(stored.document)))
     names = _current_codes(stored, snapshot)
     return renamed(plan, names) if names else plan
+
+
+def load_changes(stored: StoredPlan, snapshot: Snapshot) -> tuple[Change, ...]:
+    """The plan's changes alone, at a fraction of the cost."""
+    changes = json.loads(zlib.decompress(stored.document))["changes"]
+    return renamed(
+        plan_from_data({"order": [], "changes": changes}), _current_codes(stored, snapshot)
+    ).changes
 
 
 def load_outline(stored: StoredPlan, snapshot: Snapshot) -> dict[str, date | None]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from courses.models import Learner, Path, Run
+from courses.models import Batch, Learner, Path, Run
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.plan import Plan, Step
 
@@ -61,10 +61,11 @@ def decide(run: Run, learner: Learner, watch: Callable[[float], None]) -> Decisi
         return _with_reopened_units(old.plan, learner, snapshot, situation)
 
     # Someone who has asked for nothing starts from the default path, which they may be following already.
-    starts = [each for each in (proposal, own if _has_wishes(situation) else shown) if each]
+    starts = [each for each in (proposal, own if _has_wishes(situation, snapshot) else shown) if each]
     start = next((each for each in starts if _was_made_for(each.plan, situation)), next(iter(starts), None))
     previous = _dragged(run.wanted_order, snapshot) or (resumed(start) if start else None)
-    best = planner.answer("fresh" if run.fresh else "steady", previous)
+    unmoved = _on_old_dates(run, planner, own, previous) if own else None
+    best = unmoved or planner.answer("fresh" if run.fresh else "steady", previous)
     decision = Decision(_state(learner, holdings), best)
 
     if snapshot.curriculum.review == "auto" or keeps_order(shown, best):
@@ -111,8 +112,23 @@ def _says_the_same(old: Answer, new: Answer) -> bool:
     return all(getattr(old.plan, part) == getattr(new.plan, part) for part in parts)
 
 
-def _has_wishes(situation: values.Learner) -> bool:
-    return bool(situation.known or situation.goals or situation.interests or situation.picks)
+def _has_wishes(situation: values.Learner, snapshot: Snapshot) -> bool:
+    """A pace is one where there are dates: the default path has none, and so puts all that is due first."""
+    units = snapshot.curriculum.units
+    is_paced = situation.minutes_per_week and any(unit.opens or unit.due for unit in units)
+    return bool(situation.known or situation.goals or situation.interests or situation.picks or is_paced)
+
+
+def _on_old_dates(run: Run, planner: Planner, own: Answer, previous: Plan | None) -> Answer | None:
+    """A course edit that moves nothing leaves the dates alone, so that whoever is behind still shows so."""
+    today, began = planner.situation.as_of, own.plan.steps[0].start if own.plan.steps else None
+    if not (today and began and began < today) or run.priority != Run.Priority.BATCH or run.on_request:
+        return None
+    if run.batch is None or run.batch.cause != Batch.Cause.EDIT:
+        return None
+    answer = replace(planner, situation=replace(planner.situation, as_of=began)).answer("steady", previous)
+    old, new = ([(step.code, step.start, step.finish) for step in each.plan.steps] for each in (own, answer))
+    return answer if old == new else None
 
 
 def _was_made_for(plan: Plan, situation: values.Learner) -> bool:

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.utils import timezone
 
 from courses.models import Path, Pin, Run
 from sequencer import planning
@@ -38,6 +40,10 @@ def approve_paths(path_ids: Iterable[int], *, by: User | None, note: str = "") -
     current = [path for path in waiting if not path.is_stale]
     for path in current:
         paths.publish_path(path, by=by, note=note)
+        course = path.learner.course
+        made_on = timezone.localdate(path.created_at, ZoneInfo(course.timezone))
+        if path.learner.minutes_per_week and made_on < course.today():  # Its dates went by while it waited.
+            refresh_path(path.learner, Run.Priority.NEWCOMER)
     return Outcome(len(current), len(waiting) - len(current), len(asked) - len(waiting))
 
 

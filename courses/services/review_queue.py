@@ -62,6 +62,7 @@ class Queue:
         self._usual = {code: place for place, code in enumerate(usual)}
         self.ranking = ranking_of(course, self._snapshot, self._usual)
         self.groups = self.ranking.groups
+        self.has_default = default is not None
         self.default_path = self.ranking.find(default) if default else None
 
     def describe(self, groups: Collection[Sequence[Waiting]]) -> list[SameOrder]:

@@ -62,6 +62,7 @@ def review(request: Request, course: Course) -> HttpResponse:
         "rows": rows,
         "path_count": ranking.path_count,
         "everything": ranking.listed_ids,
+        "has_default": queue.has_default,
         "default_path": queue.default_path,
         "stale": stale_in(course)[:STALE_SHOWN],
         "stale_count": ranking.stale_count,

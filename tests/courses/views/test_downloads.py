@@ -37,6 +37,7 @@ def test_an_event_keeps_its_id_through_new_dates_and_a_rename(visitor, course, c
     before = download(visitor)["Git"]
     clock.today = date(2030, 2, 4)
     change_unit(course, "git", code="vcs", title="Version control")
+    visitor.post("catch_up")
     work_until_idle()
     after = download(visitor)["Version control"]
     assert after["uid"] == before["uid"]

@@ -83,6 +83,13 @@ def test_a_move_pins_the_unit_and_leads_to_its_row_in_the_new_path(
     assert "Git before CSS Remove" in page.text
 
 
+def test_a_path_says_which_pins_it_does_not_follow(desk, published):
+    desk.post("path_move", published, unit="git", before="css")
+    page = desk.get("path", published)
+    assert "Git before CSS Not followed by this path" in page.text
+    assert not any(row.is_pinned for row in page.context["rows"])
+
+
 def test_a_pin_outlasts_a_fresh_plan_until_it_is_removed(desk, course, published, live_learner):
     def order_after_a_fresh_plan():
         desk.post("student_replan", live_learner, fresh="")
