@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from django.urls import reverse
 from django.utils.dates import WEEKDAYS_ABBR
-from django.utils.html import format_html_join
+from django.utils.html import escape, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -168,6 +168,8 @@ class PlanSheet:
         return summarise_solver(self.plan.solver)
 
     def _mention(self, code: str) -> SafeString:
+        if title := self.snapshot.deleted_titles.get(code):
+            return escape(title)
         return mention_html(code, self.snapshot.curriculum, self._address)
 
     def _words(self, reason: Reason) -> SafeString:

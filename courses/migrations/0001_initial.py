@@ -91,6 +91,7 @@ class Migration(migrations.Migration):
                 ("revision", models.PositiveIntegerField(default=0)),
                 ("stamp", models.UUIDField(default=uuid.uuid4)),
                 ("renames", models.JSONField(default=list)),
+                ("deleted_titles", models.JSONField(default=list)),
                 (
                     "instructors",
                     models.ManyToManyField(related_name="courses_taught", to=settings.AUTH_USER_MODEL),

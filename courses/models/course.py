@@ -34,6 +34,8 @@ class Course(models.Model):
     stamp = models.UUIDField(default=uuid.uuid4)
     # [revision, old code, new code] for each rename, by which older plans are read.
     renames = models.JSONField(default=list)
+    # [code, title] for the units deleted last, which older plans still name.
+    deleted_titles = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return self.title or self.code

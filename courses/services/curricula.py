@@ -36,6 +36,7 @@ class Snapshot:
     unit_ids: dict[str, int]
     group_ids: dict[str, int]
     renames: tuple[tuple[int, str, str], ...]
+    deleted_titles: dict[str, str]
 
     @cached_property
     def unit_codes(self) -> dict[int, str]:
@@ -117,6 +118,9 @@ def _read(course_id: int, stamp: UUID) -> Snapshot:
         unit_ids={code: pk for pk, code in unit_codes.items()},
         group_ids={code: pk for pk, code in group_codes.items()},
         renames=tuple((revision, old, new) for revision, old, new in course.renames),
+        deleted_titles={
+            code: title for code, title in course.deleted_titles if title and code not in curriculum.position
+        },
     )
 
 

@@ -14,6 +14,7 @@ from .curricula import COURSE_COLUMNS, GROUP_COLUMNS, UNIT_COLUMNS
 
 Row = TypeVar("Row", models.Group, models.Unit)
 _LINK_COLUMNS = ("unit_id", "group_id", "field", "position", "target_unit_id", "target_group_id")
+_DELETED_TITLES = 500
 _BATCH = 500
 
 
@@ -26,6 +27,9 @@ def write_curriculum(course: models.Course, curriculum: Curriculum, renames: Map
         setattr(course, column, getattr(curriculum, column))
     course.breaks = [[pause.first.isoformat(), pause.last.isoformat()] for pause in curriculum.breaks]
     course.comfort = asdict(curriculum.comfort)
+    stored = course.units.values_list("code", "title")
+    deleted = [[code, title] for code, title in stored if renames.get(code, code) not in curriculum.position]
+    course.deleted_titles = (course.deleted_titles + deleted)[-_DELETED_TITLES:]
     course.save()
 
     group_ids, gone_groups = _write_parts(

@@ -1,6 +1,7 @@
-"""Tags that name units by title and link them, using the page's `curriculum` and `link_of`."""
+"""Tags that name units by title and link them, using the context that `render_page` gives."""
 
 from django import template
+from django.utils.html import escape
 from django.utils.safestring import SafeString
 
 from courses.display.text import mention_html, reason_html, rule_html
@@ -12,6 +13,8 @@ register = template.Library()
 
 @register.simple_tag(takes_context=True)
 def mention(context: template.Context, code: str) -> SafeString:
+    if title := context["deleted_titles"].get(code):
+        return escape(title)
     return mention_html(code, context["curriculum"], context["link_of"])
 
 

@@ -74,5 +74,6 @@ def render_page(request: HttpRequest, learner: Learner, name: str, **context: An
         "course": learner.course,
         "curriculum": snapshot.curriculum,
         "link_of": links_in(snapshot),
+        "deleted_titles": snapshot.deleted_titles,
     }
     return render(request, f"student/{name}.html", shared | context)

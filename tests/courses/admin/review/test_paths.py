@@ -1,6 +1,7 @@
 import csv
 import io
 import zipfile
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -81,6 +82,15 @@ def test_a_move_pins_the_unit_and_leads_to_its_row_in_the_new_path(
     assert [row.step.code for row in page.context["rows"]] == ["git", "css"]
     assert page.context["after_page"] == "sql"
     assert "Git before CSS Remove" in page.text
+
+
+def test_a_deleted_unit_keeps_its_title_for_the_instructor_and_the_student(desk, course, published, client):
+    change_unit(course, "git", title="Git <b>basics</b>")
+    edit_course(course, lambda old: replace(old, units=[each for each in old.units if each.code != "git"]))
+    approve_all(course)
+    assert "Git <b>basics</b> Deleted" in desk.get("path", published).text
+    client.force_login(published.learner.user, "django.contrib.auth.backends.ModelBackend")
+    assert "Git &lt;b&gt;basics&lt;/b&gt;" in client.get(reverse("my_path", args=[course.pk])).text
 
 
 def test_a_path_says_which_pins_it_does_not_follow(desk, published):
