@@ -15,7 +15,7 @@ from .cohort import COURSE, course_file, scaled
 from .installation import MODES, Installation, installed
 
 FEW, MANY = 100, 10_000
-_ROUNDS = 15
+_ROUNDS = 41
 
 
 class _Stocked(NamedTuple):
@@ -94,9 +94,9 @@ def _rows(mode: str, sizes: Sequence[int]) -> list[list[str]]:
             *rows,
             row("Review queue, a process's first view of everyone's path waiting", _queue, 1),
             row("Review queue, everyone's path waiting", _queue),
-            row("The same, just after an approval", _queue_after_approval, 9),
-            row("Instructor's home", _admin(""), 9),
-            row("Runs page", _admin("courses/{}/runs/"), 9),
+            row("The same, just after an approval", _queue_after_approval),
+            row("Instructor's home", _admin("")),
+            row("Runs page", _admin("courses/{}/runs/")),
             row("Class overview", _admin("courses/{}/students/"), 1),
             row("Editing the course, which queues a run for everyone", _edit, 1),
         ]
