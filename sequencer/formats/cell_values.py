@@ -23,7 +23,8 @@ _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(?:mm?|mins?|minutes) ?: ?(?:ss?|s
 _DURATION = re.compile(
     rf"(?:pt)?(?:({_AMOUNT}) ?(?:{_HOURS})\.?,? ?(?:and )?)?(?:({_AMOUNT}) ?(?:{_MINUTES})?\.?)?"
 )
-_CLOCK = re.compile(r"([0-9]+):([0-5][0-9]|[0-9]+(?=:))(?::([0-5][0-9]))?(?: ?h)?")
+_CLOCK = re.compile(r"([0-9]+):([0-5][0-9])(?::([0-5][0-9]))?(?: ?h)?")
+_STOPWATCH = re.compile(r"([0-9]+):([0-5][0-9])")
 _DIFFICULTIES = {"easy": 2, "beginner": 2, "medium": 5, "intermediate": 5, "hard": 8, "advanced": 8}
 _KINDS: dict[str, GroupKind] = {
     **{kind: kind for kind in get_args(GroupKind)},
@@ -109,7 +110,9 @@ def has_seconds_last(header: str) -> bool:
 
 def read_minutes(text: str, mark: DecimalMark | None, per_number: float, seconds_last: bool) -> int:
     text = plain(text).lstrip("~≈ ")
-    if clock := _CLOCK.fullmatch(f"0:{text}" if seconds_last and text.count(":") == 1 else text):
+    if seconds_last and (watch := _STOPWATCH.fullmatch(text)):
+        return round(int(watch[1]) + int(watch[2]) / 60)
+    if clock := _CLOCK.fullmatch(text):
         return round(int(clock[1]) * 60 + int(clock[2]) + int(clock[3] or 0) / 60)
     parts = _DURATION.fullmatch(text)
     if parts and (parts[1] or (parts[2] and not text.endswith(parts[2]))):

@@ -37,9 +37,8 @@ class Table:
     separator: str = ""
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
-    links: Mapping[str, str] = field(
-        default_factory=dict, hash=False
-    )  # The address behind a cell such as B2.
+    # The address behind a cell such as B2.
+    links: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 def column_name(column: int) -> str:

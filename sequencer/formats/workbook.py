@@ -52,15 +52,15 @@ class _Extras:
             check_table_size(columns=self._cells)
         if tag == "c":
             self._cell, self._is_text = attributes.get("r", ""), attributes.get("t") == "str"
+        elif tag == "mergeCell" and (span := _COLUMN_RANGE.fullmatch(attributes.get("ref", ""))):
+            self.merged.append((span[1], int(span[2]), int(span[3])))
+        elif any(len(value) > 500 and key.startswith("xmlns") for key, value in attributes.items()):
+            refuse_damaged()
         elif tag == "hyperlink":
             ids = (value for key, value in attributes.items() if key.endswith(":id"))
             self.links[attributes.get("ref", "").partition(":")[0]] = next(ids, "")
         elif tag == "Relationship":
             self.targets[attributes.get("Id", "")] = attributes.get("Target", "")
-        elif tag == "mergeCell" and (span := _COLUMN_RANGE.fullmatch(attributes.get("ref", ""))):
-            self.merged.append((span[1], int(span[2]), int(span[3])))
-        elif any(len(value) > 500 and key.startswith("xmlns") for key, value in attributes.items()):
-            refuse_damaged()
 
     def text(self, text: str) -> None:
         if self._tag == "f" and self._cell:

@@ -4,7 +4,7 @@ from datetime import time
 
 import pytest
 
-from tests.sequencer.formats.files import read, rules, warnings, workbook
+from tests.sequencer.formats.files import read, refusal, rules, warnings, workbook
 
 
 @pytest.mark.parametrize(
@@ -48,6 +48,11 @@ def test_recommended_and_required_prerequisites_stand_side_by_side():
 def test_a_header_says_what_a_duration_counts(header, cell, minutes):
     file = read(workbook(["code", header], ["a", cell]))
     assert (file.curriculum.units[0].minutes, file.warnings) == (minutes, ())
+
+
+@pytest.mark.parametrize("header", ["Duration", "Duration (mm:ss)"])
+def test_an_hour_has_no_99_minutes(header):
+    assert "is not a duration" in str(refusal(f"code,{header}\na,1:99:00\n"))
 
 
 def test_a_linked_word_gives_its_address():
