@@ -1,7 +1,7 @@
 """A course, its groups and units, and the links that its rules are made of."""
 
 import uuid
-from datetime import date
+from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
@@ -41,7 +41,10 @@ class Course(models.Model):
         return self.title or self.code
 
     def today(self) -> date:
-        return clock.localdate(timezone=ZoneInfo(self.timezone))
+        return self.day_of(clock.now())
+
+    def day_of(self, moment: datetime) -> date:
+        return moment.astimezone(ZoneInfo(self.timezone)).date()
 
 
 class Part(models.Model):

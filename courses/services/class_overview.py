@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 from django.db.models import Max, Min, Q, QuerySet
 
@@ -107,10 +106,10 @@ class StickingPoint(NamedTuple):
 
 def class_progress(course: Course, learners: QuerySet[Learner]) -> list[StudentProgress]:
     """For these students of the course, in a fixed number of queries."""
-    snapshot, today, zone = snapshot_of(course), course.today(), ZoneInfo(course.timezone)
+    snapshot, today = snapshot_of(course), course.today()
 
     def day_of(moment: datetime | None) -> date | None:
-        return moment.astimezone(zone).date() if moment else None
+        return course.day_of(moment) if moment else None
 
     marks = Mark.objects.filter(learner__in=learners, kind__in=Mark.DONE)
     done: dict[int, set[str]] = defaultdict(set)

@@ -27,10 +27,6 @@ def write_curriculum(course: models.Course, curriculum: Curriculum, renames: Map
         setattr(course, column, getattr(curriculum, column))
     course.breaks = [[pause.first.isoformat(), pause.last.isoformat()] for pause in curriculum.breaks]
     course.comfort = asdict(curriculum.comfort)
-    stored = course.units.values_list("code", "title")
-    deleted = [[code, title] for code, title in stored if renames.get(code, code) not in curriculum.position]
-    course.deleted_titles = (course.deleted_titles + deleted)[-_DELETED_TITLES:]
-    course.save()
 
     group_ids, gone_groups = _write_parts(
         models.Group, course, renames, [_values(group, GROUP_COLUMNS) for group in curriculum.groups]
@@ -43,8 +39,12 @@ def write_curriculum(course: models.Course, curriculum: Curriculum, renames: Map
     unit_ids, gone_units = _write_parts(models.Unit, course, renames, unit_values)
     _write_links(course, set(_links(curriculum, unit_ids, group_ids)))
 
+    gone = models.Unit.objects.filter(pk__in=gone_units)
+    titles = [*course.deleted_titles, *map(list, gone.values_list("code", "title"))]
+    course.deleted_titles = titles[-_DELETED_TITLES:]
+    course.save()
     models.Mark.objects.filter(unit__in=gone_units).delete()
-    models.Unit.objects.filter(pk__in=gone_units).delete()
+    gone.delete()
     models.Group.objects.filter(pk__in=gone_groups).delete()
 
 

@@ -3,11 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.utils import timezone
 
 from courses.models import Path, Pin, Run
 from sequencer import planning
@@ -41,9 +39,8 @@ def approve_paths(path_ids: Iterable[int], *, by: User | None, note: str = "") -
     for path in current:
         paths.publish_path(path, by=by, note=note)
         course = path.learner.course
-        made_on = timezone.localdate(path.created_at, ZoneInfo(course.timezone))
-        if path.learner.minutes_per_week and made_on < course.today():  # Its dates went by while it waited.
-            refresh_path(path.learner, Run.Priority.NEWCOMER)
+        if path.learner.minutes_per_week and course.day_of(path.created_at) < course.today():
+            refresh_path(path.learner, Run.Priority.NEWCOMER)  # Its dates went by while it waited.
     return Outcome(len(current), len(waiting) - len(current), len(asked) - len(waiting))
 
 
