@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .curriculum.learner import Learner
     from .curriculum.parts import Group, Unit
     from .curriculum.plan import Plan
+    from .curriculum.results import Result
     from .curriculum.rules.text import parse_rule
     from .curriculum.study_time import Break
     from .formats import read_course
@@ -27,6 +28,7 @@ __all__ = [
     "InvalidInput",
     "Learner",
     "Plan",
+    "Result",
     "Unit",
     "diagnose",
     "parse_rule",
@@ -45,6 +47,7 @@ _HOMES = {
     "curriculum.findings": ("InvalidInput",),
     "curriculum.learner": ("Learner",),
     "curriculum.plan": ("Plan",),
+    "curriculum.results": ("Result",),
     "curriculum.rules.text": ("parse_rule",),
     "formats": ("read_course",),
     "planning": ("plan", "repair", "violations"),

@@ -1,7 +1,7 @@
 """Values in which one declared field differs from its default. A new field gets its sample from its type."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date, datetime
 
 import pytest
 
@@ -47,6 +47,8 @@ def sample_of(field_type, default=None):
             return next(word for word in choices if word != default)
         case types.DateType():
             return date(2027, 4, 3)
+        case types.MomentType():
+            return datetime(2026, 4, 3, 9, 30, tzinfo=UTC)
         case types.RuleType():
             return parse_rule("a or b")
         case types.PinType():

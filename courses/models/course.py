@@ -33,6 +33,7 @@ class Course(models.Model):
     ends = models.DateField(null=True)
     minutes_per_week = models.PositiveIntegerField(null=True)
     study_days = models.JSONField(default=working_days)
+    self_marking = models.BooleanField(default=True)
 
     instructors = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="courses_taught")
     join_token = models.CharField(max_length=64, null=True, blank=True, unique=True)
@@ -104,6 +105,7 @@ class Unit(Part):
     extra = models.BooleanField(default=False)
     estimated = models.BooleanField(default=False)
     pass_mark = models.FloatField(null=True)
+    self_marking = models.BooleanField(null=True)  # Null follows the course.
 
 
 class Link(models.Model):

@@ -170,6 +170,16 @@ class Curriculum:
             keep_if_omitted=True,
         ),
     ] = WORKING_DAYS
+    self_marking: Annotated[
+        bool,
+        FlagType(
+            label=gettext_noop("Students may mark units done"),
+            short_label=gettext_noop("Self-marking"),
+            help=gettext_noop("Otherwise only you, or a result, can complete a unit. Each unit may differ."),
+            api_help="Whether students may mark units done. A unit may override it. Left out, it is kept.",
+            keep_if_omitted=True,
+        ),
+    ] = True
 
     def __post_init__(self) -> None:
         clean_fields(self, "The course")

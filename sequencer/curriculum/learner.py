@@ -1,7 +1,7 @@
 """One student's state in one course, as a frozen value."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import chain, islice
 from typing import Annotated
@@ -20,7 +20,8 @@ from .fields.field_types import (
     WholeType,
 )
 from .findings import Finding, InvalidInput, did_you_mean
-from .limits import MAX_BREAKS, MAX_FINDINGS, MINUTES_IN_A_DAY
+from .limits import MAX_BREAKS, MAX_FINDINGS, MAX_RESULTS, MINUTES_IN_A_DAY
+from .results import Outcomes, Result, outcomes_of
 from .study_time import WORKING_DAYS, Break, Extension, check_pace
 from .wording import gettext_noop
 
@@ -80,18 +81,58 @@ class Learner:
             keep_if_omitted=True,
         ),
     ] = field(default_factory=dict, hash=False)
+    results: Annotated[
+        tuple[Result, ...],
+        ListType(
+            ValueType(Result, writes_defaults=False),
+            keeps_repeats=True,
+            max_items=MAX_RESULTS,
+            api_help="Their attempts at units, in any order. Left out, they are kept.",
+            keep_if_omitted=True,
+        ),
+    ] = ()
 
     def __post_init__(self) -> None:
         clean_fields(self, "The learner")
         check_pace("The learner", self.minutes_per_week, self.study_days)
         if len(self.breaks) > MAX_BREAKS:
             raise InvalidField("The learner", "", "breaks", f"may list at most {MAX_BREAKS:,} breaks.")
+        if len(self.results) > MAX_RESULTS:
+            raise InvalidField("The learner", "", "results", f"may list at most {MAX_RESULTS:,} results.")
         if self.goals_only and not self.goals:
             raise InvalidField("The learner", "", "goals_only", "needs at least one goal.")
 
     @property
     def done(self) -> frozenset[str]:
+        """The units in `known` and `completed`. Results count here only once they are `settled`."""
         return frozenset((*self.known, *self.completed))
+
+    def outcomes(self, curriculum: Curriculum) -> Outcomes:
+        """Return what this learner's results mean in that course."""
+        return outcomes_of(curriculum, self.results, self.done)
+
+    def settled(self, curriculum: Curriculum) -> "Learner":
+        """Return the learner with their results reduced to what decides a plan.
+
+        Passed units join `completed`, and those tested out join `known`. One bare result stays for each
+        failure that still stands, and for each pre-test that tested out. So learners with the same outcome
+        become equal, whatever their scores and times. Settling twice changes nothing.
+        """
+        if not self.results:
+            return self
+        outcomes = self.outcomes(curriculum)
+        passes = [Result(code, passed=True) for code in outcomes.pre_tests_passed]
+        failures = [Result(code, passed=False) for code in outcomes.failed]
+
+        def in_order(*codes: str) -> list[str]:
+            return sorted(codes, key=lambda code: curriculum.position.get(code, -1))
+
+        return replace(
+            self,
+            known=tuple(in_order(*self.known, *outcomes.tested_out)),
+            completed=tuple(in_order(*self.completed, *outcomes.passed)),
+            results=(*passes, *failures),
+        )
 
     @property
     def first_day(self) -> date | None:
@@ -108,7 +149,9 @@ class Learner:
 
     def _unknown_codes(self, curriculum: Curriculum) -> Iterator[Finding]:
         lists = {name: getattr(self, name) for name in _UNIT_LISTS}
-        for name, codes in (lists | {"pins": chain.from_iterable(self.pins)}).items():
+        lists["pins"] = chain.from_iterable(self.pins)
+        lists["results"] = dict.fromkeys(result.unit for result in self.results)
+        for name, codes in lists.items():
             for code in codes:
                 if code in curriculum.group_by_code:
                     message = f"The learner's “{name}” names the group “{code}”."

@@ -232,6 +232,27 @@ class Unit:
             keep_if_omitted=True,
         ),
     ] = ()
+    tests_out: Annotated[
+        tuple[str, ...],
+        ListType(
+            UnitCodeType(),
+            label=gettext_noop("Tests out of"),
+            help=gettext_noop(
+                "Makes it a pre-test: a student who passes at the first try skips these units."
+            ),
+            api_help="Units that count as known once it is passed, unless it was failed first.",
+            keep_if_omitted=True,
+        ),
+    ] = ()
+    self_marking: Annotated[
+        bool | None,
+        FlagType(
+            label=gettext_noop("Students may mark it done"),
+            short_label=gettext_noop("Self-marking"),
+            api_help="Whether students may mark it done. Without it, the course's setting applies.",
+            keep_if_omitted=True,
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         clean_fields(self, "Unit", self.code)

@@ -27,9 +27,10 @@ class CourseProgress:
     Only the visible course counts. A group whose units are all hidden has a quota of 0.
     """
 
-    def __init__(self, curriculum: Curriculum, done: Iterable[str]) -> None:
+    def __init__(self, curriculum: Curriculum, done: Iterable[str], failed: Iterable[str] = ()) -> None:
         self.curriculum = curriculum.visible
         self.done = frozenset(done)
+        self.failed = frozenset(failed) - self.done
         self.quotas = dict.fromkeys(curriculum.group_by_code, Quota(0, 0))
         self.quotas |= {group.code: self._quota(group) for group in self.curriculum.groups}
 

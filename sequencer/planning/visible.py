@@ -12,6 +12,7 @@ def visible_learner(curriculum: Curriculum, learner: Learner) -> Learner:
 
     Someone who plans only for goals that are all hidden gets the whole course meanwhile.
     """
+    learner = learner.settled(curriculum)
     hidden = _hidden_codes(curriculum)
     if not hidden:
         return learner

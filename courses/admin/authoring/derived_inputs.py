@@ -16,6 +16,12 @@ from sequencer.curriculum.study_time import Break
 
 from .fields import ListField, LongTextField, RuleField, list_text
 
+_YES_NO_OR_COURSE = (
+    ("", gettext_lazy("As the course’s settings say")),
+    (True, gettext_lazy("Yes")),
+    (False, gettext_lazy("No")),
+)
+
 
 def texts_of(field: DeclaredField) -> dict[str, Any]:
     """Return a declared field's label and help, as arguments for a form field."""
@@ -37,6 +43,8 @@ def form_field(field: DeclaredField) -> forms.Field:
             return forms.CharField(required=False, max_length=limits.MAX_CODE_LENGTH, **texts)
         case types.NumberType():
             return _number_field(field, field.type)
+        case types.FlagType() if field.default is None:
+            return forms.NullBooleanField(widget=forms.Select(choices=_YES_NO_OR_COURSE), **texts)
         case types.FlagType():
             return forms.BooleanField(required=False, initial=field.default, **texts)
         case types.ChoiceType(choices):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from typing import Any
 
 from sequencer.curriculum.findings import did_you_mean
@@ -215,6 +215,30 @@ class DateType(FieldType):
 
     def to_json(self, value: date) -> str:
         return value.isoformat()
+
+
+class MomentType(FieldType):
+    """A moment with a time zone, held in UTC. As text it is ISO 8601, such as 2027-01-10T09:00:00Z."""
+
+    def convert(self, value: Any) -> Any:
+        if isinstance(value, str):
+            with suppress(ValueError):
+                return datetime.fromisoformat(value.strip().upper())
+        return value
+
+    def clean(self, value: Any) -> datetime:
+        moment = self.convert(value)
+        if not isinstance(moment, datetime) or moment.utcoffset() is None:
+            raise WrongValue("must be a date and time with a time zone, such as 2027-01-10T09:00:00Z.")
+        if (
+            not FIRST_YEAR <= moment.year <= LAST_YEAR
+            or not FIRST_YEAR <= moment.astimezone(UTC).year <= LAST_YEAR
+        ):
+            raise WrongValue(f"must be in the years {FIRST_YEAR} to {LAST_YEAR}.")
+        return moment.astimezone(UTC)
+
+    def to_json(self, value: datetime) -> str:
+        return value.isoformat().replace("+00:00", "Z")
 
 
 class RuleType(FieldType):

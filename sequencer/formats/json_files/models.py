@@ -96,6 +96,8 @@ def annotation_of(field_type: types.FieldType) -> Any:
             return Annotated[str, Strict(), convert, Documented({"enum": list(choices)})]
         case types.DateType():
             return Annotated[date, Strict(), convert]
+        case types.MomentType():
+            return Annotated[str, Strict(), Documented({"format": "date-time"})]
         case types.RuleType():
             return Annotated[str, Strict()]
         case types.PinType(item):

@@ -56,6 +56,8 @@ _NAMES = {
     "pass_mark": "passingmark passscore passingscore passgrade passinggrade gradetopass scoretopass "
     "passpercentage passthreshold masteryscore",
     "remedy": "remedies remediation remedialunits remedial iffailed",
+    "tests_out": "testout testsoutof testoutof pretestfor placesoutof exemptsfrom skipsifpassed",
+    "self_marking": "selfmarked selfmark studentsmaymark",
     "keep_order": "keepinorder keepsorder keepitsorder",
 }
 # Headers with several meanings. Each takes the first of its fields that no clearer header has.

@@ -44,7 +44,9 @@ def _with_one_side_extra(
 ) -> Curriculum:
     """Make one unit of each required pair extra: one that no rule names, or else the later."""
     needed = {
-        code for _, link, code in course.references() if link not in ("excludes", "recommended", "remedy")
+        code
+        for _, link, code in course.references()
+        if link not in ("excludes", "recommended", "remedy", "tests_out")
     }
     extra: dict[str, None] = {}
     for pair in pairs:
