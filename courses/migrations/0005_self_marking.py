@@ -4,20 +4,19 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('courses', '0004_baselines'),
+        ("courses", "0004_baselines"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='course',
-            name='self_marking',
+            model_name="course",
+            name="self_marking",
             field=models.BooleanField(default=True),
         ),
         migrations.AddField(
-            model_name='unit',
-            name='self_marking',
+            model_name="unit",
+            name="self_marking",
             field=models.BooleanField(null=True),
         ),
     ]
