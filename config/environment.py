@@ -104,11 +104,17 @@ def choose_kernel_cache() -> None:
         os.environ.setdefault("NUMBA_CACHE_DIR", str(_data_path() / "kernels"))
 
 
+def _long_key(name: str) -> str:
+    """Return a variable that holds a key, or "" if it is not set."""
+    key = text(name)
+    if key and (len(key) < _MIN_KEY_LENGTH or len(set(key)) < 5):
+        _refuse(name, f"must have at least {_MIN_KEY_LENGTH} random characters.")
+    return key
+
+
 def secret_key(folder: Path) -> str:
     """Return the key from the environment, or else one that is generated once and kept in `folder`."""
-    if key := text("COURSEPATH_SECRET_KEY"):
-        if len(key) < _MIN_KEY_LENGTH or len(set(key)) < 5:
-            _refuse("COURSEPATH_SECRET_KEY", f"must have at least {_MIN_KEY_LENGTH} random characters.")
+    if key := _long_key("COURSEPATH_SECRET_KEY"):
         return key
     file = folder / "secret-key"
     try:
@@ -121,6 +127,20 @@ def secret_key(folder: Path) -> str:
         return file.read_text().strip()
     except OSError as failure:
         _refuse("COURSEPATH_DATA_DIR", f"must name a folder that can hold {file.name}: {failure.strerror}.")
+
+
+def encryption_keys(folder: Path, secret_key: str) -> list[str]:
+    """Return the key that encrypts stored secrets, followed by those that only decrypt.
+
+    The secret key and a generated one always decrypt, so that setting a key for the first time loses nothing.
+    """
+    old_keys = _long_key("COURSEPATH_OLD_ENCRYPTION_KEYS")
+    keys = [_long_key("COURSEPATH_ENCRYPTION_KEY"), secret_key]
+    keys += old_keys.replace(",", " ").split()
+    keys.append(old_keys)  # It may be one key with a comma or a space in it.
+    with suppress(OSError, UnicodeError):
+        keys.append((folder / "secret-key").read_text().strip())
+    return [key for key in dict.fromkeys(keys) if key]
 
 
 def database(folder: Path) -> dict[str, Any]:

@@ -12,12 +12,14 @@ environment.choose_kernel_cache()
 
 DATA_DIR = environment.data_dir()
 SECRET_KEY = environment.secret_key(DATA_DIR)
+ENCRYPTION_KEYS = environment.encryption_keys(DATA_DIR, SECRET_KEY)
 DEMO_PASSWORD = environment.text("COURSEPATH_DEMO_PASSWORD")
 DATABASES = {"default": environment.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 SILENT_SECONDS = environment.number("COURSEPATH_SILENT_SECONDS", 30, minimum=3)
 KEEP_DAYS = environment.number("COURSEPATH_KEEP_DAYS", 90, maximum=36_500)
+AUDIT_DAYS = environment.number("COURSEPATH_AUDIT_DAYS", 730, maximum=36_500)
 ALLOWED_NETWORKS = environment.networks("COURSEPATH_ALLOWED_NETWORKS")
 
 HAS_MAIL_SERVER = False
@@ -57,6 +59,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "courses.middleware.audit.audit_middleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",

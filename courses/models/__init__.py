@@ -1,5 +1,6 @@
 """Tables and constraints. Rules of the business live in `courses.services`."""
 
+from .audit import AuditEntry, Channel
 from .course import Course, Group, Link, Unit
 from .integration import ApiKey, Delivery, Event, Webhook
 from .learner import Learner, Mark, Pin, UnitExtension
@@ -10,7 +11,9 @@ from .upload import ImportMemory, Upload
 
 __all__ = [
     "ApiKey",
+    "AuditEntry",
     "Batch",
+    "Channel",
     "Course",
     "Delivery",
     "Event",

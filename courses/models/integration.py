@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from sequencer.curriculum.limits import MAX_URL_LENGTH
 
 from .course import Course
+from .encryption import EncryptedTextField
 
 
 class ApiKey(models.Model):
@@ -49,7 +50,7 @@ class Webhook(models.Model):
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="webhooks")
     course = models.ForeignKey(Course, models.CASCADE, null=True, related_name="+")
     url = models.CharField(max_length=MAX_URL_LENGTH)
-    secret = models.CharField(max_length=100)
+    secret = EncryptedTextField()
     events = models.JSONField()
     # While it is paused, deliveries are still recorded, and wait.
     is_paused = models.BooleanField(default=False)

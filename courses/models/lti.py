@@ -6,6 +6,7 @@ from django.db import models
 from sequencer.curriculum.limits import MAX_TITLE_LENGTH, MAX_URL_LENGTH
 
 from .course import Course
+from .encryption import EncryptedTextField
 from .learner import Learner
 
 MAX_ID_LENGTH = 255  # LTI's own limit
@@ -51,7 +52,7 @@ class SigningKey(models.Model):
     """
 
     key_id = models.CharField(max_length=64, unique=True)
-    private_pem = models.TextField()
+    private_pem = EncryptedTextField()
     public_pem = models.TextField()
     created_at = models.DateTimeField(auto_now_add=True)
     retired_at = models.DateTimeField(null=True)

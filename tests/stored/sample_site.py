@@ -10,6 +10,8 @@ from django.utils import timezone
 
 from courses.models import ApiKey, Course, Delivery, Event, ImportMemory, Webhook, lti
 from courses.services.accounts.api_keys import create_api_key
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.authoring.uploads import keep_upload
 from courses.services.enrolment.progress import complete_unit, waive_unit
 from courses.services.enrolment.sync import SentLearner, sync_learners
@@ -55,6 +57,7 @@ def furnish():
     lti.Invitation.objects.create(name="Demo", hashed_token="0", expires_at=timezone.now())
     lti.SigningKey.objects.create(key_id="demo", private_pem="not a key", retired_at=timezone.now())
     lti.SpentNonce.objects.create(nonce="demo")
+    record(Action.COURSE_EXPORTED, actor=owner, course=course)
     empty = [model for model in apps.get_app_config("courses").get_models() if not model.objects.exists()]
     assert [model.__name__ for model in empty] == ["Worker"], empty
 

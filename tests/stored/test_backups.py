@@ -20,6 +20,8 @@ def lines_of(data):
 
 def test_a_site_moves_from_sqlite_to_postgresql_and_back_with_every_row(new_site, postgres_url, tmp_path):
     first, moved, back = new_site(), new_site(postgres_url), new_site()
+    for site in (first, moved, back):
+        site.environment["COURSEPATH_ENCRYPTION_KEY"] = "one key for all three sites " * 2
     furnish(first)
     assert "Accounts: 5. Courses: 1." in succeed(first, "backup", tmp_path / "1.gz")
     assert stat.S_IMODE((tmp_path / "1.gz").stat().st_mode) == 0o600

@@ -14,8 +14,11 @@ class Command(ProductCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE", help="made by `coursepath backup`")
+        parser.add_argument(
+            "--without-secrets", action="store_true", help="go on although the key to its secrets is lost"
+        )
 
-    def handle(self, *args: Any, file: Path, **options: Any) -> None:
+    def handle(self, *args: Any, file: Path, without_secrets: bool, **options: Any) -> None:
         with file.open("rb") as source, reaching_database():
-            counts = restore_backup(source)
+            counts = restore_backup(source, without_secrets=without_secrets)
         self.stdout.write(f"Restored. Accounts: {counts['auth_user']}. Courses: {counts['courses_course']}.")

@@ -3,6 +3,8 @@
 The file is gzipped JSON lines: a header, then each table's name and columns followed by its rows, then an
 end mark. The header names the migrations that the tables were at. A restore builds those very tables, fills
 them and migrates on, so a later release opens an earlier one's backup.
+
+Secrets stay encrypted. The header lists the ids of their keys, so that a restore can refuse before it begins.
 """
 
 import base64
@@ -23,7 +25,10 @@ from django.core.management.color import no_style
 from django.db import DataError, IntegrityError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 
+from courses.models.encryption import EncryptedTextField, key_id_of, key_ids
 from sequencer.curriculum.findings import InvalidInput
+
+from .secrets import as_stored, reencrypt_secrets, stored_secrets
 
 _KIND = "coursepath backup"
 _APPS = ("auth", "courses")
@@ -47,21 +52,25 @@ def write_backup(target: IO[bytes]) -> Counter[str]:
         migrations = dict(sorted(key for key in executor.loader.applied_migrations if key[0] in _APPS))
         if len(migrations) < len(_APPS):
             raise InvalidInput("This database is empty. Check DATABASE_URL and COURSEPATH_DATA_DIR.")
-        write({"kind": _KIND, "migrations": migrations})
-        for name, model in _tables(_models_at(executor, migrations)).items():
+        tables = _tables(_models_at(executor, migrations))
+        keys = {key_id_of(secret) for model in tables.values() for secret in stored_secrets(model)}
+        write({"kind": _KIND, "migrations": migrations, "keys": sorted(keys - {""})})
+        for name, model in tables.items():
             columns = [field.attname for field in model._meta.fields]
             write({"table": name, "columns": columns})
-            for row in model._base_manager.order_by("pk").values_list(*columns).iterator(_CHUNK_SIZE):
+            selected = [as_stored(model, column) for column in columns]
+            for row in model._base_manager.order_by("pk").values_list(*selected).iterator(_CHUNK_SIZE):
                 write(row)
                 counts[name] += 1
         write(_END)
     return counts
 
 
-def restore_backup(source: IO[bytes]) -> Counter[str]:
+def restore_backup(source: IO[bytes], *, without_secrets: bool = False) -> Counter[str]:
     """Restore a backup, whole or not at all, and return the number of rows in each table.
 
-    The database must have no accounts and no courses.
+    The database must have no accounts and no courses. The backup's secrets get this site's key. If their
+    own key is missing, it is refused, unless `without_secrets`: then they are restored unreadable.
     """
     try:
         with gzip.open(source, "rt", encoding="utf-8") as file:
@@ -72,10 +81,12 @@ def restore_backup(source: IO[bytes]) -> Counter[str]:
             executor = MigrationExecutor(connection)
             tables = _tables(_models_at(executor, header["migrations"]))
             _check_is_empty()
+            if not without_secrets:
+                _check_has_keys(header.get("keys", []))
             try:
                 for target in header["migrations"].items():
                     call_command("migrate", *target, verbosity=0)
-                return _fill(tables, lines)
+                counts = _fill(tables, lines)
             finally:
                 call_command("migrate", verbosity=0)
     except InvalidInput:
@@ -84,6 +95,8 @@ def restore_backup(source: IO[bytes]) -> Counter[str]:
         raise InvalidInput("This is not a whole Coursepath backup. Nothing was restored.") from None
     except (FieldDoesNotExist, ValidationError, DataError, IntegrityError) as failure:
         raise InvalidInput(f"The backup does not fit the database. Nothing was restored. {failure}") from None
+    reencrypt_secrets()
+    return counts
 
 
 @contextmanager
@@ -144,6 +157,25 @@ def _check_is_empty() -> None:
                 )
 
 
+def _check_has_keys(needed: list[str]) -> None:
+    if not set(needed) <= set(key_ids()):
+        raise InvalidInput(
+            "The secrets in this backup were encrypted with a key that this site does not have. "
+            "Nothing was restored.\n"
+            "Set COURSEPATH_OLD_ENCRYPTION_KEYS to the key of the site that made it: its "
+            "COURSEPATH_ENCRYPTION_KEY, or else its COURSEPATH_SECRET_KEY, or else the text of the file "
+            "secret-key in its data folder.\n"
+            "If that key is lost, add --without-secrets."
+        )
+
+
+def _cell(field: Any, value: Any) -> Any:
+    """Return what to insert for one value of a backup's row."""
+    if isinstance(field, EncryptedTextField) and value and key_id_of(value):
+        return models.Value(value, models.TextField())  # Or else the column would encrypt it twice.
+    return field.to_python(value)
+
+
 @transaction.atomic
 def _fill(tables: dict[str, type[models.Model]], lines: Iterator[Any]) -> Counter[str]:
     """Insert the rows from the backup's lines after its header, and return the number in each table."""
@@ -167,7 +199,7 @@ def _fill(tables: dict[str, type[models.Model]], lines: Iterator[Any]) -> Counte
         for field in fields:  # These classes were built for this restore. The stored times must stay.
             field.auto_now_add = field.auto_now = False
         instances = (
-            model(**{field.attname: field.to_python(value) for field, value in zip(fields, row, strict=True)})
+            model(**{field.attname: _cell(field, value) for field, value in zip(fields, row, strict=True)})
             for row in rows()
         )
         while chunk := list(islice(instances, _CHUNK_SIZE)):

@@ -1,0 +1,1 @@
+"""Middleware for every entry point alike: pages, the API and LTI."""
