@@ -34,7 +34,7 @@ def decrypt_secrets(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0004_baselines"),
+        ("courses", "0005_self_marking"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
