@@ -1,0 +1,51 @@
+"""The token for an LMS's web services, and the courses that follow a course there."""
+
+from django.db import models
+
+from .encryption import EncryptedTextField
+from .lti import MAX_ID_LENGTH, Identity, LmsCourse, Platform
+
+
+class ServiceToken(models.Model):
+    """An administrator's token, with which Coursepath reads an LMS.
+
+    `site` is the platform's issuer when the token was given. The token is never sent to another address.
+    """
+
+    platform = models.OneToOneField(Platform, models.CASCADE, related_name="service_token")
+    system = models.CharField(max_length=20, default="moodle")
+    site = models.CharField(max_length=MAX_ID_LENGTH)
+    secret = EncryptedTextField()
+
+    def __str__(self) -> str:
+        return self.site
+
+
+class Following(models.Model):
+    """Says that the course linked to `lms_course` follows it, and how the last sync went.
+
+    The row outlives a pause, during which nothing of the LMS's course or class is read.
+    """
+
+    lms_course = models.OneToOneField(LmsCourse, models.CASCADE, related_name="following")
+    # Who last showed, by a launch, that they teach it, and whether the LMS has ever listed them as a teacher.
+    teacher = models.ForeignKey(Identity, models.SET_NULL, null=True, related_name="+")
+    is_teacher_listed = models.BooleanField(default=False)
+    launched_at = models.DateTimeField(null=True)
+    is_paused = models.BooleanField(default=False)  # because no instructor teaches it any more
+
+    due_at = models.DateTimeField(db_index=True)
+    failures = models.PositiveIntegerField(default=0)
+    problem = models.TextField(blank=True)  # of the last attempt, in words
+    read_at = models.DateTimeField(null=True)
+    digest = models.CharField(max_length=64, blank=True)  # of what was last read and applied
+    changed_at = models.DateTimeField(null=True)
+    last_change = models.JSONField(default=dict)
+    warnings = models.JSONField(default=list)
+    # The titles of the many units that vanished at once. The change waits until an instructor answers.
+    vanished = models.JSONField(default=list)
+    # The LMS's codes, as in `Unit.imported_as`, of the activities whose completion it tracks.
+    tracked = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return str(self.lms_course)

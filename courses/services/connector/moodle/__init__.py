@@ -1,0 +1,1 @@
+"""Moodle's side of the connector."""

@@ -1,0 +1,36 @@
+"""Finds the reader for a platform's LMS, and the courses that may be read with it."""
+
+from django.db.models import F, QuerySet
+
+from courses.models import Following, Platform, ServiceToken
+from sequencer.curriculum.findings import InvalidInput
+
+from .moodle.site import MoodleSite
+
+# By `ServiceToken.system`.
+SYSTEMS = {"moodle": MoodleSite}
+
+
+def token_of(platform: Platform) -> ServiceToken | None:
+    """Return the platform's token, or None if it has none for its present address or is switched off."""
+    if not platform.is_active:
+        return None
+    return ServiceToken.objects.filter(platform=platform, site=platform.issuer).first()
+
+
+def site_of(platform: Platform) -> MoodleSite:
+    """Return the reader for the platform's LMS. Raise `InvalidInput` if it has no usable token."""
+    token = token_of(platform)
+    if token is None:
+        raise InvalidInput(f"Coursepath has no token for “{platform}”. An administrator can add one.")
+    return SYSTEMS[token.system](token)
+
+
+def readable_followings() -> QuerySet[Following]:
+    """Return the followings whose class may be read now: not paused, and on a platform with a token."""
+    return Following.objects.filter(
+        is_paused=False,
+        lms_course__course__isnull=False,
+        lms_course__platform__is_active=True,
+        lms_course__platform__service_token__site=F("lms_course__platform__issuer"),
+    )

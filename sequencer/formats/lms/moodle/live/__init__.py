@@ -1,0 +1,1 @@
+"""Reads a running Moodle through its web services. Nothing here writes to Moodle."""

@@ -1,0 +1,136 @@
+"""A stand-in Moodle on loopback, which serves the sample site's recorded replies, and can be edited.
+
+It has the sample's course 2. People: 3 teaches, 4 to 6 study, 7 is a non-editing teacher, 8 has the token.
+"""
+
+import json
+import re
+import threading
+from functools import cache
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl
+
+import pytest
+
+TOKEN = "0123456789abcdef0123456789abcdef"
+BATCH = "tool_mobile_call_external_functions"
+_TEACHERS = {"editingteacher", "teacher"}
+_ROLES_WITH = {"moodle/course:viewhiddenactivities": _TEACHERS, "moodle/course:isincompletionreports": {"student"}}
+
+
+def error(code, message="Refused"):
+    return {"exception": "moodle_exception", "errorcode": code, "message": message}
+
+
+@cache
+def _recordings(folder):
+    return {file.stem: file.read_text(encoding="utf-8") for file in folder.glob("*.json")}
+
+
+def _nested(fields):
+    """Read a form as PHP does. Every value is text."""
+    tree = {}
+    for name, value in fields.items():
+        *path, last = re.findall(r"[^\[\]]+", name)
+        branch = tree
+        for key in path:
+            branch = branch.setdefault(key, {})
+        branch[last] = value
+    return _with_lists(tree)
+
+
+def _with_lists(tree):
+    if not isinstance(tree, dict):
+        return tree
+    branches = {key: _with_lists(value) for key, value in tree.items()}
+    return list(branches.values()) if "0" in branches else branches
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
+        status, content, headers = self.server.respond(self.path, dict(parse_qsl(body)))
+        content = content if isinstance(content, bytes) else json.dumps(content).encode()
+        self.send_response(status)
+        for name, value in (*headers, ("Content-Length", len(content))):
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(content)
+
+    do_GET = do_POST
+
+    def log_message(self, *arguments):
+        pass
+
+
+class MoodleStandIn(ThreadingHTTPServer):
+    """`replies` maps a function to its reply, or to a function of its arguments. Edit it, or delete a key.
+
+    `instead` is a (status, content, headers) to answer every request with. `requests` has each HTTP
+    request's function, `calls` each (function, arguments) in or outside a batch, and `paths` each address.
+    """
+
+    def __init__(self, samples):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        self.recordings = _recordings(samples / "moodle-site" / "ws")
+        self.instead, self.requests, self.calls, self.paths = None, [], [], []
+        names = [name for name in self.recordings if "." not in name and "_get_" in name]
+        self.replies = {name: self.recorded(name) for name in names}
+        self.people = self.replies["core_enrol_get_enrolled_users"]
+        self.replies |= {
+            BATCH: self._batch,
+            "core_enrol_get_enrolled_users": self._enrolled,
+            "core_calendar_get_calendar_events": self.recorded("core_calendar_get_calendar_events.not-enrolled"),
+        }
+        threading.Thread(target=self.serve_forever, args=[0.005], daemon=True).start()
+
+    def recorded(self, name):
+        """A recording's reply, by its file's stem, with this server's address for the site's."""
+        text = re.sub(r"https:(?:\\*/){2}localhost:8100", self.url, self.recordings[name])
+        return json.loads(text)["reply"]
+
+    def respond(self, path, form):
+        self.paths.append(path)
+        self.requests.append(form.get("wsfunction"))
+        if self.instead:
+            return self.instead
+        if path != "/webservice/rest/server.php":
+            return 404, b"<html>Not found</html>", []
+        if form.get("wstoken") != TOKEN:
+            return 200, self.recorded("core_course_get_contents.error-token"), []
+        arguments = {name: value for name, value in form.items() if not name.startswith(("ws", "moodlews"))}
+        return 200, self.answer(form["wsfunction"], _nested(arguments)), []
+
+    def answer(self, function, arguments):
+        self.calls.append((function, arguments))
+        if function not in self.replies:
+            return self.recorded("core_user_get_users.error-not-in-service")
+        reply = self.replies[function]
+        return reply(arguments) if callable(reply) else reply
+
+    def _batch(self, arguments):
+        """As in Moodle, the first failure ends the batch."""
+        responses = []
+        for request in arguments["requests"]:
+            reply = self.answer(request["function"], json.loads(request["arguments"]))
+            if isinstance(reply, dict) and "errorcode" in reply:
+                return {"responses": [*responses, {"error": True, "exception": json.dumps(reply)}]}
+            responses.append({"error": False, "data": json.dumps(reply)})
+        return {"responses": responses}
+
+    def _enrolled(self, arguments):
+        options = {option["name"]: option["value"] for option in arguments.get("options", [])}
+        wanted = _ROLES_WITH.get(options.get("withcapability"))
+        return [
+            person
+            for person in self.people
+            if wanted is None or wanted & {role["shortname"] for role in person["roles"]}
+        ]
+
+
+@pytest.fixture
+def moodle(samples):
+    with MoodleStandIn(samples) as server:
+        yield server
+        server.shutdown()
