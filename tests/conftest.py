@@ -13,7 +13,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-pytest_plugins = ["tests.chromium", "tests.processes"]
+pytest_plugins = ["tests.chromium", "tests.moodle_site", "tests.processes"]
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 _DATABASE = {"db", "transactional_db", "live_server", "django_db_setup"}

@@ -15,7 +15,10 @@ import pytest
 TOKEN = "0123456789abcdef0123456789abcdef"
 BATCH = "tool_mobile_call_external_functions"
 _TEACHERS = {"editingteacher", "teacher"}
-_ROLES_WITH = {"moodle/course:viewhiddenactivities": _TEACHERS, "moodle/course:isincompletionreports": {"student"}}
+_ROLES_WITH = {
+    "moodle/course:viewhiddenactivities": _TEACHERS,
+    "moodle/course:isincompletionreports": {"student"},
+}
 
 
 def error(code, message="Refused"):
@@ -81,7 +84,9 @@ class MoodleStandIn(ThreadingHTTPServer):
         self.replies |= {
             BATCH: self._batch,
             "core_enrol_get_enrolled_users": self._enrolled,
-            "core_calendar_get_calendar_events": self.recorded("core_calendar_get_calendar_events.not-enrolled"),
+            "core_calendar_get_calendar_events": self.recorded(
+                "core_calendar_get_calendar_events.not-enrolled"
+            ),
         }
         threading.Thread(target=self.serve_forever, args=[0.005], daemon=True).start()
 

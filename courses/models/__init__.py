@@ -1,6 +1,7 @@
 """Tables and constraints. Rules of the business live in `courses.services`."""
 
 from .audit import AuditEntry, Channel
+from .connector import Following, ServiceToken
 from .course import Course, Group, Link, Unit
 from .integration import ApiKey, Delivery, Event, Webhook
 from .learner import Learner, Mark, Pin, UnitExtension
@@ -17,6 +18,7 @@ __all__ = [
     "Course",
     "Delivery",
     "Event",
+    "Following",
     "Group",
     "Identity",
     "ImportMemory",
@@ -30,6 +32,7 @@ __all__ = [
     "Pin",
     "Platform",
     "Run",
+    "ServiceToken",
     "SigningKey",
     "SpentNonce",
     "StoredPlan",

@@ -3,7 +3,7 @@
 from django.db import models
 
 from .encryption import EncryptedTextField
-from .lti import MAX_ID_LENGTH, Identity, LmsCourse, Platform
+from .lti import MAX_ID_LENGTH, LmsCourse, Platform
 
 
 class ServiceToken(models.Model):
@@ -28,9 +28,7 @@ class Following(models.Model):
     """
 
     lms_course = models.OneToOneField(LmsCourse, models.CASCADE, related_name="following")
-    # Who last showed, by a launch, that they teach it, and whether the LMS has ever listed them as a teacher.
-    teacher = models.ForeignKey(Identity, models.SET_NULL, null=True, related_name="+")
-    is_teacher_listed = models.BooleanField(default=False)
+    # An instructor's last launch, which counts for a while if the LMS lists none of them, as with a manager.
     launched_at = models.DateTimeField(null=True)
     is_paused = models.BooleanField(default=False)  # because no instructor teaches it any more
 

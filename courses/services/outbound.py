@@ -53,25 +53,32 @@ def post(url: str, body: bytes, headers: Mapping[str, str]) -> int:
 
 
 def fetch(
-    method: str, url: str, body: bytes | None, headers: Mapping[str, str], *, reads_body: bool = True
+    method: str,
+    url: str,
+    body: bytes | None,
+    headers: Mapping[str, str],
+    *,
+    reads_body: bool = True,
+    seconds: float | None = None,
 ) -> HttpReply:
     """Make a request and return the whole reply, or raise `Unreachable`.
 
-    It follows no redirect and uses no proxy. The reply must arrive within `TIMEOUT_SECONDS`, and hold at most
-    `MAX_BYTES`.
+    It follows no redirect and uses no proxy. The reply must arrive within `seconds`, by default
+    `TIMEOUT_SECONDS`, and hold at most `MAX_BYTES`.
     """
+    seconds = seconds or TIMEOUT_SECONDS
     target = _parse(url)
     try:
         with (
             closing(_connect(target)) as plain,
-            _deadline(plain),
+            _deadline(plain, seconds),
             _http_connection(plain, target) as connection,
         ):
             connection.request(method, target.path, body, dict(headers))
             with connection.getresponse() as response:
                 content = response.read(MAX_BYTES + 1) if reads_body else b""
     except TimeoutError:
-        raise Unreachable(f"No answer within {TIMEOUT_SECONDS:g} seconds.") from None
+        raise Unreachable(f"No answer within {seconds:g} seconds.") from None
     except ssl.SSLError as failure:
         raise Unreachable(f"The secure connection failed ({failure.reason}).") from None
     except HTTPException:
@@ -97,11 +104,12 @@ def _http_connection(plain: socket.socket, target: _Target) -> Iterator[HTTPConn
 
 
 @contextmanager
-def _deadline(connection: socket.socket) -> Iterator[None]:
-    """Cut the connection and raise `TimeoutError` if the block takes longer than `TIMEOUT_SECONDS`.
+def _deadline(connection: socket.socket, seconds: float) -> Iterator[None]:
+    """Cut the connection and raise `TimeoutError` if the block takes longer than `seconds`.
 
     A timeout on the socket alone would let a receiver drip one byte at a time for ever.
     """
+    connection.settimeout(seconds)
     is_late = threading.Event()
     handle = connection.dup()  # Still usable once TLS has taken the socket over.
 
@@ -110,7 +118,7 @@ def _deadline(connection: socket.socket) -> Iterator[None]:
         with suppress(OSError):
             handle.shutdown(socket.SHUT_RDWR)
 
-    timer = threading.Timer(TIMEOUT_SECONDS, cut)
+    timer = threading.Timer(seconds, cut)
     timer.daemon = True
     timer.start()
     try:

@@ -8,7 +8,7 @@ from django.apps import apps
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from courses.models import ApiKey, Course, Delivery, Event, ImportMemory, Webhook, lti
+from courses.models import ApiKey, Course, Delivery, Event, ImportMemory, Webhook, connector, lti
 from courses.services.accounts.api_keys import create_api_key
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
@@ -54,6 +54,8 @@ def furnish():
         learner=world.learner,
         score=0.25,
     )
+    connector.ServiceToken.objects.create(platform=platform, site=platform.issuer, secret="demo token")
+    connector.Following.objects.create(lms_course=course.lms_course, due_at=timezone.now())
     lti.Invitation.objects.create(name="Demo", hashed_token="0", expires_at=timezone.now())
     lti.SigningKey.objects.create(key_id="demo", private_pem="not a key", retired_at=timezone.now())
     lti.SpentNonce.objects.create(nonce="demo")
