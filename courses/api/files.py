@@ -14,10 +14,10 @@ from sequencer.formats.json_files.plan_file import PlanModel
 Code: Any = annotation_of(CodeType())
 
 if TYPE_CHECKING:  # A type checker cannot subclass a model that is made at run time.
-    LearnerFile = FileModel
+    LearnerKeys = FileModel
     Plan = FileModel
 else:
-    LearnerFile = LearnerFileModel
+    LearnerKeys = LearnerFileModel
     Plan = PlanModel
 
 CourseFile = CourseFileModel

@@ -11,8 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from courses.models import Course, Learner, Path
+from courses.services.enrolment.identity.ids import learners_by_id
 from courses.services.enrolment.learners import default_learner
-from courses.services.enrolment.sync import learners_called
 from courses.services.errors import Conflict
 from courses.services.paths.versions import open_proposal, published_path
 from courses.services.review import decisions
@@ -112,7 +112,7 @@ class Paths(ListView):
             **self.query.model_dump(include={"status", "version"}, exclude_none=True)
         )
         if self.query.learner is not None:
-            found = found.filter(learner__in=learners_called(self.course, [self.query.learner]))
+            found = found.filter(learner__in=learners_by_id(self.course, [self.query.learner]).values())
         return self.page_of(found.order_by("-pk"), PathSummary.of)
 
 

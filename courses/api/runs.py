@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from courses.models import Batch, Course, Run
-from courses.services.enrolment.sync import learners_called
+from courses.services.enrolment.identity.ids import learners_by_id
 from courses.services.runs import scheduling
 
 from .views import ApiView, Body, ListView, PageQuery, plain
@@ -102,7 +102,7 @@ class Runs(ListView):
             **self.query.model_dump(include={"status", "batch"}, exclude_none=True)
         )
         if self.query.learner is not None:
-            found = found.filter(learner__in=learners_called(self.course, [self.query.learner]))
+            found = found.filter(learner__in=learners_by_id(self.course, [self.query.learner]).values())
         return self.page_of(found.select_related("learner").order_by("-pk"), RunState.of)
 
     @extend_schema(summary="Plan for one learner", request=RunRequest, responses={202: RunState}, tags=_TAGS)

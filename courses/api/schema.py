@@ -55,6 +55,9 @@ class AutoSchema(openapi.AutoSchema):
         if self._is_conditional():
             about = "An ETag that GET gave. The write is refused with 412 if it has changed since."
             parameters.append(OpenApiParameter("If-Match", location="header", description=about))
+        if self._is_conditional() and self.method == "PUT":
+            about = "With `*`, the write only creates. It is refused with 412 if something is here."
+            parameters.append(OpenApiParameter("If-None-Match", location="header", description=about))
         return parameters
 
     def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:

@@ -1,8 +1,8 @@
-"""The base views of the API, which handle a key's courses, input validation, pages, ETags and If-Match."""
+"""The base views of the API, which handle a key's courses, input validation, pages, ETags and conditions."""
 
 import hashlib
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from http import HTTPStatus
@@ -24,8 +24,8 @@ from rest_framework.views import APIView
 
 from courses.models import ApiKey, Course, Learner
 from courses.services.accounts.api_keys import courses_reached_by
-from courses.services.enrolment.sync import learners_called
-from courses.services.locks import lock_course, lock_learner
+from courses.services.enrolment.identity.ids import learners_by_id
+from courses.services.locks import lock_course, lock_instructors, lock_learner
 from courses.services.store.curricula import Snapshot, snapshot_of
 from sequencer.curriculum.limits import MAX_FILE_BYTES
 from sequencer.formats.json_files.json_data import load_json, validated
@@ -35,6 +35,8 @@ from .problems import Refused
 
 _Shape = TypeVar("_Shape", bound=BaseModel)
 _CHUNK_BYTES = 1024**2
+# Learners or results in one request.
+MAX_AT_ONCE = 1000
 
 
 class Query(BaseModel):
@@ -122,8 +124,8 @@ class ApiView(APIView):
 
     def learner_called(self, id: str, *, or_gone: bool = False) -> Learner:
         """Return the learner with this public id, or raise `NotFound`. `or_gone` allows an unenrolled one."""
-        learner = learners_called(self.course, [id]).first()
-        if learner is None or learner.public_id != id or not (learner.is_active or or_gone):
+        learner = learners_by_id(self.course, [id]).get(id)
+        if learner is None or not (learner.is_active or or_gone):
             raise NotFound(f"The course has no learner with the id “{id}”.")
         return learner
 
@@ -169,26 +171,35 @@ class ApiView(APIView):
 
     @contextmanager
     def changing(self) -> Iterator[None]:
-        """Run a write in a transaction, after checking any If-Match header.
+        """Run a write in a transaction, after checking any If-Match and If-None-Match headers.
 
-        With If-Match, locks ensure that nothing comes between the comparison and the write.
+        With either, locks ensure that nothing comes between the comparison and the write.
         """
         with transaction.atomic():
-            if "If-Match" in self.request.headers and not self._passes_if_match():
-                raise Refused(
-                    HTTPStatus.PRECONDITION_FAILED, "It has changed since you read it. Read it again."
-                )
+            if "If-Match" in self.request.headers or "If-None-Match" in self.request.headers:
+                self._check_preconditions(self._locked_etag())
             yield
 
-    def _passes_if_match(self) -> bool:
-        """Lock the course and any learner in the address, and return whether If-Match is met."""
+    def _check_preconditions(self, etag: str | None) -> None:
+        """Refuse a write whose conditions the present ETag does not meet. None means that nothing is here."""
+        if "If-Match" in self.request.headers and not (etag and self._header_matches("If-Match", etag)):
+            raise Refused(HTTPStatus.PRECONDITION_FAILED, "It has changed since you read it. Read it again.")
+        if etag and self._header_matches("If-None-Match", etag):
+            message = "It exists already. To overwrite it, leave out If-None-Match."
+            raise Refused(HTTPStatus.PRECONDITION_FAILED, message)
+
+    def _locked_etag(self) -> str | None:
+        """Lock the course and any learner in the address, and return the ETag of what is here, or None."""
+        if self.stored_course is None:
+            lock_instructors([self.owner.pk])  # Of two first PUTs at once, the second finds the course.
+            del self.stored_course
         try:
             self.stored_course = lock_course(self.course)
             if "id" in self.kwargs:
                 lock_learner(self.learner)
-            return self._header_matches("If-Match", etag_of(self.read()))
+            return etag_of(self.read())
         except NotFound:
-            return False
+            return None
 
     def _header_matches(self, header: str, etag: str) -> bool:
         """Return whether a request header lists this ETag, or "*"."""
@@ -203,10 +214,14 @@ class ListView(ApiView):
 
     def page_of(self, rows: Any, show: Callable[[Any], object]) -> Response:
         """Return the requested page of `rows`, with each row converted by `show`."""
+        return self.page_of_all(rows, lambda page: [show(row) for row in page])
+
+    def page_of_all(self, rows: Any, show_all: Callable[[list[Any]], Sequence[object]]) -> Response:
+        """Return the requested page of `rows`, converted together by `show_all`."""
         pages = self.pagination_class()
         pages.page_size = self.query.page_size
         pages.invalid_page_message = "The list has no such page."
-        shown = [show(row) for row in pages.paginate_queryset(rows, self.request, self) or ()]
+        shown = show_all(pages.paginate_queryset(rows, self.request, self) or [])
         return pages.get_paginated_response(
             [plain(item) if isinstance(item, BaseModel) else item for item in shown]
         )

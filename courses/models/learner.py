@@ -37,6 +37,11 @@ class Learner(models.Model):
     completed_at = models.DateTimeField(null=True)
     # The id under which the API enrolled them. It means nothing outside this course.
     lms_id = models.CharField(max_length=MAX_CODE_LENGTH, blank=True, default="")
+    # The user of the course's LMS whom the API says they are. The row moves to that user's account when the
+    # LMS first brings them into the course.
+    lti_subject = models.CharField(max_length=255, blank=True, default="")
+    # The API's name for a learner whose account it may not rename. It shows if the account has no name.
+    sent_name = models.CharField(max_length=150, blank=True, default="")
 
     goals_only = models.BooleanField(default=False)
     interests = models.JSONField(default=list)
@@ -64,16 +69,19 @@ class Learner(models.Model):
             models.UniqueConstraint(
                 fields=["course", "lms_id"], condition=~Q(lms_id=""), name="lms_id_is_unique"
             ),
+            models.UniqueConstraint(
+                fields=["course", "lti_subject"], condition=~Q(lti_subject=""), name="lti_subject_is_unique"
+            ),
             models.UniqueConstraint(fields=["course"], condition=Q(is_default=True), name="one_default"),
             models.CheckConstraint(condition=Q(is_default=False) | Q(user=None), name="default_has_no_user"),
         ]
         # SQLite uses no partial index for a query with parameters.
-        indexes = [models.Index(fields=["course", "lms_id"])]
+        indexes = [models.Index(fields=["course", "lms_id"]), models.Index(fields=["course", "lti_subject"])]
 
     def __str__(self) -> str:
         if self.user is None:
             return gettext("Default path")
-        return self.user.get_full_name() or self.user.get_username()
+        return self.user.get_full_name() or self.sent_name or self.user.get_username()
 
     @property
     def public_id(self) -> str | None:

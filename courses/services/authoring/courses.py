@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from courses.models import Batch, Course, Learner, Mark, Path
-from courses.services.enrolment.erasure import delete_placeholders
+from courses.services.enrolment.identity.placeholders import delete_placeholders
 from courses.services.errors import Conflict, ProgressAtStake
 from courses.services.locks import lock_class, lock_course, lock_instructors
 from courses.services.runs.scheduling import is_live, queue_batch

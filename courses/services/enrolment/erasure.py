@@ -1,7 +1,5 @@
 """Erases a student on request: the account, and all that is stored about them."""
 
-from collections.abc import Sequence
-
 from axes.models import AccessAttempt, AccessFailureLog, AccessLog
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -12,6 +10,8 @@ from courses.models import Learner, StoredPlan
 from courses.services.locks import lock_learners
 from courses.services.runs.pruning import delete_unused_plans
 from sequencer.curriculum.findings import InvalidInput
+
+from .identity.placeholders import delete_placeholders
 
 
 @transaction.atomic
@@ -35,11 +35,6 @@ def erase_learner(learner: Learner) -> None:
     _erase(Learner.objects.filter(pk=learner.pk, is_default=False))
     if learner.lms_id:
         delete_placeholders([learner.user_id])
-
-
-def delete_placeholders(user_ids: Sequence[int | None]) -> None:
-    """Delete those of these API-made accounts that nobody has signed in with and no course needs."""
-    User.objects.filter(pk__in=user_ids, last_login=None, learners=None, is_staff=False).delete()
 
 
 def _erase(learners: QuerySet[Learner]) -> None:

@@ -1,44 +1,58 @@
 """Creates and updates the learners that an LMS sends under its own ids: all of a request, or none."""
 
-import secrets
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Q, QuerySet
 
 from courses.models import Batch, Course, Learner, Mark, Pin, Run, UnitExtension
 from courses.models.learner import OWN_ID_PREFIX
+from courses.models.lti import MAX_ID_LENGTH
 from courses.services.accounts.names import is_one_line
 from courses.services.locks import lock_course, lock_learners
 from courses.services.runs.scheduling import queue_batch, refresh_path
 from courses.services.store.breaks import breaks_from_column
 from courses.services.store.curricula import Snapshot, snapshot_of
-from courses.services.store.learner_state import marks_of
+from courses.services.store.learner_state import learner_state_of, marks_of
 from courses.services.webhooks.events import record_progress_event
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.findings import Finding, InvalidInput
-from sequencer.curriculum.limits import MAX_CODE_LENGTH, MAX_FINDINGS
+from sequencer.curriculum.limits import MAX_CODE_LENGTH
 from sequencer.curriculum.progress import CourseProgress
 from sequencer.curriculum.rules.pin_limit import check_added_pins
+from sequencer.formats.json_files.learner_file import learner_from_data, learner_to_data
 
 from .extensions import extension_rows, write_extensions
+from .identity.ids import gathering_refusals, learners_by_id
+from .identity.linking import link_subjects
+from .identity.lti_subjects import learners_by_subject
+from .identity.placeholders import MAX_NAME_LENGTH, new_placeholder, placeholders
 from .learners import columns_for, outdate_paths, without_waived, write_learner_state
-
-MAX_NAME_LENGTH = 150
 
 
 class SentLearner(NamedTuple):
-    """One learner as an LMS sends it. `given` names the keys sent: progress and pins left out are kept."""
+    """One whole learner as an LMS sends it. `given` names the keys sent: progress and pins left out are kept.
+
+    An `lti_subject` of None keeps the stored one, and empty text clears it.
+    """
 
     id: str
     state: values.Learner
     given: Collection[str]
     name: str = ""
+    lti_subject: str | None = None
+
+
+class LearnerChanges(NamedTuple):
+    """Some keys of one learner's file. The others keep their stored values, and None resets a key."""
+
+    id: str
+    data: Mapping[str, Any]
+    name: str = ""
+    lti_subject: str | None = None
 
 
 class SyncResult(NamedTuple):
@@ -50,60 +64,56 @@ class SyncResult(NamedTuple):
     queued: Run | Batch | None
 
 
-def learners_called(course: Course, ids: Collection[str]) -> QuerySet[Learner]:
-    """Return the course's learners with these values of `Learner.public_id`, even those who have left."""
-    own_ids = []
-    for public_id in ids:
-        number = public_id.removeprefix(OWN_ID_PREFIX)
-        is_key = number.isascii() and number.isdecimal() and len(number) < 19  # It fits a 64-bit column.
-        if public_id.startswith(OWN_ID_PREFIX) and is_key:
-            own_ids.append(int(number))
-    lms_ids = [public_id for public_id in ids if public_id and public_id.isprintable()]
-    return course.learners.filter(Q(lms_id__in=lms_ids) | Q(pk__in=own_ids, lms_id="", is_default=False))
-
-
 @transaction.atomic
 def sync_learners(
-    course: Course, sent: Sequence[SentLearner], *, actor: User | None, as_batch: bool = False
+    course: Course,
+    sent: Sequence[SentLearner | LearnerChanges],
+    *,
+    actor: User | None,
+    as_batch: bool = False,
 ) -> SyncResult:
     """Create or update the learners, and queue plans for those who need one.
 
-    A student who had left is enrolled again, and counts as created. `as_batch` queues a batch even for a
-    single learner.
+    A student who had left is enrolled again, and counts as created. So does a student from the LMS who gets
+    their first API id. `as_batch` queues a batch even for a single learner.
     """
     course = lock_course(course)
     snapshot = snapshot_of(course)
-    ids = [incoming.id for incoming in sent]
-    stored = {learner.public_id for learner in learners_called(course, ids)}
-    _check(course, snapshot, sent, stored)
+    known = learners_by_id(course, [incoming.id for incoming in sent])
+    _check_identities(sent, known)
+    subjects = {incoming.id: incoming.lti_subject for incoming in sent if incoming.lti_subject is not None}
+    stored, holders = _locked(known, learners_by_subject(course, set(subjects.values())))
+    relinked = link_subjects(course, subjects, stored, holders, actor=actor)
+    stored |= relinked
 
-    _create(course, snapshot, [incoming for incoming in sent if incoming.id not in stored], actor)
-    locked = lock_learners(learners_called(course, ids).values_list("pk", flat=True))
-    learners = {learner.public_id: learner for learner in locked}
+    whole: dict[str, SentLearner] = {}
+    with gathering_refusals(len(sent)) as about:
+        for incoming in sent:
+            with about(incoming.id):
+                whole[incoming.id] = _as_whole(course, snapshot, incoming, stored.get(incoming.id))
+    created = _create(course, snapshot, [new for new in whole.values() if new.id not in stored], actor)
+
     synced, to_plan = SyncResult([], [], [], None), []
-    for incoming in sent:
-        learner = learners[incoming.id]
-        if incoming.id not in stored:
-            done = incoming.state.done
-            if done and CourseProgress(snapshot.curriculum, done).is_complete:
-                record_progress_event(learner)
-            to_plan.append(learner)
-            synced.created.append(incoming.id)
+    for id, wanted in whole.items():
+        if id in created:
+            to_plan.append(created[id])
+            synced.created.append(id)
             continue
+        learner = stored[id]
         is_joining = not learner.is_active
         if is_joining:
             learner.is_active = True
             learner.save(update_fields=["is_active"])
-        is_renamed = _write_name(learner, incoming.name)
-        needs_plan = _write(learner, snapshot, incoming, actor) or is_joining
+        is_renamed = _write_name(learner, wanted.name)
+        needs_plan = _write(learner, snapshot, wanted, actor) or is_joining
         if needs_plan:
             to_plan.append(learner)
-        if is_joining:
-            synced.created.append(incoming.id)
-        elif needs_plan or is_renamed:
-            synced.updated.append(incoming.id)
+        if is_joining or id not in known:
+            synced.created.append(id)
+        elif needs_plan or is_renamed or id in relinked:
+            synced.updated.append(id)
         else:
-            synced.unchanged.append(incoming.id)
+            synced.unchanged.append(id)
 
     if not to_plan or snapshot.errors:
         return synced
@@ -113,55 +123,88 @@ def sync_learners(
     return synced._replace(queued=queue_batch(course, to_plan, Batch.Cause.SYNC, actor=actor))
 
 
-def _check(
-    course: Course, snapshot: Snapshot, sent: Sequence[SentLearner], stored: Collection[str | None]
-) -> None:
-    """Raise `InvalidInput` with the faults of all the learners, stopping at `MAX_FINDINGS`."""
-    findings: list[Finding] = []
-    uses = Counter(incoming.id for incoming in sent)
-    for incoming in sent:
-        try:
-            _check_names(incoming, is_new=incoming.id not in stored, is_repeated=uses[incoming.id] > 1)
-            replace(incoming.state, as_of=course.today()).check_against(snapshot.curriculum)
-        except InvalidInput as refusal:
-            findings += about_learner(incoming.id, refusal) if len(sent) > 1 else refusal.findings
-        if len(findings) >= MAX_FINDINGS:
-            break
-    if findings:
-        raise InvalidInput(*findings)
+def _locked(*groups: Mapping[str, Learner]) -> list[dict[str, Learner]]:
+    """Lock the learners of all the groups at once, and return the groups with their current rows."""
+    ids = {learner.pk for group in groups for learner in group.values()}
+    rows = {learner.pk: learner for learner in lock_learners(ids)}
+    current = []
+    for group in groups:
+        current.append({key: rows[learner.pk] for key, learner in group.items() if learner.pk in rows})
+    return current
 
 
-def about_learner(id: str, refusal: InvalidInput) -> list[Finding]:
-    """Return the refusal's findings, each saying which of several learners it is about."""
-    shown = id[:MAX_CODE_LENGTH]
-    if not id.isprintable():
-        shown = ascii(shown)[1:-1]  # Escaped, without the quotes that `ascii` adds.
-    return [replace(finding, message=f"Learner “{shown}”: {finding.message}") for finding in refusal.findings]
+def _as_whole(
+    course: Course, snapshot: Snapshot, sent: SentLearner | LearnerChanges, locked: Learner | None
+) -> SentLearner:
+    """Return the whole learner that is wanted, checked against the course. Raises `InvalidInput`."""
+    if isinstance(sent, LearnerChanges):
+        kept = {}
+        if locked:
+            kept = learner_to_data(learner_state_of(locked, snapshot))
+        state = learner_from_data({**kept, **sent.data})
+        sent = SentLearner(sent.id, state, sent.data.keys(), sent.name, sent.lti_subject)
+    replace(sent.state, as_of=course.today()).check_against(snapshot.curriculum)
+    return sent
 
 
-def _check_names(sent: SentLearner, *, is_new: bool, is_repeated: bool) -> None:
-    """Raise `InvalidInput` for the first fault in a learner's id or name."""
-    is_plain = sent.id.isprintable() and sent.id == sent.id.strip()
-    for is_wrong, field, cause in (
-        (not 0 < len(sent.id) <= MAX_CODE_LENGTH, "id", f"must have 1 to {MAX_CODE_LENGTH} characters."),
-        (not is_plain, "id", "must be one line, with no space at either end."),
-        (is_new and sent.id.startswith(OWN_ID_PREFIX), "id", f"must not start with “{OWN_ID_PREFIX}”."),
-        (is_repeated, "id", "is sent twice."),
-        (len(sent.name) > MAX_NAME_LENGTH, "name", f"may have at most {MAX_NAME_LENGTH} characters."),
-        (not is_one_line(sent.name), "name", "must be one line of text."),
-    ):
-        if is_wrong:
-            raise InvalidInput(Finding("error", f"“{field}” {cause}", kind="invalid_field", field=field))
+def _check_identities(sent: Sequence[SentLearner | LearnerChanges], known: Mapping[str, Learner]) -> None:
+    """Raise `InvalidInput` with the faults in the learners' ids, names and subjects."""
+    people = Counter(known.get(incoming.id, incoming.id) for incoming in sent)
+    subjects = Counter(incoming.lti_subject for incoming in sent if incoming.lti_subject)
+    with gathering_refusals(len(sent)) as about:
+        for incoming in sent:
+            with about(incoming.id):
+                is_repeated = people[known.get(incoming.id, incoming.id)] > 1
+                _check_id(incoming.id, is_new=incoming.id not in known, is_repeated=is_repeated)
+                _check_name(incoming.name)
+                if subject := incoming.lti_subject:
+                    _check_identifier(
+                        "lti_subject", subject, MAX_ID_LENGTH, is_repeated=subjects[subject] > 1
+                    )
 
 
-def _create(course: Course, snapshot: Snapshot, new: Sequence[SentLearner], actor: User | None) -> None:
-    """Create the learners with their accounts, marks and pins.
+def _check_id(id: str, *, is_new: bool, is_repeated: bool) -> None:
+    _check_identifier("id", id, MAX_CODE_LENGTH, is_repeated=is_repeated)
+    if is_new and id.startswith(OWN_ID_PREFIX):
+        raise _invalid("id", f"must not start with “{OWN_ID_PREFIX}”.")
+
+
+def _check_identifier(field: str, text: str, max_length: int, *, is_repeated: bool) -> None:
+    if not 0 < len(text) <= max_length:
+        raise _invalid(field, f"must have 1 to {max_length} characters.")
+    if not text.isprintable() or text != text.strip():
+        raise _invalid(field, "must be one line, with no space at either end.")
+    if is_repeated:
+        raise _invalid(field, "is sent twice.")
+
+
+def _check_name(name: str) -> None:
+    if len(name) > MAX_NAME_LENGTH:
+        raise _invalid("name", f"may have at most {MAX_NAME_LENGTH} characters.")
+    if not is_one_line(name):
+        raise _invalid("name", "must be one line of text.")
+
+
+def _invalid(field: str, cause: str) -> InvalidInput:
+    return InvalidInput(Finding("error", f"“{field}” {cause}", kind="invalid_field", field=field))
+
+
+def _create(
+    course: Course, snapshot: Snapshot, new: Sequence[SentLearner], actor: User | None
+) -> dict[str, Learner]:
+    """Create the learners with their accounts, marks and pins, and return them by id.
 
     It makes no query for each learner, since the workers stand idle until a class's request has ended.
     """
-    users = User.objects.bulk_create(_placeholder(incoming) for incoming in new)
+    users = User.objects.bulk_create(new_placeholder(incoming.name or incoming.id) for incoming in new)
     learners = Learner.objects.bulk_create(
-        Learner(course=course, user=user, lms_id=incoming.id, **columns_for(incoming.state))
+        Learner(
+            course=course,
+            user=user,
+            lms_id=incoming.id,
+            lti_subject=incoming.lti_subject or "",
+            **columns_for(incoming.state),
+        )
         for incoming, user in zip(new, users, strict=True)
     )
     ids = snapshot.unit_ids
@@ -184,20 +227,27 @@ def _create(course: Course, snapshot: Snapshot, new: Sequence[SentLearner], acto
     Mark.objects.bulk_create(marks, batch_size=5000)
     Pin.objects.bulk_create(pins)
     UnitExtension.objects.bulk_create(extensions, batch_size=5000)
-
-
-def _placeholder(sent: SentLearner) -> User:
-    """Return an unsaved account for this course alone, so that one id can never stand for two people."""
-    name = sent.name or sent.id[:MAX_NAME_LENGTH]
-    return User(username=f"lms-{secrets.token_hex(10)}", first_name=name, password=make_password(None))
+    for learner, incoming in zip(learners, new, strict=True):
+        done = incoming.state.done
+        if done and CourseProgress(snapshot.curriculum, done).is_complete:
+            record_progress_event(learner)
+    return {learner.lms_id: learner for learner in learners}
 
 
 def _write_name(learner: Learner, name: str) -> bool:
-    """Rename an account that the API made, and return whether it changed. Owners name the other accounts."""
+    """Save the API's name for a learner with an API id, and return whether it changed.
+
+    Only a placeholder is renamed. A real account is named by its owner or by the LMS.
+    """
     if not (name and learner.lms_id):
         return False
-    account = User.objects.filter(pk=learner.user_id or 0)
-    return bool(account.exclude(first_name=name).update(first_name=name, last_name=""))
+    account = placeholders().filter(pk=learner.user_id or 0).first()
+    if account is None:
+        return bool(Learner.objects.filter(pk=learner.pk).exclude(sent_name=name).update(sent_name=name))
+    if account.first_name == name:
+        return False
+    User.objects.filter(pk=account.pk).update(first_name=name, last_name="")
+    return True
 
 
 def _write(locked: Learner, snapshot: Snapshot, sent: SentLearner, actor: User | None) -> bool:

@@ -8,6 +8,7 @@ from django.utils import timezone
 from courses.models import Course, Identity, LmsCourse, Platform
 from courses.models.lti import MAX_ID_LENGTH
 from courses.services.authoring.courses import check_code_is_free
+from courses.services.enrolment.identity.lti_subjects import claim_learners
 from courses.services.enrolment.learners import enrol
 from courses.services.locks import lock_course
 from courses.services.student.self_service import plan_if_never_planned
@@ -106,6 +107,7 @@ def _admit(lms_course: LmsCourse, locked: Course, identity: Identity, launch: La
     user, now = identity.user, timezone.now()
     changes: dict[str, object] = {"launched_at": now}
     if launch.role == "student":
+        claim_learners(locked, [identity])
         is_joining = bool(enrol(locked, [user]))
         learner = locked.learners.get(user=user)
         plan_if_never_planned(learner)

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from courses.models import Course, LmsCourse, Membership
 from courses.services.accounts.users import working_instructors
+from courses.services.enrolment.identity.lti_subjects import claim_learners
 from courses.services.enrolment.learners import enrol, unenrol
 from courses.services.locks import lock_class, lock_course
 from sequencer.curriculum.findings import InvalidInput
@@ -91,6 +92,7 @@ def _apply(lms_course: LmsCourse, course: Course, members: list[Member], read_at
     students = [member for member in members if member.role == "student"]
     identities = identities_of(lms_course.platform.issuer, students).values()
     lock_class(course.pk)
+    claim_learners(course, identities)
     joined = enrol(course, [identity.user for identity in identities])
     learner_ids = dict(course.learners.values_list("user", "pk"))
     now = timezone.now()

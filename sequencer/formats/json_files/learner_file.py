@@ -11,6 +11,8 @@ from .json_data import load_json, validated
 from .models import FileModel, model_fields
 
 LearnerFileModel = create_model("LearnerFile", __base__=FileModel, **model_fields(Learner))
+# The API adds these to a learner. They say who it is, so a saved answer is still a learner file.
+_IDENTITY_KEYS = ("username", "lti_subject")
 
 
 def read_learner(data: bytes) -> Learner:
@@ -20,6 +22,8 @@ def read_learner(data: bytes) -> Learner:
 
 def learner_from_data(data: object) -> Learner:
     """Build a learner from JSON data. A known key that is null, or empty text, counts as left out."""
+    if isinstance(data, dict):
+        data = {key: value for key, value in data.items() if key not in _IDENTITY_KEYS}
     return value_from_data(Learner, validated(LearnerFileModel, data, "The learner").given())
 
 

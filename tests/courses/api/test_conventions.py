@@ -165,3 +165,22 @@ def test_a_file_that_breaks_off_removes_no_unit(web):
     response = web.client.put(f"{web.base}file/", whole, "text/csv", **cut)
     assert "broke off" in refusal(response, 400)["detail"]
     assert web.read() == before
+
+
+@pytest.mark.parametrize(
+    ("address", "body"),
+    [
+        ("courses/new/", {"units": [{"code": "a"}]}),
+        ("courses/new/file/", b"code\na\n"),
+        ("courses/web/units/new/", {}),
+        ("courses/web/groups/new/", {"kind": "ordered"}),
+        ("courses/web/learners/new/", {}),
+        ("courses/web/learners/s/completions/git/", None),
+        ("courses/web/learners/s/waivers/git/", None),
+    ],
+)
+def test_if_none_match_creates_and_never_overwrites(api, web, address, body):
+    web.put("learners/s/", {})
+    assert api.put(address, body, If_None_Match="*").status_code == 201
+    assert "exists" in refusal(api.put(address, body, If_None_Match="*"), 412)["detail"]
+    assert api.put(address, body, If_None_Match='"another"').status_code == 200

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from courses.api import files
+from courses.api import files, learner_bodies
 from courses.services.accounts.api_keys import create_api_key
 from sequencer.curriculum.comfort import Comfort
 from sequencer.curriculum.course import Curriculum
@@ -98,5 +98,5 @@ def test_the_schema_names_every_key_of_the_course_file(described, value, extra):
 
 def test_the_schema_names_every_key_of_a_learner_and_a_plan(web, live_learner):
     learner = f"learners/{live_learner.public_id}/"
-    assert set(web.read(learner)) <= set(files.LearnerFile.model_fields)
+    assert set(web.read(learner)) <= set(learner_bodies.LearnerFile.model_fields)
     assert set(web.read(f"{learner}path/")) == {*files.Plan.model_fields, "version"}

@@ -1,0 +1,1 @@
+"""Who a learner is to other systems: their API id, their placeholder account and their LTI subject."""
