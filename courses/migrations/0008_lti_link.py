@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0006_encrypted_secrets_and_audit_trail"),
+        ("courses", "0007_service_tokens_and_following"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
