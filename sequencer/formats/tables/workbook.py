@@ -28,6 +28,8 @@ _STREAMED = frozenset(("c", "v", "f", "is", "t", "si", "row"))
 _XML_START = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*<")
 _ESCAPE = re.compile("_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
 _LINK_FORMULA = re.compile(r'HYPERLINK\("([^"]+)" ?[,;)]', re.IGNORECASE)
+# A percent sign in quotes, or after a backslash, is only a label.
+_PERCENT_FORMAT = re.compile(r"[0#](?:\\?\s)?%")
 _COLUMN_RANGE = re.compile(r"([A-Z]{1,3})([0-9]{1,7}):\1([0-9]{1,7})")
 
 
@@ -194,6 +196,8 @@ def _cell_text(cell: Any) -> str:
         if seconds or minutes < 60:
             return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
         return f"{minutes // 60}:{minutes % 60:02}"
+    if type(value) in (int, float) and _PERCENT_FORMAT.search(cell.number_format or ""):
+        return f"{100 * value:.12g}%"  # The workbook stores 85% as 0.85.
     if type(value) in (int, float) and value == int(value):
         # A format such as "000" shows 7 as 007, which may be a unit's code.
         number_format = cell.number_format or ""

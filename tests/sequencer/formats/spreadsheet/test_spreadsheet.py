@@ -212,6 +212,15 @@ def test_a_workbook_keeps_what_its_cells_show():
     assert "No column" in str(refusal(workbook(*rows, change=change), sheet="read me"))
 
 
+@pytest.mark.parametrize(("shown_as", "stored"), [("0%", 0.57), ("0.0 %", 0.57), ('0"%"', 57)])
+def test_a_percentage_in_a_workbook_is_read_as_it_is_shown(shown_as, stored):
+    def change(sheet):
+        sheet["B2"].number_format = shown_as
+
+    file = read(workbook(["code", "pass_mark"], ["quiz", stored], change=change))
+    assert file.curriculum.units[0].pass_mark == 57
+
+
 def test_a_table_of_anything_can_be_read():
     table = read_table(b"email;name\r\n\r\nada@example.org; King, Ada \r\n")
     assert [tuple(row) for row in table.rows] == [
