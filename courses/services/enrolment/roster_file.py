@@ -12,8 +12,8 @@ MAX_STUDENTS = 5_000
 _TITLE_ROWS = 20
 _SHEETS = 5
 
-# For each field, the headers that stand for it, best first, as `_folded` leaves them.
-_HEADERS = {
+# For each field, the headers that stand for it, best first, as `folded_header` leaves them.
+PERSON_HEADERS = {
     "username": "username login loginid sisloginid userlogin netid user userid usuario nombredeusuario "
     "benutzername anmeldename identifiant nomdutilisateur gebruikersnaam nomedeusuario nomeutente "
     "iddeiniciodesesiondesis iddeiniciodesesion",
@@ -29,7 +29,7 @@ _HEADERS = {
     "papeis ruoli",
 }
 # An LMS's ids for a student. They serve as usernames only in a list that has nothing better.
-_ID_HEADERS = ("orgdefinedid", "sisuserid", "idnumber", "studentid", "studentnumber")
+ID_HEADERS = ("orgdefinedid", "sisuserid", "idnumber", "studentid", "studentnumber")
 _STUDENT_ROLE = re.compile(
     r"(?<!test )(?<!demo )(?:student|learner|estudiante|alumn[oa]|[eé]tudiant|teilnehmer|studierende)"
     r"(?!view| view| assistant)",
@@ -93,7 +93,7 @@ def read_roster(source: bytes | BinaryIO, *, encoding: str | None = None) -> Ros
         if columns := _columns(header):
             rows = [row for row in table.rows[place + 1 :] if row.cells != header.cells]
             entries, non_students = _students_in(rows, columns)
-            if "username" in columns and _folded(header.cells[columns["username"]]) in _ID_HEADERS:
+            if "username" in columns and folded_header(header.cells[columns["username"]]) in ID_HEADERS:
                 id_column = header.cells[columns["username"]]
             ignored = [cell for at, cell in enumerate(header.cells) if cell and at not in columns.values()]
             break
@@ -131,13 +131,13 @@ def _table_of_people(source: bytes | BinaryIO, encoding: str | None) -> Table:
     return table
 
 
-def _folded(header: str) -> str:
+def folded_header(header: str) -> str:
     """Reduce a header to its lower-case letters and digits, without accents or anything in brackets."""
     plain = unicodedata.normalize("NFKD", re.sub(r"\(.*\)", "", header[:100]).casefold())
     return "".join(filter(str.isalnum, plain))
 
 
-def _tidy(cell: str) -> str:
+def tidy_cell(cell: str) -> str:
     """Remove invisible characters and extra spaces. A filler such as "-" or "n/a" becomes empty."""
     visible = "".join(character for character in cell if character not in _INVISIBLE)
     text = " ".join(unicodedata.normalize("NFC", visible).split())
@@ -146,9 +146,9 @@ def _tidy(cell: str) -> str:
 
 def _columns(row: Row) -> dict[str, int]:
     """Return the column of each field, or an empty dict if this row is not a header."""
-    folded = [_folded(cell) for cell in row.cells]
+    folded = [folded_header(cell) for cell in row.cells]
     columns = {}
-    for field, headers in _HEADERS.items():
+    for field, headers in PERSON_HEADERS.items():
         found = [header for header in headers.split() if header in folded]
         if found:
             columns[field] = folded.index(found[0])
@@ -156,7 +156,7 @@ def _columns(row: Row) -> dict[str, int]:
     if "name" in columns and len(halves) == 1:
         # Beside one half of a name, "Name" is the other half.
         columns["last_name" if "first_name" in halves else "first_name"] = columns.pop("name")
-    ids = [header for header in _ID_HEADERS if header in folded]
+    ids = [header for header in ID_HEADERS if header in folded]
     if ids and not columns.keys() & {"username", "email"} and columns.keys() & {"name", "last_name"}:
         columns["username"] = folded.index(ids[0])
     is_header = columns.keys() & {"username", "email"} and not any("@" in cell for cell in row.cells)
@@ -170,12 +170,12 @@ def _students_in(
     students, others = [], []
     for row in rows:
         entry = _under_headers(row, columns)
-        role = _tidy(row.at(columns["role"]))[:200] if "role" in columns else ""
+        role = tidy_cell(row.at(columns["role"]))[:200] if "role" in columns else ""
         if _is_about_grades(row, entry):
             continue
         if _STAFF_ROLE.search(role) and not _STUDENT_ROLE.search(role):
             others.append(NonStudent(entry, role))
-        elif _is_test_student(entry):
+        elif is_test_student(entry):
             others.append(NonStudent(entry))
         else:
             students.append(entry)
@@ -186,14 +186,14 @@ def _is_about_grades(row: Row, entry: RosterEntry) -> bool:
     """Tell whether a row is blank, or one such as "Points Possible" that a gradebook starts with."""
     if entry.username or entry.email:
         return False
-    words = {_folded(cell) for cell in row.cells if _tidy(cell)}
+    words = {folded_header(cell) for cell in row.cells if tidy_cell(cell)}
     return bool(words & {"pointspossible", "puntosposibles", "pointspossibles"}) or words <= {
         "manualposting",
         "muted",
     }
 
 
-def _is_test_student(entry: RosterEntry) -> bool:
+def is_test_student(entry: RosterEntry) -> bool:
     """Tell whether an LMS made this account. A name alone decides only where there is no mail address."""
     has_test_name = (entry.first_name.casefold(), entry.last_name.casefold()) in _TEST_NAMES
     if entry.username.endswith("_previewuser"):
@@ -206,17 +206,19 @@ def _is_test_student(entry: RosterEntry) -> bool:
 
 def _under_headers(row: Row, columns: Mapping[str, int]) -> RosterEntry:
     """Read one person from a row whose columns are known."""
-    cells = {field: _tidy(row.at(columns[field])) if field in columns else "" for field in _HEADERS}
+    cells = {field: tidy_cell(row.at(columns[field])) if field in columns else "" for field in PERSON_HEADERS}
     if cells["first_name"] and "last_name" not in columns:
         cells["name"], cells["first_name"] = cells["first_name"], ""
     names = cells["first_name"], cells["last_name"]
     first, last = names if any(names) else split_name(cells["name"])
-    return RosterEntry(row.number, _username(cells["username"]), _address(cells["email"]), first, last)
+    return RosterEntry(
+        row.number, bare_username(cells["username"]), bare_address(cells["email"]), first, last
+    )
 
 
 def _without_headers(row: Row) -> Iterator[RosterEntry]:
     """Read the people in a row of a list without headers, telling each cell's meaning from its form."""
-    cells = [cell for cell in map(_tidy, row.cells) if cell]
+    cells = [cell for cell in map(tidy_cell, row.cells) if cell]
     if any("<" in cell and "@" in cell for cell in cells):  # A mail's recipients, cut up at their commas.
         cells = [", ".join(cell for cell in cells if not cell.isdigit())]
     others = [cell for cell in cells if "@" not in cell]
@@ -227,14 +229,14 @@ def _without_headers(row: Row) -> Iterator[RosterEntry]:
     if cells and not addressed:
         is_username = len(cells) == 1 and " " not in cells[0]
         if is_username:
-            yield RosterEntry(row.number, _username(cells[0]))
+            yield RosterEntry(row.number, bare_username(cells[0]))
         else:
             yield RosterEntry(row.number, "", "", *cells[:2])
     for name, address in addressed:
         # Beside a lone address, one or two other cells are its owner's name, unless they hold digits.
         if len(addressed) == 1 and not name and len(others) <= 2:
             name = " ".join(cell for cell in others if not any(map(str.isdigit, cell)))
-        yield RosterEntry(row.number, "", _address(address), *split_name(name))
+        yield RosterEntry(row.number, "", bare_address(address), *split_name(name))
 
 
 def _people_in(cell: str) -> list[tuple[str, str]]:
@@ -253,12 +255,12 @@ def _people_in(cell: str) -> list[tuple[str, str]]:
     return people + _people_in(rest.replace("<", " "))
 
 
-def _address(cell: str) -> str:
+def bare_address(cell: str) -> str:
     """Return the bare mail address, without a name, angle brackets or "mailto:"."""
     return cell.rpartition("<")[2].removesuffix(">").removeprefix("mailto:").strip()
 
 
-def _username(cell: str) -> str:
+def bare_username(cell: str) -> str:
     """Return the username, without Brightspace's "#" or the ".0" that a spreadsheet adds to a number."""
     cell = cell.removeprefix("#")
     spoilt = _NUMBER_FROM_EXCEL.fullmatch(cell)
