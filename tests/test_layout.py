@@ -14,7 +14,7 @@ MODULES = [
     if "migrations" not in file.parts
 ]
 # Django's name for a command, tables beside the values they store, and names that the API's schema fixes.
-MAY_REPEAT = {"Command", "Unit", "Group", "Learner", "Finding", "Metrics", "Problem"}
+MAY_REPEAT = {"Command", "Unit", "Group", "Learner", "Result", "Finding", "Metrics", "Problem"}
 
 
 def test_no_folder_has_more_than_fifteen_modules():

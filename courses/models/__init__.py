@@ -7,6 +7,7 @@ from .integration import ApiKey, Delivery, Event, Webhook
 from .learner import Learner, Mark, Pin, UnitExtension
 from .lti import Identity, Invitation, LmsCourse, Membership, Platform, SigningKey, SpentNonce
 from .path import Path, StoredPlan
+from .result import Result, Retraction
 from .run import Batch, Run, Worker
 from .upload import ImportMemory, Upload
 
@@ -31,6 +32,8 @@ __all__ = [
     "Path",
     "Pin",
     "Platform",
+    "Result",
+    "Retraction",
     "Run",
     "ServiceToken",
     "SigningKey",

@@ -35,6 +35,10 @@ class Course(models.Model):
     study_days = models.JSONField(default=working_days)
     self_marking = models.BooleanField(default=True)
 
+    # "I already know this" waits for an instructor where students may not mark the unit.
+    # It is off only in courses that are older than this rule.
+    confirms_unmarkable = models.BooleanField(default=True)
+
     instructors = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="courses_taught")
     join_token = models.CharField(max_length=64, null=True, blank=True, unique=True)
     created_at = models.DateTimeField(auto_now_add=True)

@@ -39,6 +39,7 @@ class Event(models.TextChoices):
     PATH_WAITING = "path.waiting", _("A path waits for review")
     RUN_FAILED = "run.failed", _("A run fails")
     COURSE_COMPLETED = "course.completed", _("A student completes the course")
+    RESULT_RECORDED = "result.recorded", _("A result is recorded")
 
 
 class Webhook(models.Model):

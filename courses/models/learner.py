@@ -3,6 +3,7 @@
 from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
+from django.utils import timezone
 from django.utils.translation import gettext
 
 from sequencer.curriculum.limits import MAX_CODE_LENGTH
@@ -107,7 +108,9 @@ class Mark(models.Model):
     learner = models.ForeignKey(Learner, models.CASCADE, related_name="marks")
     unit = models.ForeignKey(Unit, models.RESTRICT, related_name="marks")
     kind = models.CharField(max_length=10, choices=Kind)
-    created_at = models.DateTimeField(auto_now_add=True)
+    # Only results earned it: it dates from the pass, and goes when they no longer do.
+    is_derived = models.BooleanField(default=False)
+    created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["learner", "unit", "kind"], name="marked_once")]

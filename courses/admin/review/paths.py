@@ -16,7 +16,7 @@ from courses.services.review.path_reports import changes_of, default_order, last
 from courses.services.review.queue import Queue, sharing_order_with
 from courses.services.runs.scheduling import request_path
 from courses.services.store.curricula import snapshot_of
-from courses.services.store.learner_state import learner_state_of
+from courses.services.store.learner_state import settled_state_of
 from courses.services.store.plans import load_plan
 from sequencer.curriculum.findings import InvalidInput
 
@@ -147,7 +147,7 @@ def _render_path(request: Request, path: Path, form: NoteForm) -> HttpResponse:
     learner, course = path.learner, path.learner.course
     snapshot = snapshot_of(course)
     plan = load_plan(path.plan, snapshot)
-    learner_state = learner_state_of(learner, snapshot)
+    learner_state = settled_state_of(learner, snapshot)
     changes = changes_of(path, plan, learner_state, snapshot)
     reference = None if learner.is_default else default_order(snapshot)
     sheet = PlanSheet(snapshot, plan, learner_state, changes.changes, reference)

@@ -7,8 +7,9 @@ from datetime import date, timedelta
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from courses.models import Batch, Course, Learner, Mark, Path
+from courses.models import Batch, Course, Learner, Mark, Path, Result
 from courses.services.enrolment.identity.placeholders import delete_placeholders
+from courses.services.enrolment.outcomes import derive_class_progress
 from courses.services.errors import Conflict, ProgressAtStake
 from courses.services.locks import lock_class, lock_course, lock_instructors
 from courses.services.runs.scheduling import is_live, queue_batch
@@ -73,6 +74,10 @@ def edit_course(
     if not discard_progress:
         _check_no_progress_is_lost(before, after, renames)
     write_curriculum(course, after, renames)
+    if _rules_for_results(before.curriculum) != _rules_for_results(after):
+        for learner in learners:
+            learner.course = course
+        derive_class_progress(learners)
     if is_live(course) and not snapshot_of(course).errors:
         queue_batch(course, learners, Batch.Cause.EDIT, actor=actor)
     return course
@@ -132,10 +137,21 @@ def _check(curriculum: Curriculum, *, draft: bool) -> None:
         raise InvalidInput(*errors)
 
 
+def _rules_for_results(curriculum: Curriculum) -> set[tuple[object, ...]]:
+    """Return the parts of a course that decide what a result earns."""
+    return {
+        (unit.code, unit.pass_mark, unit.tests_out, unit.hidden)
+        for unit in curriculum.units
+        if unit.pass_mark is not None or unit.tests_out or unit.hidden
+    }
+
+
 def _check_no_progress_is_lost(before: Snapshot, after: Curriculum, renames: Mapping[str, str]) -> None:
     """Raise `ProgressAtStake` if the edit removes a unit on which a student has progress."""
     gone = [pk for code, pk in before.unit_ids.items() if renames.get(code, code) not in after.unit_by_code]
     marked = set(Mark.objects.filter(unit__in=gone, kind__in=Mark.PROGRESS).values_list("unit", flat=True))
+    standing = Result.objects.filter(unit__in=gone).counted()
+    marked.update(standing.values_list("unit", flat=True))
     codes = tuple(before.unit_codes[pk] for pk in gone if pk in marked)
     if codes:
         message = f"Students have progress on units that this would remove: {', '.join(codes)}."

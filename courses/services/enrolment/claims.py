@@ -29,7 +29,13 @@ def decide_claims(course: Course, claim_ids: Iterable[int], *, accept: bool) -> 
     asked.delete()
     kind = Mark.Kind.KNOWN if accept else Mark.Kind.DECLINED
     answers = (Mark(learner_id=learner, unit_id=unit, kind=kind) for learner, unit in claims)
-    Mark.objects.bulk_create(answers, ignore_conflicts=True)
+    # A unit that is tested out already stays known, even if that result is taken back.
+    Mark.objects.bulk_create(
+        answers,
+        update_conflicts=True,
+        unique_fields=["learner", "unit", "kind"],
+        update_fields=["is_derived"],
+    )
     if accept:
         for learner in learners:
             record_progress_event(learner)

@@ -19,7 +19,9 @@ from .learners import without_waived, write_learner_state
 def answers_of(learner: Learner, snapshot: Snapshot) -> values.Learner:
     """Return what "About me" holds of the learner state: no completions, waivers, open claims or pins."""
     known = marks_of(learner, snapshot)[Mark.Kind.KNOWN]
-    return replace(learner_state_of(learner, snapshot), known=known, completed=(), pins=(), as_of=None)
+    return replace(
+        learner_state_of(learner, snapshot), known=known, completed=(), pins=(), results=(), as_of=None
+    )
 
 
 @transaction.atomic

@@ -13,10 +13,12 @@ from courses.services.paths.versions import withdraw_proposal
 from courses.services.runs.scheduling import cancel_runs, is_live, queue_batch, refresh_path
 from courses.services.store.breaks import breaks_to_column
 from courses.services.store.curricula import Snapshot, snapshot_of
-from courses.services.store.learner_state import marks_of
+from courses.services.store.learner_state import PASSED, marks_of
 from courses.services.webhooks.events import record_progress_event
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.fields.field_types import WEEKDAYS
+
+from .outcomes import derive_progress
 
 # Changes to these need no new plan.
 _NOT_PLANNED_FOR = {Mark.Kind.CLAIMED, Mark.Kind.DECLINED}
@@ -112,6 +114,8 @@ def write_learner_state(
     """
     snapshot = snapshot_of(locked.course)
     wanted_marks = {**progress, Mark.Kind.GOAL: set(wanted.goals), Mark.Kind.PICK: set(wanted.picks)}
+    if Mark.Kind.COMPLETED in wanted_marks:  # Only taking its result back undoes a pass.
+        wanted_marks[Mark.Kind.COMPLETED] = wanted_marks[Mark.Kind.COMPLETED] | set(marks[PASSED])
     changed: set[str] = {kind for kind, codes in wanted_marks.items() if codes != set(marks[kind])}
     for kind, codes in wanted_marks.items():
         if kind in changed:
@@ -122,10 +126,12 @@ def write_learner_state(
         Learner.objects.filter(pk=locked.pk).update(**columns)
     changed.update(columns)
 
-    is_reopened = not progress.get(Mark.Kind.COMPLETED, set()).issuperset(marks[Mark.Kind.COMPLETED])
+    is_reopened = not wanted_marks.get(Mark.Kind.COMPLETED, set()).issuperset(marks[Mark.Kind.COMPLETED])
     if changed - _KEEP_THE_ORDER or (Mark.Kind.COMPLETED in changed and is_reopened):
         outdate_paths(locked)
     if changed & set(Mark.DONE):
+        if locked.results.exists():  # A tick that is gone may have stood in for a result's mark.
+            derive_progress([locked])
         record_progress_event(locked)
     return changed
 
@@ -151,7 +157,8 @@ def outdate_paths(locked: Learner) -> None:
 
 
 def _replace_marks(learner: Learner, snapshot: Snapshot, kind: str, old: set[str], new: set[str]) -> None:
-    learner.marks.filter(kind=kind, unit__in=[snapshot.unit_ids[code] for code in old - new]).delete()
+    # A unit that is new to the list may have a derived mark, which gives way.
+    learner.marks.filter(kind=kind, unit__in=[snapshot.unit_ids[code] for code in old ^ new]).delete()
     Mark.objects.bulk_create(
         Mark(learner=learner, kind=kind, unit_id=snapshot.unit_ids[code]) for code in new - old
     )

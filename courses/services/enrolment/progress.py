@@ -1,14 +1,16 @@
 """Completes, reopens and waives units, and queues a new path. A repeat changes nothing, and returns False."""
 
+from django.contrib.auth.models import User
 from django.db import transaction
 
-from courses.models import Learner, Mark
+from courses.models import Learner, Mark, Result
 from courses.services.locks import lock_learner
 from courses.services.runs.scheduling import refresh_path
 from courses.services.store.curricula import snapshot_of
 from courses.services.webhooks.events import record_progress_event
 
 from .learners import outdate_paths
+from .results import take_back_results
 
 
 def complete_unit(learner: Learner, code: str) -> bool:
@@ -16,9 +18,19 @@ def complete_unit(learner: Learner, code: str) -> bool:
     return _set_mark(learner, code, Mark.Kind.COMPLETED, present=True)
 
 
-def reopen_unit(learner: Learner, code: str) -> bool:
-    """Take a completion back. Return whether there was one."""
-    return _set_mark(learner, code, Mark.Kind.COMPLETED, present=False)
+@transaction.atomic
+def reopen_unit(
+    learner: Learner, code: str, *, source: Result.Source = Result.Source.API, actor: User | None = None
+) -> bool:
+    """Take a completion back, with any passes of the unit. Return whether there was one.
+
+    `source` and `actor` say who takes the passes back.
+    """
+    learner = lock_learner(learner)
+    unit_id = snapshot_of(learner.course).unit_id(code)
+    passes = learner.results.filter(unit=unit_id, outcome=Result.Outcome.PASSED).values_list("pk", flat=True)
+    taken_back = take_back_results(learner.course, passes, source=source, actor=actor)
+    return _set_mark(learner, code, Mark.Kind.COMPLETED, present=False) or taken_back > 0
 
 
 def waive_unit(learner: Learner, code: str) -> bool:
@@ -37,6 +49,8 @@ def _set_mark(learner: Learner, code: str, kind: Mark.Kind, *, present: bool) ->
     learner = lock_learner(learner)
     unit_id = snapshot_of(learner.course).unit_id(code)
     mark = learner.marks.filter(unit=unit_id, kind=kind)
+    if present:
+        mark.update(is_derived=False)  # From now on it stands, even without the result that earned it.
     if mark.exists() == present:
         return False
     if present:

@@ -5,7 +5,7 @@ from datetime import date
 
 from courses.models import Learner, StoredPlan
 from courses.services.store.curricula import snapshot_of
-from courses.services.store.learner_state import learner_state_of
+from courses.services.store.learner_state import settled_state_of
 from courses.services.store.plans import load_outline
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.course import Curriculum
@@ -24,7 +24,7 @@ def projection_of(learner: Learner) -> Projection:
     return project(
         learner,
         snapshot.curriculum,
-        learner_state_of(learner, snapshot),
+        settled_state_of(learner, snapshot),
         learner.course.today(),
         load_outline(path.plan, snapshot) if path else {},
         pace_from_ends=path.plan.pace_from_ends if path else None,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from courses.models import Batch, Course, Learner, Path, Run
 from courses.services.store.curricula import Snapshot, snapshot_of
-from courses.services.store.learner_state import completed_today, learner_state_of
+from courses.services.store.learner_state import completed_today, settled_state_of
 from courses.services.store.plans import load_outline, load_plan
 from courses.services.webhooks.events import record_progress_event
 from sequencer.curriculum import learner as values
@@ -213,7 +213,7 @@ def _says_the_same(old: Plan, new: Plan) -> bool:
 
 def _read_context(run: Run, learner: Learner, on_progress: Callable[[float], None]) -> _Context:
     snapshot = snapshot_of(learner.course)
-    state = learner_state_of(learner, snapshot)
+    state = settled_state_of(learner, snapshot)
     # Read before the paths themselves, so that a review in between makes `still_holds` fail.
     revisions = _revisions_of(learner)
     shown_path = versions.shown_path(learner) if revisions.paths.shown else None

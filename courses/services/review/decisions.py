@@ -15,7 +15,7 @@ from courses.services.paths import versions
 from courses.services.paths.baseline import accept_finish
 from courses.services.runs.scheduling import refresh_path, request_path
 from courses.services.store.curricula import Snapshot, snapshot_of
-from courses.services.store.learner_state import learner_state_of
+from courses.services.store.learner_state import settled_state_of
 from courses.services.store.plans import key_of, load_outline, load_plan, store_plan
 from sequencer import planning
 from sequencer.curriculum import learner as values
@@ -81,7 +81,7 @@ def _lock_waiting(path_ids: set[int]) -> Iterator[Path]:
 def faults_of(path: Path) -> tuple[Finding, ...]:
     """Return the rules that the rest of this path would break for its learner today. Empty if it is valid."""
     snapshot = snapshot_of(path.learner.course)
-    learner_state = learner_state_of(path.learner, snapshot)
+    learner_state = settled_state_of(path.learner, snapshot)
     return planning.violations(
         snapshot.curriculum, learner_state, _remaining_order(path, snapshot, learner_state)
     )
@@ -98,7 +98,7 @@ def restore_path(old: Path, *, actor: User | None, note: str = "") -> Path:
         raise InvalidInput(f"Version {old.version} is no longer valid.", *faults)
 
     snapshot = snapshot_of(learner.course)
-    learner_state = learner_state_of(learner, snapshot)
+    learner_state = settled_state_of(learner, snapshot)
     plan = load_plan(old.plan, snapshot)
     rest = set(_remaining_order(old, snapshot, learner_state))
     # With no basis, the next re-plan keeps this order whatever the wishes were when it was made.
@@ -127,7 +127,7 @@ def move_step(path: Path, code: str, *, before: str | None, actor: User | None) 
     if latest is None or latest.pk != path.pk or latest.is_stale:
         raise Conflict("This path is no longer the newest. Open the newest one, and move the unit there.")
     snapshot = snapshot_of(learner.course)
-    learner_state = learner_state_of(learner, snapshot)
+    learner_state = settled_state_of(learner, snapshot)
     order = _remaining_order(latest, snapshot, learner_state)
     if code not in order or before not in (None, *order):
         raise InvalidInput("That unit is not among those left in this path.")

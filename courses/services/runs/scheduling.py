@@ -73,6 +73,16 @@ def refresh_path(
     return run
 
 
+def refresh_paths(locked: Sequence[Learner]) -> None:
+    """Do `refresh_path` for learners of one course, within the transaction that locked them."""
+    active = [learner for learner in locked if learner.is_active]
+    if not active or snapshot_of(active[0].course).errors:
+        return
+    # A whole class must not hold up someone who waits at a page.
+    priority = Run.Priority.WATCHED if len(active) == 1 else Run.Priority.NEWCOMER
+    _queue([_run_for(learner, priority=priority) for learner in active])
+
+
 def move_dates_up(learner: Learner) -> Run | None:
     """Queue a run that dates the rest of a path from today, and accepts its finish date as the baseline.
 

@@ -48,6 +48,7 @@ def write_curriculum(course: models.Course, curriculum: Curriculum, renames: Map
     course.deleted_titles = titles[-_DELETED_TITLES:]
     course.save()
     models.Mark.objects.filter(unit__in=gone_units).delete()
+    models.Result.objects.filter(unit__in=gone_units).delete()
     gone.delete()
     models.Group.objects.filter(pk__in=gone_groups).delete()
 

@@ -1,68 +1,118 @@
 """Reads a learner's rows as the engine's `Learner`."""
 
 from collections import defaultdict
-from datetime import date, datetime, time
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from django.db.models import BigIntegerField, DateField, Value
+from django.db.models import BigIntegerField, BooleanField, DateField, DateTimeField, FloatField, Value
+from django.db.models.functions import Cast
 
 from courses.models import Course, Learner, Mark
+from courses.models import Result as StoredResult
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.progress import CourseProgress
+from sequencer.curriculum.results import Result
 from sequencer.curriculum.study_time import Extension
 from sequencer.planning.dates.pace import has_pace, needs_a_day
 
 from .breaks import breaks_from_column
 from .curricula import Snapshot
 
+# Two more keys of `marks_of`, for the marks that results earned.
+PASSED = "passed"
+TESTED_OUT = "tested_out"
+
 
 def marks_of(learner: Learner, snapshot: Snapshot) -> dict[str, tuple[str, ...]]:
-    """Return the codes of the units that have each kind of mark, in the author's order, with one query."""
+    """Return the codes of the units that have each kind of mark, in the author's order, with one query.
+
+    Units that only a pre-test made known are under `TESTED_OUT`, and not among the known. Those that only
+    a pass completed are under `PASSED`, and among the completed too.
+    """
     marked: dict[str, list[str]] = defaultdict(list)
-    for unit_id, kind in learner.marks.values_list("unit", "kind"):
-        if unit_id in snapshot.unit_codes:
-            marked[kind].append(snapshot.unit_codes[unit_id])
+    for unit_id, kind, is_derived in learner.marks.values_list("unit", "kind", "is_derived"):
+        code = snapshot.unit_codes.get(unit_id)
+        if code is None:
+            continue
+        if is_derived and kind == Mark.Kind.KNOWN:
+            marked[TESTED_OUT].append(code)
+            continue
+        if is_derived:
+            marked[PASSED].append(code)
+        marked[kind].append(code)
     place = snapshot.curriculum.position.__getitem__
-    return {kind: tuple(sorted(marked[kind], key=place)) for kind in Mark.Kind.values}
+    return {kind: tuple(sorted(marked[kind], key=place)) for kind in (*Mark.Kind.values, PASSED, TESTED_OUT)}
 
 
 def course_progress_of(learner: Learner, snapshot: Snapshot) -> CourseProgress:
     """Return how far the learner is under the course's rules."""
-    done = learner.marks.filter(kind__in=Mark.DONE).values_list("unit", flat=True)
-    return CourseProgress(snapshot.curriculum, filter(None, map(snapshot.unit_codes.get, done)))
+    return course_progress_by_learner([learner], snapshot)[learner.pk]
+
+
+def course_progress_by_learner(learners: Sequence[Learner], snapshot: Snapshot) -> dict[int, CourseProgress]:
+    """Return how far each of a course's learners is, by their id, with one query."""
+    done: dict[int, list[str]] = {learner.pk: [] for learner in learners}
+    marks = Mark.objects.filter(learner__in=learners, kind__in=Mark.DONE)
+    for learner_id, unit_id in marks.values_list("learner", "unit"):
+        if unit_id in snapshot.unit_codes:
+            done[learner_id].append(snapshot.unit_codes[unit_id])
+    return {pk: CourseProgress(snapshot.curriculum, codes) for pk, codes in done.items()}
 
 
 def extensions_of(learner: Learner, snapshot: Snapshot) -> dict[str, Extension]:
     """Return the learner's own dates, by the unit's code."""
-    return _pins_and_extensions(learner, snapshot)[1]
+    return _details_of(learner, snapshot).extensions
 
 
-def _pins_and_extensions(
-    learner: Learner, snapshot: Snapshot
-) -> tuple[list[tuple[str, str]], dict[str, Extension]]:
-    """Return the learner's pins, oldest first, and their extensions. It takes one query."""
-    no_unit, no_date = Value(None, BigIntegerField()), Value(None, DateField())
-    pin_rows = learner.pins.annotate(opens=no_date, due=no_date)
-    extension_rows = learner.extensions.annotate(later=no_unit)
-    rows = pin_rows.values_list("id", "earlier", "later", "opens", "due").union(
-        extension_rows.values_list("id", "unit", "later", "opens", "due"), all=True
+class _Details(NamedTuple):
+    """A learner's pins and results, oldest first, and their extensions."""
+
+    pins: tuple[tuple[str, str], ...]
+    extensions: dict[str, Extension]
+    results: tuple[Result, ...]
+
+
+def _details_of(learner: Learner, snapshot: Snapshot) -> _Details:
+    """Read the learner's pins, extensions and counted results. Every run does, so it takes one query."""
+    # PostgreSQL unites two parts at a time, and takes a NULL without a type for text.
+    no_unit = {"later": Cast(Value(None), BigIntegerField())}
+    no_dates = dict.fromkeys(["opens", "due"], Cast(Value(None), DateField()))
+    no_result = {
+        "score": Cast(Value(None), FloatField()),
+        "passed": Cast(Value(None), BooleanField()),
+        "at": Cast(Value(None), DateTimeField()),
+    }
+    columns = ("later", "opens", "due", "score", "passed", "at")
+    result_rows = learner.results.filter(outcome__in=StoredResult.COUNTED).annotate(**no_unit, **no_dates)
+    rows = result_rows.values_list("id", "unit", *columns).union(
+        learner.pins.annotate(**no_dates, **no_result).values_list("id", "earlier", *columns),
+        learner.extensions.annotate(**no_unit, **no_result).values_list("id", "unit", *columns),
+        all=True,
     )
     codes = snapshot.unit_codes
-    pins = []
-    extensions: dict[str, Extension] = {}
-    for _, unit_id, later_id, opens, due in rows.order_by("id"):
-        if unit_id in codes and later_id is None:
+    pins, extensions, results = [], {}, []
+    for _, unit_id, later_id, opens, due, score, passed, at in rows.order_by("at", "id"):
+        if unit_id not in codes:
+            continue
+        if at is not None:
+            results.append(Result(codes[unit_id], score, passed, at))
+        elif later_id is None:
             extensions[codes[unit_id]] = Extension(opens, due)
-        elif unit_id in codes and later_id in codes:
+        elif later_id in codes:
             pins.append((codes[unit_id], codes[later_id]))
-    return pins, dict(sorted(extensions.items(), key=lambda item: snapshot.curriculum.position[item[0]]))
+    in_order = sorted(extensions, key=snapshot.curriculum.position.__getitem__)
+    return _Details(tuple(pins), {code: extensions[code] for code in in_order}, tuple(results))
 
 
 def completed_today(learner: Learner, snapshot: Snapshot) -> frozenset[str]:
     """Return the codes of the units that were ticked off today, in the course's time zone."""
     course = learner.course
     midnight = datetime.combine(course.today(), time.min, ZoneInfo(course.timezone))
-    marks = learner.marks.filter(kind=Mark.Kind.COMPLETED, created_at__gte=midnight)
+    marks = learner.marks.filter(
+        kind=Mark.Kind.COMPLETED, created_at__gte=midnight, created_at__lt=midnight + timedelta(days=1)
+    )
     codes = snapshot.unit_codes
     return frozenset(codes[unit_id] for unit_id in marks.values_list("unit", flat=True) if unit_id in codes)
 
@@ -93,10 +143,11 @@ def _day_to_plan_for(learner: Learner, snapshot: Snapshot) -> date | None:
 def learner_state_of(learner: Learner, snapshot: Snapshot) -> values.Learner:
     """Return the learner as the engine takes them.
 
-    A waived unit counts as known. A claim that no instructor has confirmed does not.
+    A waived unit counts as known. A claim that no instructor has confirmed does not, and nor does a unit
+    that is tested out: `results` says that.
     """
     marks = marks_of(learner, snapshot)
-    pins, extensions = _pins_and_extensions(learner, snapshot)
+    details = _details_of(learner, snapshot)
     return values.Learner(
         known=marks[Mark.Kind.KNOWN] + marks[Mark.Kind.WAIVED],
         completed=marks[Mark.Kind.COMPLETED],
@@ -104,11 +155,17 @@ def learner_state_of(learner: Learner, snapshot: Snapshot) -> values.Learner:
         goals_only=learner.goals_only and bool(marks[Mark.Kind.GOAL]),  # The last goal may have been deleted.
         interests=learner.interests,
         picks=marks[Mark.Kind.PICK],
-        pins=tuple(pins),
+        pins=details.pins,
         start=learner.start,
         as_of=_day_to_plan_for(learner, snapshot),
         minutes_per_week=learner.minutes_per_week,
         study_days=learner.study_days,
         breaks=breaks_from_column(learner.breaks),
-        extensions=extensions,
+        extensions=details.extensions,
+        results=details.results,
     )
+
+
+def settled_state_of(learner: Learner, snapshot: Snapshot) -> values.Learner:
+    """Return the learner state to plan for and to check paths against. Its `done` includes testing out."""
+    return learner_state_of(learner, snapshot).settled(snapshot.curriculum)

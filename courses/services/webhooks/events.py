@@ -1,13 +1,14 @@
 """Records events for webhooks and LMS gradebooks, in the same transaction as the change that they report."""
 
 import json
+from collections.abc import Mapping, Sequence
 
 from django.db.models import Q
 from django.utils import timezone
 
-from courses.models import Course, Delivery, Event, Learner, Membership, Path, Run, Webhook
+from courses.models import Course, Delivery, Event, Learner, Membership, Path, Result, Run, Webhook
 from courses.services.store.curricula import snapshot_of
-from courses.services.store.learner_state import course_progress_of
+from courses.services.store.learner_state import course_progress_by_learner
 
 
 def record_path_event(path: Path) -> None:
@@ -15,7 +16,7 @@ def record_path_event(path: Path) -> None:
     event = Event.PATH_PUBLISHED if path.status == Path.Status.PUBLISHED else Event.PATH_WAITING
     _record(event, path.learner.course, path.learner, path=path.pk, version=path.version, kind=path.kind)
     if event == Event.PATH_PUBLISHED:  # An edit may have changed what the course requires.
-        _queue_score(path.learner)
+        _queue_scores([path.learner])
 
 
 def record_failure_event(run: Run, error: str) -> None:
@@ -29,35 +30,72 @@ def record_progress_event(locked: Learner) -> None:
 
     Call it after a change to what is done, or to what the course requires.
     """
-    if locked.is_default:
+    record_progress_events([locked])
+
+
+def record_progress_events(locked: Sequence[Learner]) -> None:
+    """Do `record_progress_event` for learners of one course. Only those who finish add queries."""
+    students = [learner for learner in locked if not learner.is_default]
+    if not students:
         return
-    _queue_score(locked)
-    progress = course_progress_of(locked, snapshot_of(locked.course))
-    if progress.is_complete != (locked.completed_at is not None):
-        locked.completed_at = timezone.now() if progress.is_complete else None
-        locked.save(update_fields=["completed_at"])
-        if progress.is_complete:
-            _record(Event.COURSE_COMPLETED, locked.course, locked)
+    _queue_scores(students)
+    progress = course_progress_by_learner(students, snapshot_of(students[0].course))
+    for learner in students:
+        is_complete = progress[learner.pk].is_complete
+        if is_complete != (learner.completed_at is not None):
+            learner.completed_at = timezone.now() if is_complete else None
+            learner.save(update_fields=["completed_at"])
+            if is_complete:
+                _record(Event.COURSE_COMPLETED, learner.course, learner)
 
 
-def _queue_score(learner: Learner) -> None:
-    """Mark the learner's score as due for their LMS gradebooks. It is worked out when it is sent."""
-    Membership.objects.filter(learner=learner).update(score_due_at=timezone.now(), score_failures=0)
+def record_result_events(course: Course, results: Sequence[Result]) -> None:
+    """Record that these results have just been recorded. Each comes with its learner and its unit."""
+    if not results:
+        return
+    webhooks = _webhooks_for(Event.RESULT_RECORDED, course)
+    deliveries = []
+    for result in results:
+        details = {
+            "result": result.pk,
+            "unit": result.unit.code,
+            "score": result.score,
+            "passed": result.outcome == Result.Outcome.PASSED,
+            "at": result.at.isoformat(),
+            "source": result.source,
+        }
+        deliveries += _deliveries(webhooks, Event.RESULT_RECORDED, course, result.learner, details)
+    Delivery.objects.bulk_create(deliveries, batch_size=2000)
+
+
+def _queue_scores(learners: Sequence[Learner]) -> None:
+    """Mark the learners' scores as due for their LMS gradebooks. Each is worked out when it is sent."""
+    Membership.objects.filter(learner__in=learners).update(score_due_at=timezone.now(), score_failures=0)
 
 
 def _record(event: Event, course: Course, learner: Learner, **details: object) -> None:
-    """Create a delivery for each webhook that wants the event, and whose owner still teaches the course."""
+    """Create a delivery for each webhook that wants the event."""
+    Delivery.objects.bulk_create(_deliveries(_webhooks_for(event, course), event, course, learner, details))
+
+
+def _webhooks_for(event: Event, course: Course) -> list[Webhook]:
+    """Return the webhooks that want the event, and whose owner still teaches the course."""
     webhooks = Webhook.objects.filter(
         Q(course=None) | Q(course=course),
         owner__courses_taught=course,
         owner__is_active=True,
         owner__is_staff=True,
     )
+    return [webhook for webhook in webhooks if event in webhook.events]
+
+
+def _deliveries(
+    webhooks: Sequence[Webhook], event: Event, course: Course, learner: Learner, details: Mapping[str, object]
+) -> list[Delivery]:
     now = timezone.now()
     data = {"course": course.code, "learner": learner.public_id, **details}
     payload = json.dumps({"type": event, "timestamp": now.isoformat(), "data": data})
-    Delivery.objects.bulk_create(
+    return [
         Delivery(webhook=webhook, course=course, learner=learner, event=event, payload=payload, due_at=now)
         for webhook in webhooks
-        if event in webhook.events
-    )
+    ]

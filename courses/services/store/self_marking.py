@@ -1,0 +1,66 @@
+"""Says which units students may mark as done themselves, and what completes the others."""
+
+from enum import StrEnum
+from functools import cached_property
+
+from django.db.models import Q
+
+from courses.models import Course, Result
+from sequencer.curriculum.parts import Unit
+
+from .curricula import snapshot_of
+
+
+class CompletedBy(StrEnum):
+    """What completes a unit."""
+
+    TICK = "tick"  # The student marks it as done.
+    REPORT = "report"  # The student reports whether they reached its pass mark.
+    RESULT = "result"  # A pass, recorded by an instructor or another system.
+    INSTRUCTOR = "instructor"  # An instructor or another system marks it as done.
+    LMS = "lms"  # The LMS tracks it, and reports when it is done.
+
+
+class MarkingPolicy:
+    """Who may mark each unit of one course. Make one for each request: it keeps what it has looked up."""
+
+    def __init__(self, course: Course) -> None:
+        self._course = course
+        self._snapshot = snapshot_of(course)
+
+    def completed_by(self, unit: Unit) -> CompletedBy:
+        """Return what completes the unit. Its own `self_marking` wins over everything else."""
+        has_pass_mark = unit.pass_mark is not None
+        if self.may_self_mark(unit):
+            # Only a pass tests out, and only a failure brings a remedy, so a tick would say too little.
+            if has_pass_mark or unit.tests_out or unit.remedy:
+                return CompletedBy.REPORT
+            return CompletedBy.TICK
+        if has_pass_mark:
+            return CompletedBy.RESULT
+        if unit.code in self.tracked_by_lms:
+            return CompletedBy.LMS
+        return CompletedBy.INSTRUCTOR
+
+    def may_self_mark(self, unit: Unit) -> bool:
+        """Return whether a student may tick the unit off, or report their own result for it."""
+        if unit.self_marking is not None:
+            return unit.self_marking
+        if not self._snapshot.curriculum.self_marking or unit.code in self.tracked_by_lms:
+            return False
+        return unit.pass_mark is None or not self.has_source_of_results
+
+    @cached_property
+    def tracked_by_lms(self) -> frozenset[str]:
+        """The codes of the units whose completion a connected LMS reports."""
+        return frozenset()
+
+    @cached_property
+    def has_source_of_results(self) -> bool:
+        """Whether an LMS reports results, another system has sent one, or an instructor has given a score."""
+        if self.tracked_by_lms:
+            return True
+        sent = Q(source__in=[Result.Source.API, Result.Source.XAPI, Result.Source.LMS])
+        scored = Q(source=Result.Source.INSTRUCTOR, score__isnull=False)
+        results = Result.objects.filter(sent | scored, unit__course=self._course)
+        return results.exclude(outcome=Result.Outcome.TAKEN_BACK).exists()
