@@ -16,12 +16,12 @@ from django.views.decorators.http import require_http_methods, require_safe
 from courses.display.tool_addresses import tool_addresses
 from courses.models import Platform
 from courses.services.lti import handshake, keys
-from courses.services.lti.launches import arrive
+from courses.services.lti.launches import StudentView, arrive
 from sequencer.curriculum.findings import InvalidInput
 
 from .choosing import PASSWORD_BACKEND, begin_choice
 from .framing import partition, remember_frame
-from .pages import inside_lms, refusal_page
+from .pages import inside_lms, refusal_page, student_view_page
 
 logger = logging.getLogger(__name__)
 
@@ -101,6 +101,8 @@ def launch(request: HttpRequest) -> HttpResponse:
     except InvalidInput as refusal:
         logger.info("A launch was refused: %r", str(refusal))
         return refusal_page(request, refusal, platform)
+    if isinstance(arrival, StudentView):
+        return student_view_page(request, arrival.course, platform)
 
     auth.login(request, arrival.identity.user, PASSWORD_BACKEND)
     course_id = arrival.lms_course.course_id

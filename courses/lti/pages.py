@@ -5,8 +5,12 @@ from collections.abc import Iterable
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from courses.models import Platform
+from courses.models import Course, Platform
+from courses.services.enrolment.learners import default_learner
 from courses.services.lti.platforms import origins_of
+from courses.services.paths.versions import published_path
+from courses.services.store.curricula import snapshot_of
+from courses.services.store.plans import load_outline
 
 from .framing import allow_frame
 
@@ -27,3 +31,16 @@ def refusal_page(
     """
     page = render(request, "lti/refused.html", {"cause": str(cause)}, status=status)
     return inside_lms(page, [platform] if platform else Platform.objects.filter(is_active=True))
+
+
+def student_view_page(request: HttpRequest, course: Course, platform: Platform) -> HttpResponse:
+    """Render the path that a new student gets, for a teacher who is trying the course as a student."""
+    steps = []
+    if path := published_path(default_learner(course)):
+        snapshot = snapshot_of(course)
+        for code, finish in load_outline(path.plan, snapshot).items():
+            unit = snapshot.curriculum.unit_by_code[code]
+            if not unit.hidden:
+                steps.append((unit, finish))
+    page = render(request, "lti/student_view.html", {"course": course, "steps": steps})
+    return inside_lms(page, [platform])

@@ -57,6 +57,8 @@ class Webhook(models.Model):
     is_paused = models.BooleanField(default=False)
     # A lease: one sender at a time holds the webhook, so that a slow receiver cannot occupy them all.
     held_until = models.DateTimeField(null=True)
+    # The receiver has asked for no requests before this.
+    retry_after = models.DateTimeField(null=True)
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:

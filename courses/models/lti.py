@@ -17,15 +17,19 @@ class Platform(models.Model):
 
     name = models.CharField(max_length=100)
     issuer = models.CharField(max_length=MAX_ID_LENGTH)
+    # Tells apart the schools of a hosted LMS, which share an issuer. It is "" where the issuer is one school.
+    school = models.CharField(max_length=MAX_ID_LENGTH, blank=True, default="")
     client_id = models.CharField(max_length=MAX_ID_LENGTH)
     deployment_ids = models.JSONField(default=list)
     login_url = models.CharField(max_length=MAX_URL_LENGTH)
     token_url = models.CharField(max_length=MAX_URL_LENGTH)
     key_set_url = models.CharField(max_length=MAX_URL_LENGTH)
     audience = models.CharField(max_length=MAX_URL_LENGTH, blank=True)  # of our requests for a token
-    # Where its pages are, besides the origins of `issuer` and `login_url`.
+    # Where its pages are, besides the origins of `issuer`, `school` and `login_url`.
     other_origins = models.JSONField(default=list)
     is_active = models.BooleanField(default=True)
+    # The LMS has asked for no calls to its services before this.
+    retry_after = models.DateTimeField(null=True, blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["issuer", "client_id"], name="registered_once")]
@@ -78,13 +82,16 @@ class Identity(models.Model):
     """
 
     issuer = models.CharField(max_length=MAX_ID_LENGTH)
+    school = models.CharField(max_length=MAX_ID_LENGTH, blank=True, default="")  # as in `Platform`
     subject = models.CharField(max_length=MAX_ID_LENGTH)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="identities")
     # The account was there before, and its owner tied it to this identity. The LMS does not name it.
     is_connected = models.BooleanField(default=False)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["issuer", "subject"], name="one_account_each")]
+        constraints = [
+            models.UniqueConstraint(fields=["issuer", "school", "subject"], name="one_account_each")
+        ]
 
     def __str__(self) -> str:
         return f"{self.subject} at {self.issuer}"
@@ -109,12 +116,15 @@ class LmsCourse(models.Model):
     roster_failures = models.PositiveIntegerField(default=0)
     roster_read_at = models.DateTimeField(null=True)
     roster_outcome = models.CharField(max_length=300, blank=True)  # of the last attempt, in words
+    teachers = models.JSONField(default=list)  # the subjects of those whom the last roster had teaching
 
     grade_scopes = models.JSONField(default=list)
     columns_url = models.CharField(max_length=MAX_URL_LENGTH, blank=True)
     offered_column_url = models.CharField(max_length=MAX_URL_LENGTH, blank=True)  # by the latest launch
     column_url = models.CharField(max_length=MAX_URL_LENGTH, blank=True)  # the one in use
-    sends_scores = models.BooleanField(default=True)
+    sends_scores = models.BooleanField(default=False)
+    # Whether an instructor chose `sends_scores`. Links from release 0.1.0 send scores unasked.
+    is_sending_chosen = models.BooleanField(default=False)
     # A lease: one sender at a time holds the course, so it gets one column, and scores arrive in order.
     held_until = models.DateTimeField(null=True)
 
@@ -126,6 +136,11 @@ class LmsCourse(models.Model):
     def __str__(self) -> str:
         return self.title or self.label or self.context_id
 
+    @property
+    def is_sending_unasked(self) -> bool:
+        """Return whether a gradebook gets scores, though no instructor has chosen that."""
+        return self.sends_scores and not self.is_sending_chosen and bool(self.grade_scopes)
+
 
 class Membership(models.Model):
     """A person whom the LMS brought into the linked course: as a student, an instructor, or both."""
@@ -134,6 +149,7 @@ class Membership(models.Model):
     identity = models.ForeignKey(Identity, models.CASCADE, related_name="memberships")
     learner = models.ForeignKey(Learner, models.CASCADE, null=True, related_name="memberships")
     made_instructor = models.BooleanField(default=False)
+    launched_as_instructor = models.BooleanField(default=False)  # the last time
     launched_at = models.DateTimeField(null=True)
 
     score = models.FloatField(null=True)  # the last one that the gradebook was offered

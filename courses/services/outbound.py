@@ -47,9 +47,9 @@ def check_address(url: str) -> None:
     _resolve(_parse(url))
 
 
-def post(url: str, body: bytes, headers: Mapping[str, str]) -> int:
-    """Post the body and return the status. It follows no redirect, uses no proxy and reads no body."""
-    return fetch("POST", url, body, headers, reads_body=False).status
+def post(url: str, body: bytes, headers: Mapping[str, str]) -> HttpReply:
+    """Post the body, and return the reply's status and headers. It reads no body."""
+    return fetch("POST", url, body, headers, reads_body=False)
 
 
 def fetch(

@@ -59,7 +59,7 @@ def _apply_action(action: str, lms_course: LmsCourse, course: Course) -> str:
 
 def _link_context(lms_course: LmsCourse) -> dict[str, Any]:
     """Return the page's context for a linked course: the state of its class list and its scores."""
-    students = students_of(lms_course)
+    students, retry_after = students_of(lms_course), lms_course.platform.retry_after
     failed = students.exclude(score_error="").select_related("learner__user").order_by("pk")
     counts = students.aggregate(
         sent=Count("pk", filter=Q(is_score_sent=True, score_due_at=None)),
@@ -69,6 +69,7 @@ def _link_context(lms_course: LmsCourse) -> dict[str, Any]:
     return {
         "lms_course": lms_course,
         "is_roster_due": bool(lms_course.roster_due_at and lms_course.roster_due_at <= timezone.now()),
+        "is_held_back": bool(retry_after and retry_after > timezone.now()),
         "has_gradebook": has_gradebook(lms_course),
         "counts": counts,
         "failed": failed[:_FAILURES_SHOWN],

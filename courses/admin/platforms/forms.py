@@ -32,6 +32,14 @@ class PlatformForm(InvitationForm):
     issuer = forms.CharField(
         label=_("Issuer"), help_text=_("Also called the platform ID. Copy it to the letter.")
     )
+    school = forms.CharField(
+        label=_("School"),
+        required=False,
+        help_text=_(
+            "Leave it empty for Moodle. For an LMS whose schools share one issuer, such as Canvas, give the "
+            "school’s own address. Registrations share accounts only if issuer and school are the same."
+        ),
+    )
     client_id = forms.CharField(label=_("Client ID"))
     deployment_ids = LinesField(
         label=_("Deployment IDs"),
@@ -52,8 +60,8 @@ class PlatformForm(InvitationForm):
         label=_("Other sites of this LMS"),
         required=False,
         help_text=_(
-            "One a line, such as https://courses.example.edu. Only these sites, the issuer’s and that of the "
-            "authentication address may show Coursepath in a frame."
+            "One a line, such as https://courses.example.edu. Only these sites, the issuer’s, the school’s "
+            "and that of the authentication address may show Coursepath in a frame."
         ),
     )
     is_active = forms.BooleanField(

@@ -11,21 +11,28 @@ from urllib.parse import urljoin
 
 import requests
 from django.core.cache import cache
+from django.db.models import QuerySet
+from django.utils import timezone
 from pylti1p3.exception import LtiException, LtiServiceException
 from pylti1p3.registration import Registration
 from pylti1p3.service_connector import ServiceConnector, TServiceConnectorResponse
 
 from courses.models import Platform
 from courses.services import outbound
+from courses.services.retries import pause_ends_at
 from sequencer.curriculum.findings import InvalidInput
 
 from .keys import signing_key
+from .messages import one_line
 from .platforms import origin_of
 
 # The waits between attempts at a roster or a score: nine attempts in a little over two days.
 BACK_OFF = [timedelta(minutes=minutes) for minutes in (1, 5, 30, 120, 300, 600, 840, 1440)]
 MAX_PAGES = 1_000
 _TOKEN_MARGIN_SECONDS = 60
+_MAX_REASON_LENGTH = 200
+# Where Canvas, Moodle, Open edX and OAuth put the reason for a refusal, the most telling first.
+_REASON_KEYS = ("errors", "message", "errorMessage", "reason", "detail", "error_description", "error")
 
 
 class LmsFailure(InvalidInput):
@@ -50,20 +57,50 @@ def failures_in_words() -> Iterator[None]:
         raise LmsFailure(str(failure)) from None
     except LtiServiceException as failure:
         status = failure.response.status_code
-        message = f"The LMS answered {status}." if status >= 300 else "The LMS did not answer in JSON."
-        raise LmsFailure(message, status) from None
+        if status < 300:
+            raise LmsFailure("The LMS did not answer in JSON.", status) from None
+        raise LmsFailure(f"The LMS answered {status}.{reason_in(failure.response)}", status) from None
     except (LtiException, ValueError, LookupError, TypeError, AttributeError, AssertionError, RecursionError):
         raise LmsFailure("The LMS’s answer is not what LTI describes.") from None
+
+
+def reason_in(response: requests.Response) -> str:
+    """Return a sentence, after a space, that quotes the reason in a refusal's body, or "" if it has none."""
+    try:
+        reason = response.json()
+    except (ValueError, RecursionError):
+        is_plain = response.headers.get("Content-Type", "").startswith("text/plain")
+        reason = response.text if is_plain else ""
+    while reason and isinstance(reason, list | dict):
+        if isinstance(reason, list):
+            reason = reason[0]
+        else:
+            reason = next((reason[key] for key in _REASON_KEYS if reason.get(key)), "")
+    words = one_line(reason)[:_MAX_REASON_LENGTH]
+    return f" It says: “{words}”" if words else ""
+
+
+def open_platforms() -> QuerySet[Platform]:
+    """Return the platforms whose services may be called now: switched on, and not asking for a pause."""
+    return Platform.objects.filter(is_active=True).exclude(retry_after__gt=timezone.now())
+
+
+def note_pause(platform_id: int, reply: outbound.HttpReply) -> None:
+    """Hold back all background calls to the platform, if its reply asks for a pause."""
+    if retry_after := pause_ends_at(reply):
+        Platform.objects.filter(pk=platform_id).update(retry_after=retry_after)
 
 
 class GuardedSession(requests.Session):
     """A `requests` session that sends through the guard for outgoing HTTP.
 
     Every request has a deadline and a size limit, reaches no private network, and follows no redirect.
+    With a `platform`, it records the pauses that the replies ask for.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, platform: Platform | None = None) -> None:
         super().__init__()
+        self.platform = platform
         self.trust_env = False
         self.headers = {"User-Agent": "Coursepath", "Accept": "application/json"}
 
@@ -72,6 +109,8 @@ class GuardedSession(requests.Session):
         assert body is None or isinstance(body, bytes)
         headers = {name: str(value) for name, value in request.headers.items()}
         reply = outbound.fetch(request.method or "GET", request.url or "", body, headers)
+        if self.platform:
+            note_pause(self.platform.pk, reply)
         if 300 <= reply.status < 400:  # The library would take it for a success.
             raise LmsFailure(f"The LMS answered {reply.status}. Redirects are not followed.", reply.status)
         response = requests.Response()
@@ -100,7 +139,7 @@ class Connector(ServiceConnector):
     """The client for one platform's LTI services, such as its rosters and gradebooks."""
 
     def __init__(self, platform: Platform) -> None:
-        super().__init__(registration_of(platform), GuardedSession())
+        super().__init__(registration_of(platform), GuardedSession(platform))
         self.platform = platform
 
     def get_access_token(self, scopes: Sequence[str]) -> str:
@@ -108,7 +147,9 @@ class Connector(ServiceConnector):
         try:
             return super().get_access_token(scopes)
         except LtiServiceException as failure:
-            raise LmsFailure(f"The LMS gave no access token ({failure.response.status_code}).") from None
+            refusal = failure.response
+            message = f"The LMS gave no access token ({refusal.status_code}).{reason_in(refusal)}"
+            raise LmsFailure(message) from None
 
     def make_service_request(
         self, scopes: Sequence[str], url: str, **options: Any

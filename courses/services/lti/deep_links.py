@@ -2,14 +2,20 @@
 
 from typing import Any, cast
 
+from django.utils.translation import gettext as _
 from pylti1p3.deep_link import DeepLink, TDeepLinkData
 from pylti1p3.deep_link_resource import DeepLinkResource
 
 from courses.models import LmsCourse
 
 from .connection import registration_of
-from .gradebook import new_column
+from .gradebook import COLUMN_SCOPE, new_column
 from .messages import COURSE_PARAMETER
+
+
+def link_title() -> str:
+    """Return the name under which students see the link in their LMS."""
+    return _("Your study path")
 
 
 def deep_link_answer(lms_course: LmsCourse, data: Any, launch_url: str, *, is_cancelled: bool) -> str:
@@ -19,9 +25,11 @@ def deep_link_answer(lms_course: LmsCourse, data: Any, launch_url: str, *, is_ca
     """
     resources = []
     if not is_cancelled and (course := lms_course.course):
-        resource = DeepLinkResource().set_title(str(course)).set_url(launch_url)
+        resource = DeepLinkResource().set_title(link_title()).set_url(launch_url)
         resource.set_custom_params({COURSE_PARAMETER: str(course.pk)})
-        if lms_course.sends_scores and not lms_course.column_url:
+        # A link with a column is the last resort: Canvas makes it an unpublished assignment.
+        can_make_column = COLUMN_SCOPE in lms_course.grade_scopes and lms_course.columns_url
+        if lms_course.sends_scores and not (lms_course.column_url or can_make_column):
             resource.set_lineitem(new_column())
         resources.append(resource)
     request = cast(TDeepLinkData, {"data": data})

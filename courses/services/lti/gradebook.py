@@ -18,18 +18,21 @@ from pylti1p3.lineitem import LineItem
 
 from courses.models import Learner, LmsCourse, Membership
 from courses.services.locks import lock_class
+from courses.services.retries import next_attempt_at
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import course_progress_of
 from sequencer.curriculum.limits import MAX_URL_LENGTH
 
-from .connection import BACK_OFF, Connector, LmsFailure, failures_in_words
-from .messages import LTI
+from .connection import BACK_OFF, Connector, LmsFailure, failures_in_words, open_platforms
+from .messages import CANVAS, LTI
 from .platforms import is_address
 
 SCORE_SCOPE = f"{LTI}-ags/scope/score"
 COLUMN_SCOPE = f"{LTI}-ags/scope/lineitem"
 FULL_SCORE = 100
 _TAG = "coursepath-progress"
+# Without this, Canvas counts each score as a new attempt, and lets it replace a teacher's grade.
+_NO_SUBMISSION = {f"{CANVAS}/submission": {"new_submission": False, "prioritize_non_tool_grade": True}}
 _MAX_JOB_SECONDS = 20
 _LEASE = timedelta(minutes=5)  # If a job's process dies, another can take over after this.
 
@@ -88,7 +91,7 @@ def acquire_scores() -> Callable[[], None] | None:
     """
     now = timezone.now()
     free = LmsCourse.objects.filter(Q(held_until=None) | Q(held_until__lt=now), sends_scores=True)
-    open_to_scores = free.filter(platform__is_active=True)
+    open_to_scores = free.filter(platform__in=open_platforms())
     due = Membership.objects.filter(
         score_due_at__lte=now, learner__is_active=True, lms_course__in=open_to_scores
     )
@@ -103,6 +106,7 @@ def _send_due(lms_course_id: int) -> None:
     due = Membership.objects.filter(
         lms_course=lms_course_id,
         lms_course__sends_scores=True,
+        lms_course__platform__in=open_platforms(),
         score_due_at__lte=timezone.now(),
         learner__is_active=True,
     ).select_related("identity", "learner__course", "lms_course__platform")
@@ -132,7 +136,7 @@ def _attempt(membership: Membership) -> None:
             _send(membership.lms_course, membership.identity.subject, score)
         except LmsFailure as failure:
             failures = membership.score_failures
-            due_at = timezone.now() + BACK_OFF[failures] if failures < len(BACK_OFF) else None
+            due_at = next_attempt_at(BACK_OFF, failures)
             unchanged.update(score_due_at=due_at, score_failures=failures + 1, score_error=str(failure)[:300])
             return
         row.update(is_score_sent=True)
@@ -154,6 +158,7 @@ def _send(lms_course: LmsCourse, subject: str, score: float) -> None:
         .set_activity_progress("Completed" if score == FULL_SCORE else "InProgress")
         .set_grading_progress("FullyGraded")  # An LMS may ignore a score with any other.
         .set_timestamp(timezone.now().isoformat(timespec="milliseconds"))
+        .set_extra_claims(_NO_SUBMISSION)
     )
     try:
         with failures_in_words():

@@ -5,6 +5,8 @@ The state is signed, and a spent nonce is a database row, so any web process can
 
 import hashlib
 import secrets
+import threading
+from collections import defaultdict
 from contextlib import suppress
 from datetime import timedelta
 from typing import Any, NamedTuple
@@ -30,6 +32,8 @@ _ALGORITHMS = ["RS256", "RS384", "RS512"]
 _KEY_CACHE_SECONDS = 600
 _SECONDS_BETWEEN_REREADS = 10
 _TRY_AGAIN = "Go back to the LMS, and open the link again."
+# By key set. The cache is this process's own, so a lock between its threads is enough.
+_reread_locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
 
 
 class Attempt(NamedTuple):
@@ -186,7 +190,7 @@ def _public_key(platform: Platform, key_id: str | None) -> Any:
     """Return the platform's public key with this ID, or raise `jwt.InvalidSignatureError`.
 
     An unknown key may be a new one, so the key set is read again. That is rate-limited, since anyone can send
-    a token.
+    a token. Launches that come during that read wait for it, and are not refused.
     """
     cache_key = f"lti-keys-{nonce_of(platform.key_set_url)}"
 
@@ -194,11 +198,18 @@ def _public_key(platform: Platform, key_id: str | None) -> Any:
         return next((key for key in keys if key_id in (None, key.get("kid"))), None)
 
     keys = cache.get(cache_key)
-    if keys is None or (
-        not matching_key(keys) and cache.add(f"{cache_key}-reread", True, _SECONDS_BETWEEN_REREADS)
-    ):
+    if keys is None:
         keys = _read_keys(platform)
         cache.set(cache_key, keys, _KEY_CACHE_SECONDS)
+    elif not matching_key(keys):
+        with _reread_locks[cache_key]:
+            keys = cache.get(cache_key, keys)
+            if not matching_key(keys) and not cache.get(f"{cache_key}-reread"):
+                try:
+                    keys = _read_keys(platform)
+                finally:  # Only now, so that those who waited for a slow LMS do not each try it again.
+                    cache.set(f"{cache_key}-reread", True, _SECONDS_BETWEEN_REREADS)
+                cache.set(cache_key, keys, _KEY_CACHE_SECONDS)
     if key := matching_key(keys):
         with suppress(ValueError, jwt.PyJWTError):
             return jwt.PyJWK(key, "RS256").key

@@ -1,4 +1,4 @@
-"""The accounts of an LMS's users. They are found by issuer and subject, never by name or mail address."""
+"""The accounts of an LMS's users, found by issuer, school and subject, and never by name or mail address."""
 
 import secrets
 from collections.abc import Sequence
@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
 
-from courses.models import Identity
+from courses.models import Identity, Platform
 from courses.services.authoring.courses import check_code_is_free
 from courses.services.locks import lock_course
 from sequencer.curriculum.findings import InvalidInput
@@ -17,7 +18,12 @@ from .messages import Person
 _CHUNK_SIZE = 500
 
 
-def identities_of(issuer: str, people: Sequence[Person]) -> dict[str, Identity]:
+def known_identities(platform: Platform) -> QuerySet[Identity]:
+    """Return the identities of the platform's school, whichever of its registrations made them."""
+    return Identity.objects.filter(issuer=platform.issuer, school=platform.school)
+
+
+def identities_of(platform: Platform, people: Sequence[Person]) -> dict[str, Identity]:
     """Return the identities of these people, by subject.
 
     It creates the accounts that are missing, and brings names up to date.
@@ -26,15 +32,15 @@ def identities_of(issuer: str, people: Sequence[Person]) -> dict[str, Identity]:
     for start in range(0, len(people), _CHUNK_SIZE):
         chunk = {person.subject: person for person in people[start : start + _CHUNK_SIZE]}
         try:
-            found |= _find_or_make(issuer, chunk)
+            found |= _find_or_make(platform, chunk)
         except IntegrityError:  # Another launch made one of them at this moment.
-            found |= _find_or_make(issuer, chunk)
+            found |= _find_or_make(platform, chunk)
     return found
 
 
 @transaction.atomic
-def _find_or_make(issuer: str, people: dict[str, Person]) -> dict[str, Identity]:
-    known = Identity.objects.filter(issuer=issuer, subject__in=people).select_related("user")
+def _find_or_make(platform: Platform, people: dict[str, Person]) -> dict[str, Identity]:
+    known = known_identities(platform).filter(subject__in=people).select_related("user")
     found = {identity.subject: identity for identity in known}
     for subject, identity in found.items():
         user, names = identity.user, people[subject].names
@@ -44,7 +50,7 @@ def _find_or_make(issuer: str, people: dict[str, Person]) -> dict[str, Identity]
     new = [person for subject, person in people.items() if subject not in found]
     users = User.objects.bulk_create(map(_new_account, new))
     made = Identity.objects.bulk_create(
-        Identity(issuer=issuer, subject=person.subject, user=user)
+        Identity(issuer=platform.issuer, school=platform.school, subject=person.subject, user=user)
         for person, user in zip(new, users, strict=True)
     )
     return found | {identity.subject: identity for identity in made}

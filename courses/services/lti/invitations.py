@@ -13,10 +13,11 @@ from django.utils import timezone
 from courses.models import Invitation, Platform
 from sequencer.curriculum.findings import InvalidInput
 
-from .connection import GuardedSession, LmsFailure, failures_in_words
+from .connection import GuardedSession, LmsFailure, failures_in_words, reason_in
+from .deep_links import link_title
 from .gradebook import COLUMN_SCOPE, SCORE_SCOPE
 from .keys import signing_key
-from .messages import LTI
+from .messages import CANVAS, LTI
 from .platforms import is_address, origin_of, save_platform
 from .roster import ROSTER_SCOPE
 
@@ -74,6 +75,8 @@ def register(invitation: Invitation, configuration_url: str, token: str, tool: T
         platform = Platform(
             name=invitation.name,
             issuer=configuration["issuer"],
+            # A hosted LMS names the school's own site nowhere else.
+            school=origin_of(configuration["registration_endpoint"]),
             login_url=str(configuration["authorization_endpoint"]),
             token_url=str(configuration["token_endpoint"]),
             key_set_url=str(configuration["jwks_uri"]),
@@ -100,7 +103,8 @@ def _hashed(token: str) -> str:
 
 def _json_of(response: Any, what: str) -> Any:
     if not response.ok:
-        raise LmsFailure(f"The LMS answered {response.status_code} to the request for {what}.")
+        refusal = f"The LMS answered {response.status_code} to the request for {what}."
+        raise LmsFailure(refusal + reason_in(response))
     return response.json()
 
 
@@ -121,7 +125,19 @@ def _check_issuer(issuer: str, configuration_url: str) -> None:
 def _registration_request(tool: ToolAddresses, supported_scopes: list[str] | None) -> dict[str, Any]:
     """Return the registration request: our addresses, and the scopes and placements that we ask for."""
     wanted = (ROSTER_SCOPE, COLUMN_SCOPE, SCORE_SCOPE)
-    link = {"target_link_uri": tool.launch, "label": "Coursepath"}
+    navigation = {
+        "type": "LtiResourceLinkRequest",
+        "target_link_uri": tool.launch,
+        "label": link_title(),
+        "placements": ["course_navigation"],
+        f"{CANVAS}/course_navigation/default_enabled": False,  # Or it appears in every course of the school.
+    }
+    deep_linking = {
+        "type": "LtiDeepLinkingRequest",
+        "target_link_uri": tool.launch,
+        "label": "Coursepath",
+        "placements": ["ContentArea", "link_selection"],
+    }
     return {
         "application_type": "web",
         "client_name": "Coursepath",
@@ -137,9 +153,7 @@ def _registration_request(tool: ToolAddresses, supported_scopes: list[str] | Non
             "target_link_uri": tool.launch,
             "description": "Each student’s own path through the course.",
             "claims": ["iss", "sub", "name", "given_name", "family_name"],
-            "messages": [
-                link | {"type": "LtiResourceLinkRequest", "placements": ["course_navigation"]},
-                link | {"type": "LtiDeepLinkingRequest", "placements": ["ContentArea", "link_selection"]},
-            ],
+            f"{CANVAS}/privacy_level": "name_only",
+            "messages": [navigation, deep_linking],
         },
     }

@@ -9,14 +9,15 @@ from courses.models import Course, Identity, LmsCourse, Platform
 from courses.models.lti import MAX_ID_LENGTH
 from courses.services.authoring.courses import check_code_is_free
 from courses.services.enrolment.identity.lti_subjects import claim_learners
-from courses.services.enrolment.learners import enrol
+from courses.services.enrolment.learners import enrol, unenrol
 from courses.services.locks import lock_course
 from courses.services.student.self_service import plan_if_never_planned
 from sequencer.curriculum.findings import InvalidInput
 
 from .gradebook import resend_scores
-from .identities import identities_of, make_instructor
+from .identities import identities_of, known_identities, make_instructor
 from .messages import Context, Launch, LaunchRefused
+from .roster import request_roster
 
 
 class Arrival(NamedTuple):
@@ -26,8 +27,14 @@ class Arrival(NamedTuple):
     lms_course: LmsCourse
 
 
+class StudentView(NamedTuple):
+    """A launch by a teacher who is trying the course as a student. Nobody is signed in or enrolled."""
+
+    course: Course
+
+
 @transaction.atomic
-def arrive(platform: Platform, launch: Launch) -> Arrival:
+def arrive(platform: Platform, launch: Launch) -> Arrival | StudentView:
     """Find or create the launch's account and LMS course, and admit the person to the linked course.
 
     Raises `LaunchRefused` if they may not come in.
@@ -39,7 +46,10 @@ def arrive(platform: Platform, launch: Launch) -> Arrival:
     lms_course = _lms_course_of(platform, launch)
     if lms_course.course is None and launch.role != "instructor":
         raise LaunchRefused("This link is not set up yet. Ask your instructor to open it once.")
-    identity = identities_of(platform.issuer, [launch])[launch.subject]
+    if lms_course.course and _is_student_view(lms_course, lms_course.course, launch):
+        _record_student_view(lms_course, launch)
+        return StudentView(lms_course.course)
+    identity = identities_of(platform, [launch])[launch.subject]
     if not identity.user.is_active:
         raise LaunchRefused("Your Coursepath account is closed. An administrator can open it again.")
     if launch.role == "instructor":
@@ -47,7 +57,28 @@ def arrive(platform: Platform, launch: Launch) -> Arrival:
     _record_services(lms_course, launch)
     if lms_course.course:
         _admit(lms_course, lms_course.course, identity, launch)
+    else:
+        launched = {"launched_at": timezone.now(), "launched_as_instructor": True}
+        lms_course.memberships.update_or_create(identity=identity, defaults=launched)
     return Arrival(identity, lms_course)
+
+
+def _is_student_view(lms_course: LmsCourse, course: Course, launch: Launch) -> bool:
+    """Return whether the launch is by the LMS's test student, or by a teacher who has switched roles."""
+    if launch.role != "student":
+        return launch.role == "tester"
+    if lms_course.syncs_roster and launch.subject in lms_course.teachers:
+        return True
+    account = known_identities(lms_course.platform).filter(subject=launch.subject).values("user")
+    is_instructor = course.instructors.filter(pk__in=account).exists()
+    return is_instructor and not course.learners.students().filter(user__in=account).exists()
+
+
+def _record_student_view(lms_course: LmsCourse, launch: Launch) -> None:
+    """Let the roster settle whether a teacher who launched as a student has really become one."""
+    if launch.role == "student":
+        lms_course.memberships.filter(identity__subject=launch.subject).update(launched_as_instructor=False)
+        request_roster(lms_course)
 
 
 def _lms_course_of(platform: Platform, launch: Launch) -> LmsCourse:
@@ -105,7 +136,7 @@ def _update(lms_course: LmsCourse, values: dict[str, object]) -> bool:
 def _admit(lms_course: LmsCourse, locked: Course, identity: Identity, launch: Launch) -> None:
     """Enrol a student in the `locked` course, or add an instructor to it, and record the membership."""
     user, now = identity.user, timezone.now()
-    changes: dict[str, object] = {"launched_at": now}
+    changes: dict[str, object] = {"launched_at": now, "launched_as_instructor": launch.role != "student"}
     if launch.role == "student":
         claim_learners(locked, [identity])
         is_joining = bool(enrol(locked, [user]))
@@ -124,4 +155,6 @@ def _admit(lms_course: LmsCourse, locked: Course, identity: Identity, launch: La
             ) from None
         locked.instructors.add(user)
         changes["made_instructor"] = True
-    lms_course.memberships.update_or_create(identity=identity, defaults=changes)
+    membership, _ = lms_course.memberships.update_or_create(identity=identity, defaults=changes)
+    if launch.role == "instructor" and membership.learner and membership.learner.is_active:
+        unenrol(membership.learner)  # The roster took them for a student.

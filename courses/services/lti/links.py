@@ -67,4 +67,4 @@ def switch_roster(lms_course: LmsCourse, *, is_on: bool) -> None:
 
 def switch_scores(lms_course: LmsCourse, *, is_on: bool) -> None:
     """Turn sending scores to the LMS on or off. Scores that change while it is off are sent later."""
-    LmsCourse.objects.filter(pk=lms_course.pk).update(sends_scores=is_on)
+    LmsCourse.objects.filter(pk=lms_course.pk).update(sends_scores=is_on, is_sending_chosen=True)

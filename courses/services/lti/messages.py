@@ -22,11 +22,13 @@ from sequencer.curriculum.limits import MAX_TITLE_LENGTH, MAX_URL_LENGTH
 from .platforms import is_address
 
 LTI = "https://purl.imsglobal.org/spec/lti"
+CANVAS = "https://canvas.instructure.com/lti"  # The prefix of its extensions, which other LMSs ignore.
 COURSE_PARAMETER = "coursepath_course"
 
 _VOCABULARY = "http://purl.imsglobal.org/vocab/lis/v2/"
 _COURSE_ROLE = re.compile(rf"(?:{re.escape(_VOCABULARY)}membership[#/])?(\w+(?:#\w+)?)")
 _SITE_ADMINISTRATORS = {f"{_VOCABULARY}{scope}/person#Administrator" for scope in ("system", "institution")}
+_TEST_USER = "http://purl.imsglobal.org/vocab/lti/system/person#TestUser"  # as in Canvas's Student View
 _MAX_NAME_LENGTH = 150
 
 
@@ -37,7 +39,7 @@ class LaunchRefused(InvalidInput):
     """
 
 
-def _one_line(value: Any) -> str:
+def one_line(value: Any) -> str:
     """Clean a name or title into one line of text. A strange one is no reason to refuse a launch."""
     words = value.split() if isinstance(value, str) else []
     return "".join(filter(is_one_line, " ".join(words)))[:MAX_TITLE_LENGTH]
@@ -61,7 +63,7 @@ def _none_if_broken(value: Any, read: Callable[[Any], Any]) -> Any:
         return None
 
 
-Text = Annotated[str, BeforeValidator(_one_line)]
+Text = Annotated[str, BeforeValidator(one_line)]
 Id = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH), AfterValidator(_checked_id)]
 Address = Annotated[str, BeforeValidator(_address_or_nothing)]
 
@@ -90,11 +92,13 @@ class Person(MessagePart):
         return first[:_MAX_NAME_LENGTH], last[:_MAX_NAME_LENGTH]
 
     @property
-    def role(self) -> Literal["instructor", "student", "observer"]:
+    def role(self) -> Literal["instructor", "student", "observer", "tester"]:
         """Return the person's role in Coursepath.
 
         Their role in this course decides: someone who teaches elsewhere in the institution may study here.
         """
+        if _TEST_USER in self.roles:
+            return "tester"
         matches = [_COURSE_ROLE.fullmatch(role) for role in self.roles]
         # An exact role may have a sub-role after "#", as in Learner#GuestLearner. A broad one drops it.
         exact = {match[1] for match in matches if match}
@@ -112,10 +116,14 @@ class Person(MessagePart):
 
 
 class Member(Person):
-    """A person on a roster."""
+    """A person on a roster.
+
+    Moodle's roster calls a non-editing teacher a learner, so a role is certain only if another source agrees.
+    """
 
     subject: Id = Field(validation_alias="user_id")
     status: Text = "Active"
+    is_role_certain: bool = False
 
 
 class Context(MessagePart):

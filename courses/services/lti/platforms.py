@@ -1,4 +1,4 @@
-"""Registering an LMS by hand, and the origins from which it may frame our pages."""
+"""Registering an LMS by hand, the school that it stands for, and the origins that may frame our pages."""
 
 import re
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 
-from courses.models import Course, Platform
+from courses.models import Course, Identity, Membership, Platform
 from courses.models.lti import MAX_ID_LENGTH
 from courses.services.locks import lock_class
 from sequencer.curriculum.findings import Finding, InvalidInput
@@ -18,6 +18,8 @@ from .keys import signing_key
 # Origins go into a header, so nothing else may pass.
 _ORIGIN = re.compile(r"https?://(\*\.(?=.+\.))?[a-z0-9_-]+(\.[a-z0-9_-]+)*(:[0-9]{1,5})?")
 _ADDRESSES = ("login_url", "token_url", "key_set_url")
+# Hosted LMSs that may sign every school in at the issuer's own address.
+_HOSTED = (".instructure.com", ".canvaslms.com", ".blackboard.com", ".schoology.com")
 
 
 def origin_of(url: str) -> str:
@@ -42,7 +44,7 @@ def origins_of(platforms: Iterable[Platform]) -> list[str]:
     """Return the origins from which these platforms may frame our pages, sorted."""
     origins = set()
     for platform in platforms:
-        for url in (platform.issuer, platform.login_url, *platform.other_origins):
+        for url in (platform.issuer, platform.school, platform.login_url, *platform.other_origins):
             if origin := origin_of(url):
                 origins.add(origin)
     return sorted(origins)
@@ -55,14 +57,46 @@ def save_platform(platform: Platform) -> Platform:
         raise InvalidInput(*findings)
     platform.deployment_ids = list(dict.fromkeys(platform.deployment_ids))
     platform.other_origins = list(dict.fromkeys(map(origin_of, platform.other_origins)))
+    platform.school = _school_of(platform)
     signing_key()  # An LMS may read our key set before we have signed anything.
     try:
         with transaction.atomic():
+            _move_people(platform)
             platform.save()
     except IntegrityError:
         message = "An LMS with this issuer and client ID is already registered."
         raise InvalidInput(Finding("error", message, field="client_id")) from None
     return platform
+
+
+def _school_of(platform: Platform) -> str:
+    """Return the school to store: the given one, or "" for an LMS that is its own issuer.
+
+    A registration with a shared issuer and no given school counts as a school of its own.
+    """
+    issuer, login = origin_of(platform.issuer), origin_of(platform.login_url)
+    is_shared = login != issuer or f".{issuer.partition('://')[2]}".endswith(_HOSTED)
+    school = origin_of(platform.school) or platform.school
+    if is_shared:
+        return school or f"{platform.client_id} at {login}"[:MAX_ID_LENGTH]
+    return "" if school == issuer else school
+
+
+def _move_people(platform: Platform) -> None:
+    """Keep a registration's people when its school is renamed, or refuse a name that would lose them."""
+    stored = Platform.objects.filter(pk=platform.pk, issuer=platform.issuer).first()
+    if stored is None or stored.school == platform.school:
+        return
+    people = Identity.objects.filter(issuer=platform.issuer)
+    others = Platform.objects.filter(issuer=platform.issuer, school=stored.school).exclude(pk=platform.pk)
+    if not others.exists() and not people.filter(school=platform.school).exists():
+        people.filter(school=stored.school).update(school=platform.school)
+    elif Membership.objects.filter(lms_course__platform=platform, lms_course__course__isnull=False).exists():
+        message = (
+            "This registration’s people would lose their accounts: another registration has the old school, "
+            "or the new one has people already."
+        )
+        raise InvalidInput(Finding("error", message, field="school"))
 
 
 @transaction.atomic
@@ -80,7 +114,7 @@ def _faults(platform: Platform) -> Iterable[tuple[str, str]]:
         platform.clean_fields(exclude={"deployment_ids", "other_origins"})
     except ValidationError as refusal:
         yield from ((field, messages[0]) for field, messages in refusal.message_dict.items())
-    for field in ("name", "issuer", "client_id", "audience"):
+    for field in ("name", "issuer", "school", "client_id", "audience"):
         if not getattr(platform, field).isprintable():
             yield field, "This must be one line of text."
     for field in _ADDRESSES:

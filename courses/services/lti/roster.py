@@ -14,9 +14,10 @@ from courses.services.accounts.users import working_instructors
 from courses.services.enrolment.identity.lti_subjects import claim_learners
 from courses.services.enrolment.learners import enrol, unenrol
 from courses.services.locks import lock_class, lock_course
+from courses.services.retries import next_attempt_at
 from sequencer.curriculum.findings import InvalidInput
 
-from .connection import BACK_OFF, Connector, LmsFailure, failures_in_words
+from .connection import BACK_OFF, Connector, LmsFailure, failures_in_words, open_platforms
 from .identities import identities_of
 from .messages import LTI, Member
 
@@ -39,7 +40,7 @@ def acquire_roster() -> Callable[[], None] | None:
     """
     now = timezone.now()
     due = LmsCourse.objects.filter(roster_due_at__lte=now, syncs_roster=True)
-    linked = due.filter(platform__is_active=True).exclude(course=None).exclude(roster_url="")
+    linked = due.filter(platform__in=open_platforms()).exclude(course=None).exclude(roster_url="")
     while lms_course := linked.select_related("platform", "course").order_by("roster_due_at").first():
         if due.filter(pk=lms_course.pk).update(roster_due_at=now + _LEASE):
             return partial(_sync, lms_course)
@@ -54,7 +55,7 @@ def _sync(lms_course: LmsCourse) -> None:
         outcome = _apply(lms_course, lms_course.course, _read(lms_course), started)
     except InvalidInput as failure:
         failures = lms_course.roster_failures
-        due_at = timezone.now() + BACK_OFF[failures] if failures < len(BACK_OFF) else None
+        due_at = next_attempt_at(BACK_OFF, failures)
         row.update(roster_outcome=str(failure)[:300], roster_failures=failures + 1, roster_due_at=due_at)
     else:
         row.update(
@@ -89,8 +90,9 @@ def _apply(lms_course: LmsCourse, course: Course, members: list[Member], read_at
     course = lock_course(course)
     if not LmsCourse.objects.filter(pk=lms_course.pk, course=course).exists():
         raise LmsFailure("The course is no longer linked.")
-    students = [member for member in members if member.role == "student"]
-    identities = identities_of(lms_course.platform.issuer, students).values()
+    teaching = _settle_teachers(lms_course, members)
+    students = [member for member in members if member.role == "student" and member.subject not in teaching]
+    identities = identities_of(lms_course.platform, students).values()
     lock_class(course.pk)
     claim_learners(course, identities)
     joined = enrol(course, [identity.user for identity in identities])
@@ -110,25 +112,42 @@ def _apply(lms_course: LmsCourse, course: Course, members: list[Member], read_at
         unique_fields=["lms_course", "identity"],
         update_fields=["learner"],
     )
-    left = _remove_those_who_left(lms_course, course, members, read_at)
+    studying = {student.subject for student in students}
+    left = _remove_those_who_left(lms_course, course, studying, teaching, read_at)
     return f"Students in the LMS: {len(identities)}. Enrolled: {len(joined)}. Taken off: {left}."
 
 
+def _settle_teachers(lms_course: LmsCourse, members: list[Member]) -> set[str]:
+    """Store whom the roster lists as teaching, and return the subjects of all who teach.
+
+    Moodle lists a non-editing teacher as a learner, and launches them as an instructor. So the last launch
+    outweighs a listed learner's role, unless that role is certain, or has changed from a teacher's.
+    """
+    row = LmsCourse.objects.filter(pk=lms_course.pk)
+    listed = {member.subject for member in members if member.role == "instructor"}
+    demoted = set(row.values_list("teachers", flat=True).get()) - listed
+    row.update(teachers=sorted(listed))
+    launched = lms_course.memberships.filter(launched_as_instructor=True)
+    launched.filter(identity__subject__in=demoted).update(launched_as_instructor=False)
+    doubtful = {
+        member.subject for member in members if member.role == "student" and not member.is_role_certain
+    }
+    return listed | doubtful.intersection(launched.values_list("identity__subject", flat=True))
+
+
 def _remove_those_who_left(
-    lms_course: LmsCourse, locked: Course, members: list[Member], read_at: datetime
+    lms_course: LmsCourse, locked: Course, studying: set[str], teaching: set[str], read_at: datetime
 ) -> int:
     """Remove the students and instructors who left the roster, and return how many students left.
 
     It removes only those whom the LMS brought, and who have not launched while the roster was being read. The
     last working instructor stays.
     """
-    present = {member.subject for member in members if member.role != "observer"}
-    teaching = {member.subject for member in members if member.role == "instructor"}
     earlier = lms_course.memberships.filter(Q(launched_at=None) | Q(launched_at__lt=read_at))
     left = 0
     for membership in earlier.select_related("identity", "learner"):
         identity, learner = membership.identity, membership.learner
-        if learner and learner.is_active and identity.subject not in present:
+        if learner and learner.is_active and identity.subject not in studying:
             unenrol(learner)
             left += 1
         others = working_instructors().filter(courses_taught=locked).exclude(pk=identity.user_id)

@@ -17,6 +17,7 @@ from courses.models import Course, Delivery, Event, Learner, Webhook
 from courses.services import outbound
 from courses.services.accounts.access import courses_taught_by
 from courses.services.locks import lock_learners
+from courses.services.retries import next_attempt_at, pause_ends_at
 from sequencer.curriculum.findings import InvalidInput
 
 # The waits between attempts: ten attempts in a little over three days.
@@ -70,7 +71,7 @@ def acquire_webhook() -> Callable[[], None] | None:
     Nobody else sends to that webhook until the job ends or its lease runs out.
     """
     now = timezone.now()
-    free = Webhook.objects.filter(Q(held_until=None) | Q(held_until__lt=now), is_paused=False)
+    free = _open_webhooks().filter(Q(held_until=None) | Q(held_until__lt=now))
     due = Delivery.objects.filter(due_at__lte=now, webhook__in=free)
     while delivery := due.select_related("webhook").order_by("due_at").first():
         if free.filter(pk=delivery.webhook_id).update(held_until=now + _LEASE):
@@ -78,9 +79,14 @@ def acquire_webhook() -> Callable[[], None] | None:
     return None
 
 
+def _open_webhooks() -> QuerySet[Webhook]:
+    """Return the webhooks that neither their owner nor their receiver has paused."""
+    return Webhook.objects.filter(is_paused=False).exclude(retry_after__gt=timezone.now())
+
+
 def _send_due(webhook: Webhook) -> None:
     """Send the webhook's due deliveries in order, for up to `_JOB_SECONDS`, and then release it."""
-    due = webhook.deliveries.filter(due_at__lte=timezone.now(), webhook__is_paused=False).order_by("pk")
+    due = webhook.deliveries.filter(due_at__lte=timezone.now(), webhook__in=_open_webhooks()).order_by("pk")
     started = time.monotonic()
     try:
         while time.monotonic() - started < _JOB_SECONDS:
@@ -103,20 +109,24 @@ def _attempt(webhook: Webhook, delivery: Delivery) -> None:
         "webhook-signature": standardwebhooks.Webhook(webhook.secret).sign(message_id, now, delivery.payload),
     }
     try:
-        status = outbound.post(webhook.url, delivery.payload.encode(), headers)
-        outcome = f"Answered {status}."
+        reply = outbound.post(webhook.url, delivery.payload.encode(), headers)
+        status, outcome = reply.status, f"Answered {reply.status}."
+        retry_after = pause_ends_at(reply)
         if 300 <= status < 400:
             outcome += " Redirects are not followed."
     except outbound.Unreachable as failure:
-        status, outcome = 0, str(failure)
+        status, outcome, retry_after = 0, str(failure), None
     is_delivered = 200 <= status < 300
-    is_over = is_delivered or delivery.attempts >= len(BACK_OFF)
+    due_at = None if is_delivered else next_attempt_at(BACK_OFF, delivery.attempts)
+    if retry_after:  # It speaks for the receiver, which several webhooks may share.
+        Webhook.objects.filter(url=webhook.url).update(retry_after=retry_after)
+        due_at = due_at and max(due_at, retry_after)
     Delivery.objects.filter(pk=delivery.pk).update(
         attempts=delivery.attempts + 1,
         attempted_at=now,
         outcome=outcome[:200],
         is_delivered=is_delivered,
-        due_at=None if is_over else timezone.now() + BACK_OFF[delivery.attempts],
+        due_at=due_at,
     )
     if status == 410:  # The specification's way for a receiver to say "no more".
         pause_webhook(webhook, is_paused=True)

@@ -20,6 +20,7 @@ from courses.services.lti.roster import acquire_roster
 LTI = "https://purl.imsglobal.org/spec/lti"
 ROLES = "http://purl.imsglobal.org/vocab/lis/v2"
 LEARNER, INSTRUCTOR = f"{ROLES}/membership#Learner", f"{ROLES}/membership#Instructor"
+TEST_USER = "http://purl.imsglobal.org/vocab/lti/system/person#TestUser"
 SCORE, COLUMNS = f"{LTI}-ags/scope/score", f"{LTI}-ags/scope/lineitem"
 JWT_CLAIMS = {
     **{
@@ -86,6 +87,7 @@ class Lms(ThreadingHTTPServer):
         self.key_name, self.instead, self.requests = "first", {}, []
         self.tokens, self.members, self.columns, self.scores = {}, [], [], []
         self.closed = threading.Event()
+        private_key(self.key_name)  # Threads that are the first to ask would each make a different one.
         threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
 
     def handle_error(self, request, client_address):

@@ -7,7 +7,7 @@ from django.urls import reverse
 from courses.models import Course, Identity, LmsCourse
 from courses.services.authoring.courses import create_course
 from tests.courses.cast import PASSWORD, SMALL_COURSE, current
-from tests.courses.lti.lms import LTI, signed_by_coursepath
+from tests.courses.lti.lms import COLUMNS, LTI, SCORE, signed_by_coursepath
 
 SPRING = {"id": "spring", "label": "WEB 101", "title": "Web, spring"}
 ITEMS = f"{LTI}-dl/claim/content_items"
@@ -98,15 +98,24 @@ def test_a_deep_link_answers_with_a_signed_link_to_the_chosen_course(lms, client
     assert jwt_claims[ITEMS] == [
         {
             "type": "ltiResourceLink",
-            "title": course.title,
+            "title": "Your study path",
             "url": "http://testserver/lti/launch/",
             "custom": {"coursepath_course": str(course.pk)},
-            "lineItem": {"label": "Coursepath progress", "tag": "coursepath-progress", "scoreMaximum": 100},
         }
     ]
     assert (jwt_claims["iss"], jwt_claims[f"{LTI}-dl/claim/data"]) == ("client", "opaque")
     assert (jwt_claims[f"{LTI}/claim/deployment_id"], LmsCourse.objects.get().course) == ("one", course)
     assert client.post(page).status_code == 403
+
+
+@pytest.mark.parametrize(("scopes", "has_column"), [([SCORE], True), ([SCORE, COLUMNS], False)])
+def test_a_deep_link_brings_a_column_only_where_scores_have_no_other_way(
+    lms, client, linked, scopes, has_column
+):
+    LmsCourse.objects.update(sends_scores=True)
+    page = lms.teach(client, gradebook={"scope": scopes, "lineitems": lms.url}, **deep_link(lms)).url
+    (link,) = signed_by_coursepath(client.post(page).context["token"], lms.url)[ITEMS]
+    assert ("lineItem" in link) == has_column
 
 
 def test_a_cancelled_deep_link_links_nothing(lms, client, teacher, course):

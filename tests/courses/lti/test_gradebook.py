@@ -1,18 +1,20 @@
 """Sending progress to the LMS's gradebook."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from courses.models import LmsCourse, Membership
+from courses.models import LmsCourse, Membership, Platform
 from courses.services.authoring.courses import create_course
 from courses.services.enrolment.learners import enrol
 from courses.services.enrolment.progress import complete_unit, reopen_unit
 from courses.services.lti import gradebook
 from courses.services.lti.connection import BACK_OFF
 from courses.services.lti.gradebook import acquire_scores, score_of
+from courses.services.lti.links import switch_scores
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.parts import Group, Unit
 from tests.courses.cast import SMALL_COURSE, add_unit, approve_all, publish_all
@@ -30,6 +32,12 @@ def given(lms):
 def retry_now():
     Membership.objects.exclude(score_due_at=None).update(score_due_at=timezone.now())
     run_outbox_jobs()
+
+
+@pytest.fixture
+def linked(linked):
+    switch_scores(linked, is_on=True)
+    return linked
 
 
 @pytest.fixture
@@ -55,6 +63,10 @@ def test_progress_goes_to_one_column_in_the_background(lms, learner):
         "activityProgress": "InProgress",
         "gradingProgress": "FullyGraded",
         "timestamp": first["timestamp"],
+        "https://canvas.instructure.com/lti/submission": {
+            "new_submission": False,
+            "prioritize_non_tool_grade": True,
+        },
         "column": column["id"],
         "client": "client",
     }
@@ -146,7 +158,11 @@ def test_one_sender_at_a_time_serves_a_class(learner):
 def test_two_registrations_of_one_issuer_never_share_a_token(lms, client, learner, owner):
     second = create_course(replace(SMALL_COURSE, code="second"), owner)
     LmsCourse.objects.create(
-        platform=lms.register("other"), deployment_id="one", context_id="autumn", course=second
+        platform=lms.register("other"),
+        deployment_id="one",
+        context_id="autumn",
+        course=second,
+        sends_scores=True,
     )
     lms.launch(client, client_id="other", **offer(lms))
     for enrolled in (learner, second.learners.students().get()):
@@ -209,3 +225,64 @@ def test_nothing_is_sent_while_it_is_switched_off(lms, client, learner, course):
     client.post(page, {"action": "scores-on"})
     run_outbox_jobs()
     assert given(lms) == [14.29]
+
+
+def test_a_new_link_makes_no_column_and_sends_no_score(lms, client, platform, other_browser):
+    client.post(lms.teach(client, **offer(lms)).url, {"course": "new"})
+    course = LmsCourse.objects.get().course
+    add_unit(course, Unit("a"))
+    lms.launch(other_browser, **offer(lms))
+    complete_unit(course.learners.students().get(), "a")
+    run_outbox_jobs()
+    assert (lms.columns, lms.scores) == ([], [])
+    client.post(reverse("admin:course_lms", args=[course.pk]), {"action": "scores-on"})
+    run_outbox_jobs()
+    assert (len(lms.columns), given(lms)) == (1, [100])
+
+
+def test_a_link_that_sends_unasked_warns_until_an_instructor_chooses(lms, client, learner, course):
+    LmsCourse.objects.update(is_sending_chosen=False)
+    home = lms.teach(client).url
+    assert "may count towards the course grade" in client.get(home).text
+    page = client.post(reverse("admin:course_lms", args=[course.pk]), {"action": "scores-on"}, follow=True)
+    assert "counts towards the course grade" in page.text
+    assert "towards the course grade" not in client.get(home).text
+
+
+@pytest.mark.parametrize(
+    ("body", "said"),
+    [
+        (
+            {"errors": {"type": "unprocessable_entity", "message": "Not\npublished"}},
+            " It says: “Not published”",
+        ),
+        ({"errors": [{"field": "grade", "message": "<b>No</b>\0"}]}, " It says: “<b>No</b>”"),
+        ({"errors": [[7]]}, ""),
+        (b"<html>", ""),
+    ],
+)
+def test_the_reason_for_a_refused_score_is_kept(lms, learner, body, said):
+    lms.instead["/columns"] = (422, body, [])
+    complete_unit(learner, "http")
+    run_outbox_jobs()
+    assert Membership.objects.get().score_error == f"The LMS answered 422.{said}"
+
+
+@pytest.mark.parametrize("path", ["/token", "/columns"])
+def test_retry_after_holds_back_every_score_and_class_list_of_the_lms(lms, client, learner, course, path):
+    lms.launch(client, sub="student-2")
+    for enrolled in course.learners.students():
+        complete_unit(enrolled, "http")
+    lms.instead[path] = (429, {}, [("Retry-After", "3600")])
+    run_outbox_jobs()
+    lms.teach(client, roster={"context_memberships_url": f"{lms.url}/members"})
+    retry_now()
+    assert (lms.requests.count(path), "/members" in lms.requests) == (1, False)
+    assert Platform.objects.get().retry_after > timezone.now() + timedelta(minutes=59)
+    assert "has asked for a pause" in client.get(reverse("admin:course_lms", args=[course.pk])).text
+
+    lms.instead.clear()
+    lms.members = [{"user_id": name, "roles": []} for name in ("student-1", "student-2")]
+    Platform.objects.update(retry_after=timezone.now())
+    retry_now()
+    assert (given(lms), "/members" in lms.requests) == ([14.29, 14.29], True)

@@ -2,6 +2,7 @@
 
 import json
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from datetime import timedelta
 
 import jwt
@@ -179,6 +180,21 @@ def test_the_lms_s_keys_are_kept_and_read_again_when_it_has_a_new_one(lms, clien
     assert lms.requests == ["/keys", "/keys"]
 
 
+def test_a_launch_waits_while_another_reads_a_new_key(lms, platform):
+    handshake._public_key(platform, "first")
+    lms.key_name = "second"
+    with ThreadPoolExecutor(1) as pool:
+        others = []
+
+        def launch_meanwhile(headers, body):
+            others.append(pool.submit(handshake._public_key, platform, "second"))
+            wait(others, timeout=0.05)
+
+        lms.instead["/keys"] = launch_meanwhile
+        assert handshake._public_key(platform, "second") == others[0].result()
+    assert lms.requests == ["/keys", "/keys"]
+
+
 @pytest.mark.parametrize(
     ("answer", "words"),
     [
@@ -224,6 +240,8 @@ def launch_sample(lms, client, file):
     jwt_claims = json.loads(file.read_text())
     asked = lms.start(client, iss=jwt_claims["iss"], client_id=jwt_claims["aud"])
     now = {"iat": int(time.time()), "exp": int(time.time()) + 300, "nonce": asked["nonce"]}
+    if jwt_claims.get("sub"):
+        jwt_claims["sub"] = file.stem  # The samples give one person every role.
     return jwt_claims, lms.finish(client, asked, lms.sign(jwt_claims | now))
 
 

@@ -33,7 +33,7 @@ def unregister(lms_course):
 )
 @pytest.mark.slow
 def test_it_waits_for_the_approval_and_neither_fails(work, due, direction, lms, linked, course):
-    LmsCourse.objects.update(roster_url=f"{lms.url}/members")
+    LmsCourse.objects.update(sends_scores=True, roster_url=f"{lms.url}/members")
     lms.members = [{"user_id": subject, "roles": [LEARNER]} for subject in "ab"]
     read_roster(linked)
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from courses.models import Invitation, Platform, SigningKey
 from courses.services.lti.deep_links import deep_link_answer
-from tests.courses.lti.lms import COLUMNS, LTI, SCORE, signed_by_coursepath
+from tests.courses.lti.lms import COLUMNS, LTI, SCORE, Lms, signed_by_coursepath
 
 TOOL = f"{LTI}-tool-configuration"
 
@@ -130,6 +130,18 @@ def test_an_lms_registers_itself_once_with_a_link(lms, client, link):
     ]
     assert lms.teach(client).status_code == 302
     assert (client.post(link).status_code, lms.requests.count("/register")) == (404, 1)
+
+
+def test_a_hosted_lms_registers_as_its_school_and_stays_out_of_other_courses(lms, client, link):
+    with Lms() as school:
+        school.instead = lms.instead
+        lms.configuration["registration_endpoint"] = f"{school.url}/register"
+        client.post(link)
+        school.shutdown()
+    assert Platform.objects.get().school == school.url
+    assert school.url in lms.teach(client)["Content-Security-Policy"]
+    navigation = lms.registered[1][TOOL]["messages"][0]
+    assert navigation["https://canvas.instructure.com/lti/course_navigation/default_enabled"] is False
 
 
 def test_an_expired_or_withdrawn_link_contacts_nobody(lms, client, administrator, link):

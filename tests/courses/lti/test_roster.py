@@ -8,12 +8,13 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from courses.models import LmsCourse, Membership
+from courses.models import Identity, LmsCourse, Membership
 from courses.services.enrolment.learners import enrol
 from courses.services.enrolment.progress import complete_unit
 from courses.services.lti.connection import BACK_OFF
 from courses.services.lti.roster import acquire_roster, request_roster
-from tests.courses.lti.lms import INSTRUCTOR, LEARNER, run_outbox_jobs
+from tests.courses.cast import publish_all
+from tests.courses.lti.lms import INSTRUCTOR, LEARNER, TEST_USER, run_outbox_jobs
 
 
 def member(subject, role=LEARNER, **fields):
@@ -87,6 +88,47 @@ def test_an_instructor_whom_the_lms_brought_leaves_with_it(lms, linked, course, 
     lms.members = [member("teacher-1")]
     sync(linked)
     assert list(course.instructors.all()) == [owner]
+
+
+def test_a_teacher_whom_the_list_calls_a_learner_stays_a_teacher(lms, other_browser, linked, course):
+    lms.members = [member("tutor"), member("a")]
+    sync(linked)
+    lms.teach(other_browser, sub="tutor")
+    assert class_of(course) == ["a"]
+    sync(linked)
+    assert (class_of(course), course.instructors.filter(identities__subject="tutor").count()) == (["a"], 1)
+
+
+def test_a_teacher_whom_launch_and_list_call_a_learner_becomes_a_student(lms, client, linked, course, owner):
+    lms.members = [member("teacher-1")]
+    sync(linked)
+    lms.launch(client, sub="teacher-1")
+    run_outbox_jobs()
+    assert (class_of(course), list(course.instructors.all())) == (["teacher-1"], [owner])
+    assert lms.launch(client, sub="teacher-1").url == reverse("my_path", args=[course.pk])
+
+
+@pytest.mark.parametrize(
+    ("subject", "roles"), [("teacher-1", [LEARNER]), ("colleague", [LEARNER]), ("test", [LEARNER, TEST_USER])]
+)
+def test_who_tries_the_course_as_a_student_sees_a_path_and_stays_out_of_the_class(
+    lms, other_browser, linked, course, subject, roles
+):
+    publish_all(course)
+    teachers = [member("teacher-1", INSTRUCTOR), member("colleague", INSTRUCTOR)]
+    lms.members = [*teachers, member("test", roles=[LEARNER, TEST_USER])]
+    sync(linked)
+    page = lms.launch(other_browser, sub=subject, roles=roles)
+    assert "not added to the class" in page.text and "HTTP" in page.text
+    run_outbox_jobs()
+    assert (class_of(course), course.instructors.count(), Identity.objects.count()) == ([], 2, 1)
+
+
+def test_a_student_whom_the_list_promotes_leaves_the_class(lms, linked, course):
+    for role, expected in ((LEARNER, ["a"]), (INSTRUCTOR, [])):
+        lms.members = [member("a", role)]
+        sync(linked)
+        assert class_of(course) == expected
 
 
 def test_who_launches_while_the_list_is_read_stays(lms, client, linked, course):

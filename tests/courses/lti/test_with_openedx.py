@@ -108,7 +108,7 @@ def test_a_class_from_deep_link_to_gradebook(open_lms, edx, platform, course, li
     expect(frame.get_by_role("button", name="Undo").first).to_be_visible(timeout=PATIENCE)
     run_outbox_jobs()
     received = page.request.get(f"{edx}/received").json()
-    assert [link["title"] for link in received["links"]] == [course.title]
+    assert [link["title"] for link in received["links"]] == ["Your study path"]
     assert [(score["userId"], score["scoreGiven"]) for score in received["scores"]] == [("student", 14.29)]
 
     page.frame("tool").goto(

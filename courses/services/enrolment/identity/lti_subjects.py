@@ -41,8 +41,9 @@ def learners_by_subject(course: Course, subjects: Collection[str]) -> dict[str, 
 
 def _identities_in(course: Course) -> QuerySet[Identity]:
     """Return the identities at the LMS that the course is linked to. There are none while it is not."""
+    link = LmsCourse.objects.filter(course=course)
     return Identity.objects.filter(
-        issuer__in=LmsCourse.objects.filter(course=course).values("platform__issuer")
+        issuer__in=link.values("platform__issuer"), school__in=link.values("platform__school")
     )
 
 

@@ -22,8 +22,8 @@ ADDRESS = "http://127.0.0.1/hook"
 def sent(settings, monkeypatch):
     """What would have been posted. Nothing is contacted."""
     settings.ALLOWED_NETWORKS = [ip_network("127.0.0.1")]
-    posts = []
-    monkeypatch.setattr(outbound, "post", lambda url, body, headers: posts.append((body, headers)) or 204)
+    posts, reply = [], outbound.HttpReply(204, {}, b"")
+    monkeypatch.setattr(outbound, "post", lambda url, body, headers: posts.append((body, headers)) or reply)
     return posts
 
 

@@ -4,6 +4,7 @@ import ipaddress
 import json
 import threading
 from contextlib import suppress
+from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -37,6 +38,8 @@ class Receiver(BaseHTTPRequestHandler):
             return
         self.send_response(self.server.status)
         self.send_header("Location", "/elsewhere")
+        if self.server.retry_after:
+            self.send_header("Retry-After", self.server.retry_after)
         self.end_headers()
 
     do_GET = do_POST
@@ -50,6 +53,7 @@ def receiver(settings):
     settings.ALLOWED_NETWORKS = [ipaddress.ip_network("127.0.0.1")]
     with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as server:
         server.received, server.status, server.is_over = [], 204, threading.Event()
+        server.retry_after = ""
         server.url = f"http://127.0.0.1:{server.server_port}/hook"
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
@@ -138,6 +142,20 @@ def test_a_failure_is_retried_ever_later_and_can_be_sent_again(delivery, receive
     send_due()
     assert Delivery.objects.get().is_delivered
     assert len({(body, headers["webhook-id"]) for body, headers in receiver.received}) == 1
+
+
+def test_retry_after_holds_back_everything_for_that_receiver(delivery, webhook, receiver, owner, course):
+    deliveries.create_webhook(owner, receiver.url, Event.values)
+    approve_all(course)
+    receiver.status, receiver.retry_after = 429, "3600"
+    send_due()
+    assert (Delivery.objects.count(), len(receiver.received)) == (3, 1)
+    assert Delivery.objects.get(attempts=1).due_at > timezone.now() + timedelta(minutes=59)
+
+    receiver.status = 204
+    Webhook.objects.update(retry_after=timezone.now())
+    send_due()
+    assert Delivery.objects.filter(is_delivered=True, attempts=1).count() == 2
 
 
 def test_a_redirect_is_not_followed(delivery, receiver):
