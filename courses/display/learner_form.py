@@ -38,7 +38,7 @@ class LearnerForm(forms.Form):
     """Starts from `current`. Once it is valid, `learner_state()` is the answer.
 
     `done` holds the units that are done whatever the answers are. Answers about hidden units are not
-    shown, and are kept.
+    shown, and are kept. `to_confirm` holds the units that an instructor must confirm as known.
     """
 
     goals_only = forms.BooleanField(label=_("Plan only my goals and what they need"), required=False)
@@ -61,6 +61,7 @@ class LearnerForm(forms.Form):
         today: date,
         current: Learner | None = None,
         done: Set[str] = frozenset(),
+        to_confirm: Set[str] = frozenset(),
     ) -> None:
         self.curriculum, self.today, self.current = curriculum.visible, today, current or Learner()
         shown = shown_answers(curriculum, self.current)
@@ -71,6 +72,8 @@ class LearnerForm(forms.Form):
         super().__init__(data, initial=initial, label_suffix="")
         self.done = done
         self.fields.update(_pickers(self.curriculum, shown, done | shown.done))
+        if to_confirm and not curriculum.confirm_known:
+            self.fields["known"].help_text = _confirming_help(self.curriculum, to_confirm)
         self.fields["hours_per_week"].help_text = _without_hours(curriculum)
         if curriculum.starts and curriculum.starts > today:
             self.fields["start"].help_text = gettext("Leave it empty to start with the class.")
@@ -144,6 +147,16 @@ def _without_hours(curriculum: Curriculum) -> str:
     if curriculum.ends:
         return gettext("Leave it empty for the least that finishes by the last day of class.")
     return gettext("Leave it empty for a path without dates.")
+
+
+def _confirming_help(curriculum: Curriculum, to_confirm: Set[str]) -> str:
+    """Return the help that says which known units wait for an instructor."""
+    if len(to_confirm) == len(curriculum.units):
+        return gettext("These units are left out of the path once your instructor confirms them.")
+    return gettext(
+        "These units are left out of the path. Any that you cannot mark as done yourself, "
+        "such as a graded quiz, wait for your instructor to confirm them."
+    )
 
 
 def _pickers(curriculum: Curriculum, current: Learner, done: Set[str]) -> dict[str, PickerField]:

@@ -15,6 +15,8 @@ from courses.models import Learner
 from courses.services.accounts.access import enrolments_of
 from courses.services.runs.scheduling import move_dates_up, refresh_path
 from courses.services.store.curricula import snapshot_of
+from courses.services.store.self_marking import MarkingPolicy
+from courses.services.student.feedback import Shortcut, setbacks_of, shortcuts_of
 from courses.services.student.notices import (
     Status,
     declined_claims,
@@ -67,6 +69,7 @@ def my_path(request: HttpRequest, learner: Learner) -> HttpResponse:
     limit = overview.total if "all" in request.GET else _MAX_SHOWN
     weeks = weeks_of(overview.planned, overview.today, max_entries=limit)
     done, unplaced = overview.done[-limit:], overview.unplaced[:limit]
+    shortcuts = shortcuts_of(overview)
     return render_page(
         request,
         learner,
@@ -80,9 +83,22 @@ def my_path(request: HttpRequest, learner: Learner) -> HttpResponse:
         weeks=weeks,
         not_shown=overview.total - len(done) - len(unplaced) - sum(len(week.entries) for week in weeks),
         declined=declined_claims(learner),
+        setbacks=[setback for setback in setbacks_of(overview) if setback.is_retaken or setback.to_review],
+        shortcuts=_newest(shortcuts, overview),
+        units_saved=[unit for shortcut in shortcuts for unit in shortcut.saved],
         changed=changed,
         changes=by_cause(changed.changes) if changed else (),
     )
+
+
+def _newest(shortcuts: list[Shortcut], overview: StudentOverview) -> list[Shortcut]:
+    """Keep the shortcuts that are still news: nothing but pre-tests has been completed since."""
+    recent = set()
+    for entry in reversed(overview.done):
+        if not entry.unit.tests_out:
+            break
+        recent.add(entry.unit.code)
+    return [shortcut for shortcut in shortcuts if shortcut.pre_test.code in recent]
 
 
 def _seconds_between_polls(status: Status) -> int | None:
@@ -150,12 +166,14 @@ def dismiss_declined(request: HttpRequest, learner: Learner) -> HttpResponse:
 @own_course
 def about_me(request: HttpRequest, learner: Learner) -> HttpResponse:
     """Show and save the form in which a student gives what they know, their goals and their pace."""
+    curriculum = snapshot_of(learner.course).curriculum
     form = LearnerForm(
         request.POST if request.method == "POST" else None,
-        curriculum=snapshot_of(learner.course).curriculum,
+        curriculum=curriculum,
         today=learner.course.today(),
         current=answers_of(learner),
         done=fixed_progress(learner),
+        to_confirm=MarkingPolicy(learner.course).to_confirm(curriculum.visible.unit_by_code),
     )
     if form.is_valid():
         try:

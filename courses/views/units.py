@@ -1,20 +1,16 @@
-"""A unit, marking it done, and all the units of a course."""
+"""One unit, and all the units of a course."""
 
 from itertools import groupby
 from unicodedata import combining, normalize
 
-from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
-from django.utils.translation import gettext
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_safe
 
 from courses.models import Learner
-from courses.services.enrolment.progress import complete_unit, reopen_unit
 from courses.services.student.choices import barred_units
+from courses.services.student.feedback import attempts_at, setbacks_of, shortcuts_of
 from courses.services.student.overview import StudentOverview
-from courses.services.student.visibility import visible_snapshot
 from sequencer.curriculum.parts import Unit
 
 from .pages import code_with_id, own_course, render_page
@@ -84,25 +80,10 @@ def my_unit(request: HttpRequest, learner: Learner, unit_id: int) -> HttpRespons
         is_prerequisite=overview.curriculum.kind_of(entry.unit) == "prerequisite" and not entry.unit.extra,
         can_be_chosen=entry.unit.code not in barred_units(overview.curriculum, overview.progress.done),
         left_out=overview.why_left_out(entry.unit.code),
+        attempts=attempts_at(overview, entry),
+        setbacks=[setback for setback in setbacks_of(overview) if setback.entry.unit_id == unit_id],
+        shortcuts=[
+            shortcut for shortcut in shortcuts_of(overview) if shortcut.pre_test.code == entry.unit.code
+        ],
+        pre_tests=overview.pre_tests_for(entry.unit),
     )
-
-
-@require_POST
-@own_course
-def set_done(request: HttpRequest, learner: Learner, unit_id: int, *, done: bool) -> HttpResponse:
-    """Mark a unit as done, or as not done.
-
-    These are two routes, not one toggle, so that a repeated request changes nothing.
-    """
-    snapshot = visible_snapshot(learner.course)
-    code = code_with_id(snapshot.unit_ids, unit_id)
-    if done:
-        complete_unit(learner, code)
-        message = gettext("“%(unit)s” is done.")
-    else:
-        reopen_unit(learner, code)
-        message = gettext("“%(unit)s” is no longer marked as done.")
-    messages.success(request, message % {"unit": snapshot.curriculum.name_of(code)})
-    if request.POST.get("back") == "path":
-        return redirect("my_path", learner.course_id)
-    return redirect("my_unit", learner.course_id, unit_id)

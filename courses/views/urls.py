@@ -4,7 +4,7 @@ from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path
 from django.views.decorators.cache import never_cache
 
-from . import accounts, downloads, joining, units
+from . import accounts, downloads, joining, marking, units
 from . import path as paths
 from .map import my_map
 
@@ -18,8 +18,10 @@ _course = [
     path("map/", my_map, name="my_map"),
     path("units/", units.my_units, name="my_units"),
     path("units/<int:unit_id>/", units.my_unit, name="my_unit"),
-    path("units/<int:unit_id>/done/", units.set_done, {"done": True}, name="mark_done"),
-    path("units/<int:unit_id>/undo/", units.set_done, {"done": False}, name="undo_done"),
+    path("units/<int:unit_id>/done/", marking.mark_done, name="mark_done"),
+    path("units/<int:unit_id>/undo/", marking.undo_done, name="undo_done"),
+    path("units/<int:unit_id>/not-passed/", marking.report_failure, name="report_failure"),
+    path("units/<int:unit_id>/not-passed/undo/", marking.undo_failure, name="undo_failure"),
     path("take-along/", downloads.take_along, name="take_along"),
     path("calendar.ics", downloads.calendar_download, name="calendar_download"),
     path("calendar/subscribe/", downloads.subscribe, name="calendar_subscribe"),

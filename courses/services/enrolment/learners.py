@@ -14,6 +14,7 @@ from courses.services.runs.scheduling import cancel_runs, is_live, queue_batch, 
 from courses.services.store.breaks import breaks_to_column
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.learner_state import PASSED, marks_of
+from courses.services.store.self_marking import MarkingPolicy
 from courses.services.webhooks.events import record_progress_event
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.fields.field_types import WEEKDAYS
@@ -75,8 +76,8 @@ def unenrol(learner: Learner) -> None:
 def save_learner_state(learner: Learner, wanted: values.Learner) -> bool:
     """Save a student's known units, wishes and pace, and re-plan. Return whether anything changed.
 
-    Completions and pins stay as they are. Where the course asks for confirmation, a newly known unit is only
-    a claim.
+    Completions and pins stay as they are. A newly known unit is only a claim, if an instructor has to
+    confirm it.
     """
     learner = lock_learner(learner)
     snapshot = snapshot_of(learner.course)
@@ -85,7 +86,7 @@ def save_learner_state(learner: Learner, wanted: values.Learner) -> bool:
     )
     marks = marks_of(learner, snapshot)
     known = without_waived(wanted.known, marks)
-    claimed = known - set(marks[Mark.Kind.KNOWN]) if learner.course.confirm_known else set()
+    claimed = MarkingPolicy(learner.course).to_confirm(known - set(marks[Mark.Kind.KNOWN]))
     declined = set(marks[Mark.Kind.DECLINED]) - known
     progress = {Mark.Kind.KNOWN: known - claimed, Mark.Kind.CLAIMED: claimed, Mark.Kind.DECLINED: declined}
     changed = write_learner_state(learner, marks, wanted, progress)

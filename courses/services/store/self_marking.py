@@ -1,5 +1,6 @@
 """Says which units students may mark as done themselves, and what completes the others."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 from functools import cached_property
 
@@ -44,6 +45,23 @@ class MarkingPolicy:
 
     def may_self_mark(self, unit: Unit) -> bool:
         """Return whether a student may tick the unit off, or report their own result for it."""
+        if unit.self_marking is None:
+            # Their own word on a pre-test must not skip a unit that they could not mark.
+            skipped = map(self._snapshot.curriculum.unit_by_code.__getitem__, unit.tests_out)
+            if not all(other.hidden or self._is_self_marked(other) for other in skipped):
+                return False
+        return self._is_self_marked(unit)
+
+    def to_confirm(self, codes: Iterable[str]) -> set[str]:
+        """Return those of these units for which "I already know this" waits for an instructor."""
+        curriculum = self._snapshot.curriculum
+        if curriculum.confirm_known:
+            return set(codes)
+        if not self._course.confirms_unmarkable:
+            return set()
+        return {code for code in codes if not self.may_self_mark(curriculum.unit_by_code[code])}
+
+    def _is_self_marked(self, unit: Unit) -> bool:
         if unit.self_marking is not None:
             return unit.self_marking
         if not self._snapshot.curriculum.self_marking or unit.code in self.tracked_by_lms:
@@ -57,10 +75,13 @@ class MarkingPolicy:
 
     @cached_property
     def has_source_of_results(self) -> bool:
-        """Whether an LMS reports results, another system has sent one, or an instructor has given a score."""
+        """Whether an LMS reports results, or someone other than a student has recorded one that stands.
+
+        An instructor's bare "done" does not count: it is a favour to one student, not a way of marking.
+        """
         if self.tracked_by_lms:
             return True
         sent = Q(source__in=[Result.Source.API, Result.Source.XAPI, Result.Source.LMS])
-        scored = Q(source=Result.Source.INSTRUCTOR, score__isnull=False)
-        results = Result.objects.filter(sent | scored, unit__course=self._course)
+        marked = Q(source=Result.Source.INSTRUCTOR) & (Q(score__isnull=False) | Q(passed=False))
+        results = Result.objects.filter(sent | marked, unit__course=self._course)
         return results.exclude(outcome=Result.Outcome.TAKEN_BACK).exists()

@@ -1,17 +1,18 @@
 """The student overview of one course: the shown path, combined with today's marks and rules."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
-from courses.models import Learner, Mark
+from courses.models import Learner, Mark, Result
 from courses.services.paths.baseline import project
 from courses.services.paths.versions import shown_path
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import learner_state_of
 from courses.services.store.plans import load_plan
+from courses.services.store.self_marking import CompletedBy, MarkingPolicy
 from sequencer.curriculum.parts import Group, Unit
 from sequencer.curriculum.plan import Plan, Step
 from sequencer.curriculum.progress import CourseProgress, Quota
@@ -39,7 +40,8 @@ class UnitEntry:
     `unit` has the student's own dates, and `extension` holds those that are not the class's. `missing` is all
     that locks it, and `nearest_needs` the part of that worth naming. `step` is its place in the path, while
     it is still to do. `is_far_off` says that its dates would be ambiguous without their year, and
-    `is_left_out` that the path skips it.
+    `is_left_out` that the path skips it. `tested_out_by` is the pre-test that alone made it known, and
+    `is_failed` says that it has a failure and is not done.
     """
 
     unit: Unit
@@ -56,6 +58,21 @@ class UnitEntry:
     is_goal: bool
     is_claimed: bool
     is_left_out: bool
+    completed_by: CompletedBy
+    result_count: int
+    has_others_pass: bool
+    is_failed: bool
+    tested_out_by: str | None
+
+    @property
+    def may_mark(self) -> bool:
+        """Return whether the student may tick the unit off, or report their own result."""
+        return self.completed_by in (CompletedBy.TICK, CompletedBy.REPORT)
+
+    @property
+    def can_undo(self) -> bool:
+        """Return whether the unit is completed, and the student may take that back."""
+        return self.state == "completed" and self.may_mark and not self.has_others_pass
 
     @property
     def is_done(self) -> bool:
@@ -92,7 +109,11 @@ class StudentOverview:
         if self.path:
             whole = snapshot_of(learner.course)
             self.plan = shown_plan(load_plan(self.path.plan, whole), whole.curriculum)
-        self._state = learner_state_of(learner, self.snapshot)
+        state = learner_state_of(learner, self.snapshot)
+        self.outcomes = state.outcomes(self.curriculum)
+        self._state = state.settled(self.curriculum)
+        self._result_counts = Counter(result.unit for result in state.results)
+        self._marking = MarkingPolicy(learner.course)
 
         self._marks: dict[str, set[str]] = defaultdict(set)
         done = []
@@ -102,7 +123,7 @@ class StudentOverview:
                 if kind in Mark.DONE:
                     done.append(code)
         self._done = list(dict.fromkeys(done))
-        self.progress = CourseProgress(self.curriculum, done)
+        self.progress = CourseProgress(self.curriculum, done, self.outcomes.failed)
         self._steps = {step.code: step for step in self.plan.steps if self._is_to_do(step.code)}
         self._nearest = NearestNeeds(self.progress, {code: place for place, code in enumerate(self._steps)})
 
@@ -139,6 +160,11 @@ class StudentOverview:
             is_goal=Mark.Kind.GOAL in marks,
             is_claimed=not done and Mark.Kind.CLAIMED in marks,
             is_left_out=code in self._left_out,
+            completed_by=self._marking.completed_by(unit),
+            result_count=self._result_counts[code],
+            has_others_pass=self.snapshot.unit_ids[code] in self._passed_by_others,
+            is_failed=code in self.outcomes.remedies,
+            tested_out_by=self.outcomes.tested_out.get(code),
         )
 
     @property
@@ -296,6 +322,13 @@ class StudentOverview:
             if other.code != unit.code and not names.isdisjoint(codes_in(self.needs(other)))
         ]
 
+    def pre_tests_for(self, unit: Unit) -> list[str]:
+        """Return the pre-tests that could still let the student skip this unit."""
+        if unit.code in self.progress.done:
+            return []
+        pre_tests = [other.code for other in self.curriculum.units if unit.code in other.tests_out]
+        return [code for code in pre_tests if self._is_to_do(code) and not self._result_counts[code]]
+
     def why_left_out(self, code: str) -> Reason | None:
         """Return the reason why the path skips this unit, or None."""
         return self._left_out.get(code)
@@ -310,6 +343,14 @@ class StudentOverview:
         return {skip.code: skip.reason for skip in skips if skip.code not in self._unplaced}
 
     @cached_property
+    def _passed_by_others(self) -> set[int]:
+        """Return the ids of the units with a pass that the student did not report themselves."""
+        if not self.outcomes.passed:
+            return set()
+        passes = self.learner.results.filter(outcome=Result.Outcome.PASSED)
+        return set(passes.exclude(source=Result.Source.STUDENT).values_list("unit", flat=True))
+
+    @cached_property
     def _newcomer(self) -> CourseProgress:
         """Return the progress of a student who has done nothing."""
         return CourseProgress(self.curriculum, ())
@@ -317,7 +358,11 @@ class StudentOverview:
     @cached_property
     def _reopened(self) -> dict[str, None]:
         """Return the codes that were done when the plan was made and no longer are, as an ordered set."""
-        was_done = (skip.code for skip in self.plan.skipped if skip.reason.kind in ("completed", "known"))
+        was_done = (
+            skip.code
+            for skip in self.plan.skipped
+            if skip.reason.kind in ("completed", "known", "tested_out")
+        )
         return dict.fromkeys(filter(self._is_unfinished, was_done))
 
     def _is_to_do(self, code: str) -> bool:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.db.models import QuerySet
 
 from courses.models import Learner
 from courses.services.paths.versions import published_path
@@ -15,6 +16,7 @@ from sequencer.formats.json_files.plan_file import plan_to_data
 from .visibility import shown_plan, visible_snapshot
 
 _ACCOUNT = ("username", "first_name", "last_name", "email", "date_joined", "last_login")
+_RESULT = ("score", "passed", "at", "source", "external_id", "outcome", "created_at", "taken_back_at")
 
 
 def personal_data(user: User) -> dict[str, Any]:
@@ -31,7 +33,7 @@ def personal_data(user: User) -> dict[str, Any]:
 
 
 def _enrolment(learner: Learner) -> dict[str, Any]:
-    """Return the data of one course: the student's answers, marks and published paths.
+    """Return the data of one course: the student's answers, marks, results and published paths.
 
     The paths leave out hidden units. The student's own answers and marks on them are listed, by code alone.
     """
@@ -52,6 +54,8 @@ def _enrolment(learner: Learner) -> dict[str, Any]:
         "about_me": learner_state,
         "baseline": learner.baseline,
         "marks": [{"unit": code, "kind": kind, "at": at} for code, kind, at in marks],
+        "results": _rows(learner.results.order_by("at", "pk"), _RESULT),
+        "uncompleted": _rows(learner.retractions.order_by("at", "pk"), ("at", "external_id")),
         "path": plan,
         "versions": [
             {
@@ -62,6 +66,12 @@ def _enrolment(learner: Learner) -> dict[str, Any]:
             for published in versions.order_by("version").iterator(chunk_size=20)
         ],
     }
+
+
+def _rows(rows: QuerySet[Any], columns: tuple[str, ...]) -> list[dict[str, Any]]:
+    """Return these columns of each row, after the code of its unit."""
+    names = ("unit", *columns)
+    return [dict(zip(names, row, strict=True)) for row in rows.values_list("unit__code", *columns)]
 
 
 def _readable_part(plan: dict[str, Any]) -> dict[str, Any]:

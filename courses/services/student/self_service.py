@@ -12,7 +12,7 @@ from courses.services.errors import Conflict
 from courses.services.locks import lock_course
 from courses.services.runs.scheduling import refresh_path
 from courses.services.store.curricula import snapshot_of
-from courses.services.store.learner_state import learner_state_of, marks_of
+from courses.services.store.learner_state import TESTED_OUT, learner_state_of, marks_of
 from sequencer.curriculum import learner as values
 
 
@@ -64,9 +64,9 @@ def answers_of(learner: Learner) -> values.Learner:
 
 
 def fixed_progress(learner: Learner) -> set[str]:
-    """Return the units that are done whatever the student answers: the completed and the waived."""
+    """Return the units that are done whatever the student answers: completed, waived or tested out."""
     marks = marks_of(learner, snapshot_of(learner.course))
-    return {*marks[Mark.Kind.COMPLETED], *marks[Mark.Kind.WAIVED]}
+    return {*marks[Mark.Kind.COMPLETED], *marks[Mark.Kind.WAIVED], *marks[TESTED_OUT]}
 
 
 @transaction.atomic

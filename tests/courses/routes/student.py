@@ -33,6 +33,8 @@ ROUTES = [
     Route("my_unit", Access.STUDENT),
     Route("mark_done", Access.STUDENT, get=405, post=302),
     Route("undo_done", Access.STUDENT, get=405, post=302),
+    Route("report_failure", Access.STUDENT, get=405, post=302, data=lambda world: {"seen": 0}),
+    Route("undo_failure", Access.STUDENT, get=405, post=302, data=lambda world: {"result": 1}),
     Route("take_along", Access.STUDENT),
     Route("calendar_download", Access.STUDENT),
     Route("calendar_subscribe", Access.STUDENT, get=405, post=302),
