@@ -11,10 +11,11 @@ from pkgutil import iter_modules
 import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line, get_commands
+from django.core.management import CommandError, execute_from_command_line, get_commands
 
 from config.environment import choose_kernel_cache
 from courses.management import commands
+from courses.management.base import reporting_outages
 from sequencer.curriculum.findings import did_you_mean
 
 # These run without Django's set-up, so that they start quickly and read no database setting.
@@ -37,7 +38,7 @@ def main() -> None:
             import_module(f"{commands.__name__}.{name}").Command().run_from_argv(["coursepath", *arguments])
         else:
             _run_with_django(name, arguments)
-    except ImproperlyConfigured as failure:
+    except (ImproperlyConfigured, CommandError) as failure:
         sys.exit(str(failure))
 
 
@@ -55,4 +56,5 @@ def _run_with_django(name: str, arguments: list[str]) -> None:
     elif name != "help" and name not in get_commands():
         sys.exit(f"There is no command “{name}”. {did_you_mean(name, ours) or 'See `coursepath help`.'}")
     else:
-        execute_from_command_line(["coursepath", *arguments])
+        with reporting_outages():  # for Django's own commands, such as `migrate`
+            execute_from_command_line(["coursepath", *arguments])

@@ -2,12 +2,14 @@
 
 import ipaddress
 import os
+import re
 import secrets
+import ssl
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
-from urllib.parse import SplitResult, unquote, urlsplit
+from urllib.parse import SplitResult, parse_qsl, unquote, urlencode, urlsplit
 
 import dj_database_url
 import platformdirs
@@ -162,6 +164,40 @@ def database(folder: Path) -> dict[str, Any]:
     else:
         _refuse("DATABASE_URL", "must look like postgres://user:password@host/name or sqlite:///file.")
     return found
+
+
+def redis_url() -> str:
+    """Return REDIS_URL, or "" if it is not set.
+
+    A rediss:// address is made to verify the server's certificate and host name, which Celery's transport
+    would not do. Its options are spelt in the one way that both that transport and Django's cache understand.
+    """
+    address = url("REDIS_URL", "redis", "rediss")
+    if address is None or address.scheme == "redis":
+        return text("REDIS_URL")
+    options = dict(parse_qsl(address.query))
+    checking = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if checking not in ("required", "optional", "none"):
+        _refuse("REDIS_URL", "has an ssl_cert_reqs that is neither required nor none.")
+    if checking == "none":
+        options |= {"ssl_cert_reqs": "none", "ssl_check_hostname": "false"}
+    else:
+        options["ssl_cert_reqs"] = "required"
+        options.setdefault("ssl_check_hostname", "true")
+    if "ssl_ca_certs" in options:
+        try:
+            ssl.create_default_context(cafile=options["ssl_ca_certs"])
+        except (OSError, ValueError):
+            _refuse("REDIS_URL", "has an ssl_ca_certs that is not a readable file of PEM certificates.")
+    return address._replace(query=urlencode(options)).geturl()
+
+
+def metrics_token() -> str:
+    """Return the token that opens /metrics, or "" if it stays closed."""
+    token = text("COURSEPATH_METRICS_TOKEN")
+    if token and not re.fullmatch(r"[!-~]{16,}", token):
+        _refuse("COURSEPATH_METRICS_TOKEN", "must have at least 16 random ASCII characters, and no space.")
+    return token
 
 
 def mail_server() -> dict[str, Any] | None:

@@ -20,6 +20,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 SILENT_SECONDS = environment.number("COURSEPATH_SILENT_SECONDS", 30, minimum=3)
 KEEP_DAYS = environment.number("COURSEPATH_KEEP_DAYS", 90, maximum=36_500)
 AUDIT_DAYS = environment.number("COURSEPATH_AUDIT_DAYS", 730, maximum=36_500)
+METRICS_TOKEN = environment.metrics_token()
 ALLOWED_NETWORKS = environment.networks("COURSEPATH_ALLOWED_NETWORKS")
 
 HAS_MAIL_SERVER = False
@@ -49,6 +50,9 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "courses.middleware.metrics.metrics_middleware",
+    "courses.middleware.probes.probe_middleware",
+    "courses.middleware.outages.OutageMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -90,7 +94,7 @@ WHITENOISE_USE_FINDERS = True  # No collecting step: files are served from where
 TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en"
 
-REDIS_URL = environment.text("REDIS_URL") if environment.url("REDIS_URL", "redis", "rediss") else ""
+REDIS_URL = environment.redis_url()
 _IN_MEMORY = "django.core.cache.backends.locmem.LocMemCache"
 CACHES: dict[str, dict[str, object]] = {
     name: {"BACKEND": _IN_MEMORY, "LOCATION": name} for name in ("default", "rates")

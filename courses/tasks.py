@@ -1,13 +1,10 @@
 """Celery's tasks. They take no arguments: the work to do is in the database."""
 
-import logging
+from django.db import connection
 
-from django.db import InterfaceError, OperationalError, connection
-
+from courses.services.outages import log_outage
 from courses.services.runs.broker import WORK, app, wake_workers
 from courses.services.runs.execution import work_until_idle
-
-logger = logging.getLogger(__name__)
 
 # A task hands over to a new one this often, so that a worker can stop between two.
 _TASK_SECONDS = 5
@@ -19,8 +16,7 @@ def work() -> None:
     try:
         if not work_until_idle(_TASK_SECONDS):
             wake_workers()
-    except (OperationalError, InterfaceError) as failure:
-        logger.warning(
-            "The database is out of reach (%s). The sweeper resends the run.", type(failure).__name__
-        )
-        connection.close()
+    except Exception as failure:
+        if not log_outage(failure):
+            raise
+        connection.close()  # The sweeper resends the run.

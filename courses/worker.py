@@ -15,10 +15,12 @@ from typing import Any
 from celery import signals
 from celery.worker import WorkController
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, close_old_connections, connection
+from django.db import close_old_connections, connection
 
 from courses.services.authoring.uploads import discard_abandoned_uploads
 from courses.services.operations.outbox import start_dispatcher
+from courses.services.operations.secrets import count_secrets, describe_unreadable
+from courses.services.outages import log_outage
 from courses.services.paths.planner import warm_up
 from courses.services.runs import health
 from courses.services.runs.broker import app
@@ -98,8 +100,15 @@ def _prune_periodically() -> None:
     while True:
         with _logging_failures():
             prune(settings.KEEP_DAYS)
+            _warn_of_unreadable_secrets()
         connection.close()
         time.sleep(_PRUNE_SECONDS)
+
+
+def _warn_of_unreadable_secrets() -> None:
+    counts = count_secrets()
+    if counts.unreadable:
+        logger.warning("%s", describe_unreadable(counts))
 
 
 @contextmanager
@@ -108,8 +117,8 @@ def _logging_failures() -> Iterator[None]:
     try:
         close_old_connections()
         yield
-    except (OperationalError, InterfaceError) as failure:
-        logger.warning("The database is out of reach (%s).", type(failure).__name__)
-        connection.close()
-    except Exception:
-        logger.exception("A periodic task failed. It will be tried again.")
+    except Exception as failure:
+        if log_outage(failure):
+            connection.close()
+        else:
+            logger.exception("A periodic task failed. It will be tried again.")

@@ -21,6 +21,7 @@ from unfold.sites import UnfoldAdminSite
 
 # Modules of this package, each with a flat `urlpatterns` whose paths are relative to /admin/.
 TOPICS = [
+    "audit",
     "authoring",
     "graph",
     "home",

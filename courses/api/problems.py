@@ -7,13 +7,13 @@ from http import HTTPStatus
 from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist, TooManyFieldsSent
-from django.db import InterfaceError, OperationalError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_exempt
 from pydantic import BaseModel, Field
 from rest_framework.exceptions import APIException
 
 from courses.services.errors import Conflict, ProgressAtStake
+from courses.services.outages import log_outage
 from sequencer.curriculum.findings import Finding, InvalidInput, errors_in
 
 logger = logging.getLogger(__name__)
@@ -90,9 +90,8 @@ def answer_failure(failure: Exception, context: Any) -> HttpResponse:
         return problem(400, "The query has too many parameters.")
     if isinstance(failure, Http404 | ObjectDoesNotExist):
         return problem(404, "It has just been deleted.")
-    if isinstance(failure, OperationalError | InterfaceError):
-        logger.warning("The database is out of reach (%s).", type(failure).__name__)
-        return problem(503, "The database is out of reach. Try again shortly.", headers={"Retry-After": "5"})
+    if outage := log_outage(failure):
+        return problem(503, f"{outage.label} Try again shortly.", headers={"Retry-After": "5"})
     logger.error("An API request failed.", exc_info=failure)
     return problem(500, "Something went wrong on our side. The site's log has the details.")
 

@@ -2,14 +2,16 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, NoReturn
 
+from django.apps import apps
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import OperationalError
+from django.utils import translation
 
+from courses.services.outages import FIXES, outage_behind
 from sequencer.curriculum.findings import InvalidInput
 
 
@@ -51,7 +53,8 @@ class ProductCommand(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> Any:
         """Run the command, and report bad input or a file error as a message."""
         try:
-            return super().execute(*args, **options)
+            with reporting_outages(), self._auditing():
+                return super().execute(*args, **options)
         except InvalidInput as refusal:
             raise CommandError(str(refusal)) from refusal
         except BrokenPipeError:
@@ -60,20 +63,35 @@ class ProductCommand(BaseCommand):
             place = f"{failure.filename}: " if failure.filename else ""
             raise CommandError(f"{place}{failure.strerror or failure}") from failure
 
+    def _auditing(self) -> AbstractContextManager[None]:
+        """Attribute the command's audit entries to it."""
+        if not apps.ready:  # It runs without a database.
+            return nullcontext()
+        from courses.models import Channel
+        from courses.services.audit.recording import Origin, acting
+
+        return acting(Origin(Channel.COMMAND, self.__module__.rpartition(".")[2]))
+
 
 @contextmanager
-def reaching_database() -> Iterator[None]:
-    """Report a database that cannot be opened as a message, not a traceback."""
+def reporting_outages() -> Iterator[None]:
+    """Report a full disk or a database that does not work as a message, not a traceback."""
     try:
         yield
-    except OperationalError as failure:
-        raise CommandError(f"The database cannot be opened. Check DATABASE_URL. {failure}") from failure
+    except CommandError:
+        raise
+    except Exception as failure:
+        outage = outage_behind(failure)
+        if outage is None:
+            raise
+        # Commands speak English, and some run with no translations loaded.
+        with translation.override(None):
+            raise CommandError(f"{outage.label} {FIXES[outage]} ({str(failure).strip()})") from failure
 
 
 def bring_database_up_to_date() -> None:
     """Apply any migrations that are still to do."""
-    with reaching_database():
-        call_command("migrate", verbosity=0)
+    call_command("migrate", verbosity=0)
 
 
 def add_heartbeat_option(parser: CommandParser) -> None:

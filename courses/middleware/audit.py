@@ -1,6 +1,5 @@
 """Tells the audit trail who is behind a request."""
 
-from collections.abc import Callable
 from functools import partial
 
 from django.contrib.auth.models import User
@@ -9,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from courses.models import ApiKey, Channel
 from courses.services.audit.recording import Origin, acting
 
-Handler = Callable[[HttpRequest], HttpResponse]
+from . import Handler
 
 
 def audit_middleware(get_response: Handler) -> Handler:

@@ -8,6 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from .course import Course
 
 MAX_DETAILS_LENGTH = 500
+# The number of a student who was erased from a course. Their own would still lead to their account.
+ERASED_FROM_COURSE = 0
 
 
 class Channel(models.TextChoices):

@@ -83,8 +83,9 @@ class Run(models.Model):
     plan = models.ForeignKey(StoredPlan, models.SET_NULL, null=True, related_name="+")
 
     created_at = models.DateTimeField(auto_now_add=True)
+    started_at = models.DateTimeField(null=True)  # of the latest attempt
     heartbeat_at = models.DateTimeField(null=True)
-    finished_at = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(null=True, db_index=True)
 
     objects = RunQuerySet.as_manager()
 

@@ -1,10 +1,15 @@
-"""Probes for a supervisor or load balancer."""
+"""Probes for a supervisor or load balancer, and the metrics for Prometheus."""
 
-from django.http import HttpRequest, JsonResponse
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
+from prometheus_client import CONTENT_TYPE_LATEST
 
-from courses.services.runs import health
+from courses.services.operations.metrics import metrics_text
+from courses.services.operations.readiness import database_outage
+from courses.services.runs.health import broker_is_reachable
 
 
 @require_safe
@@ -17,6 +22,21 @@ def alive(request: HttpRequest) -> JsonResponse:
 @require_safe
 @never_cache
 def ready(request: HttpRequest) -> JsonResponse:
-    """Report whether the database and the broker can be reached, with status 503 if not."""
-    reachable = {"database": health.database_is_reachable(), "broker": health.broker_is_reachable()}
-    return JsonResponse(reachable, status=200 if all(reachable.values()) else 503)
+    """Report whether the database can be written and the broker reached, with status 503 if not."""
+    outage = database_outage()
+    checks = {"database": outage is None, "broker": broker_is_reachable()}
+    cause = {"cause": outage.value} if outage else {}
+    return JsonResponse({**checks, **cause}, status=200 if all(checks.values()) else 503)
+
+
+@require_safe
+@never_cache
+def metrics(request: HttpRequest) -> HttpResponse:
+    """Serve the metrics to a caller who has the token. With no token set, there is no such page."""
+    if not settings.METRICS_TOKEN:
+        return HttpResponse("Not found.\n", "text/plain", status=404)
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() != "bearer" or not constant_time_compare(token.strip(), settings.METRICS_TOKEN):
+        refusal = "Send the token in the header 'Authorization: Bearer TOKEN'.\n"
+        return HttpResponse(refusal, "text/plain", status=401, headers={"WWW-Authenticate": "Bearer"})
+    return HttpResponse(metrics_text(), CONTENT_TYPE_LATEST)

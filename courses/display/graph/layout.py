@@ -209,10 +209,24 @@ def _run_graphviz(source: str) -> GraphLayout | None:
         )
         return _read_layout(json.loads(finished.stdout))
     except (subprocess.SubprocessError, OSError, ValueError, KeyError) as failure:
-        logger.warning(
-            "Graphviz gave no layout (%s), so the graph is drawn in columns.", type(failure).__name__
-        )
+        _log_fallback(_cause_of(failure))
         return None
+
+
+def _cause_of(failure: Exception) -> str:
+    """Say why Graphviz gave no layout. Its last line of errors names a missing library, for one."""
+    if isinstance(failure, subprocess.TimeoutExpired):
+        return f"it took more than {GRAPHVIZ_SECONDS} seconds"
+    if isinstance(failure, subprocess.CalledProcessError):
+        last_line = failure.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        return last_line[:300] or f"it exited with status {failure.returncode}"
+    return f"{type(failure).__name__}: {failure}"
+
+
+@lru_cache(maxsize=16)
+def _log_fallback(cause: str) -> None:
+    """Log each cause once in a process, not once for every graph."""
+    logger.warning("Graphviz gave no layout, so graphs are drawn in columns. The cause: %s", cause)
 
 
 def _read_layout(drawn: dict[str, Any]) -> GraphLayout:

@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
+from django.db import Error
 
-from courses.management.base import ProductCommand, reaching_database
+from courses.management.base import ProductCommand
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.operations.backups import write_backup
 
 
@@ -22,8 +25,8 @@ class Command(ProductCommand):
             raise CommandError(f"{file} exists. Choose a new name: a backup overwrites nothing.")
         if not file.parent.is_dir():
             raise CommandError(f"There is no folder {file.parent}.")
-        # Moved into place when whole. Only its owner can read it, since it holds secrets.
-        with tempfile.TemporaryDirectory(dir=file.parent) as folder, reaching_database():
+        # Moved into place when whole. Only its owner can read it, since it holds personal data.
+        with tempfile.TemporaryDirectory(dir=file.parent) as folder:
             draft = Path(folder, file.name)
             draft.touch(0o600)
             with draft.open("wb") as target:
@@ -34,3 +37,8 @@ class Command(ProductCommand):
         self.stdout.write(
             f"Wrote {file}. Accounts: {counts['auth_user']}. Courses: {counts['courses_course']}."
         )
+        self.stdout.write("Keep the site’s key too: the secrets in a backup cannot be restored without it.")
+        try:
+            record(Action.BACKUP_MADE)
+        except Error:  # A database that is full, read-only or not yet upgraded needs a backup most of all.
+            self.stderr.write("The backup is whole, but the database could not take its audit entry.")

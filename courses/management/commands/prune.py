@@ -12,11 +12,15 @@ _MAX_DAYS = 36_500
 
 
 class Command(ProductCommand):
-    help = "Delete old runs and webhook deliveries. Courses, progress and paths stay."
+    help = "Delete old runs, webhook deliveries and audit entries. Courses, progress and paths stay."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
-            "--days", type=int, default=settings.KEEP_DAYS, metavar="N", help="to keep (default: %(default)s)"
+            "--days",
+            type=int,
+            default=settings.KEEP_DAYS,
+            metavar="N",
+            help="of runs and deliveries to keep (default: %(default)s)",
         )
 
     def handle(self, *args: Any, days: int, **options: Any) -> None:

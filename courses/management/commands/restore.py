@@ -5,8 +5,9 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from courses.management.base import ProductCommand, reaching_database
+from courses.management.base import ProductCommand
 from courses.services.operations.backups import restore_backup
+from courses.services.operations.secrets import count_secrets, describe_unreadable
 
 
 class Command(ProductCommand):
@@ -19,6 +20,9 @@ class Command(ProductCommand):
         )
 
     def handle(self, *args: Any, file: Path, without_secrets: bool, **options: Any) -> None:
-        with file.open("rb") as source, reaching_database():
+        with file.open("rb") as source:
             counts = restore_backup(source, without_secrets=without_secrets)
         self.stdout.write(f"Restored. Accounts: {counts['auth_user']}. Courses: {counts['courses_course']}.")
+        secrets = count_secrets()
+        if secrets.unreadable:
+            self.stderr.write(describe_unreadable(secrets))

@@ -11,6 +11,7 @@ from django.db import connection
 
 from courses.services.lti.gradebook import acquire_scores
 from courses.services.lti.roster import acquire_roster
+from courses.services.outages import log_outage
 from courses.services.webhooks.deliveries import acquire_webhook
 
 logger = logging.getLogger(__name__)
@@ -39,8 +40,9 @@ def _run(job: Callable[[], None]) -> None:
     """Run a job, then give back its thread's slot and its database connection."""
     try:
         job()
-    except Exception:
-        logger.exception("An outbox job failed. It stays due.")
+    except Exception as failure:
+        if not log_outage(failure):
+            logger.exception("An outbox job failed. It stays due.")
     finally:
         _free_threads.release()
         connection.close()

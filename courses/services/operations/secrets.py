@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.apps import apps
 from django.db import models, transaction
 from django.db.models.functions import Cast
+from django.utils.translation import gettext_lazy as _
 
 from courses.models.encryption import (
     CannotDecrypt,
@@ -16,9 +17,19 @@ from courses.models.encryption import (
     key_id_of,
     key_ids,
 )
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 
 # JSON columns in other apps' tables, in which `encrypt` made some of the texts.
 _JSON_COLUMNS = {("mfa.Authenticator", "data")}
+_REMEDIES = {
+    "courses.SigningKey": _(
+        "LTI signing keys: %(count)d. An administrator makes a new key under LMS platforms."
+    ),
+    "courses.Webhook": _("Webhook secrets: %(count)d. Each owner makes a new one on the webhook’s page."),
+    "courses.ServiceToken": _("LMS tokens: %(count)d. An administrator enters each token again."),
+    "mfa.Authenticator": _("Second factors: %(count)d. An administrator removes each on the account’s page."),
+}
 
 
 def secret_columns(model: type[models.Model]) -> list[str]:
@@ -71,27 +82,50 @@ def count_secrets() -> SecretCounts:
     return SecretCounts(current, outdated, unreadable)
 
 
-def reencrypt_secrets() -> None:
-    """Encrypt every secret that has an older key with the current one. An unreadable one stays as it is.
+def remedies(counts: SecretCounts) -> list[str]:
+    """Say for each kind of unreadable secret how many there are, and how to go on without them."""
+    return [
+        str(_REMEDIES.get(label, f"{label}: %(count)d.")) % {"count": count}
+        for label, count in sorted(counts.unreadable.items())
+    ]
 
-    The site can go on running: each row is locked on its own, for a moment.
+
+def describe_unreadable(counts: SecretCounts) -> str:
+    """Tell an operator which secrets no key decrypts, and what to do."""
+    advice = (
+        "Some stored secrets were encrypted with a key that this site does not have. They are kept as they "
+        "are. Put that key in COURSEPATH_OLD_ENCRYPTION_KEYS, or else replace them."
+    )
+    return "\n".join([advice, *remedies(counts)])
+
+
+def reencrypt_secrets() -> int:
+    """Encrypt every secret that has an older key with the current one, and return how many there were.
+
+    An unreadable one stays as it is. The site can go on running: each row is locked on its own, for a moment.
     """
+    count = 0
     for model in apps.get_models():
         for column in secret_columns(model):
-            for pk in list(model._base_manager.values_list("pk", flat=True)):
-                _reencrypt_cell(model, column, pk)
+            for pk, stored in list(model._base_manager.values_list("pk", as_stored(model, column))):
+                if _change_secrets(stored, _with_current_key) != stored:
+                    count += _reencrypt_cell(model, column, pk)
+    if count:
+        record(Action.SECRETS_REENCRYPTED, f"secrets: {count}")
+    return count
 
 
 @transaction.atomic
-def _reencrypt_cell(model: type[models.Model], column: str, pk: Any) -> None:
+def _reencrypt_cell(model: type[models.Model], column: str, pk: Any) -> int:
+    """Encrypt one cell again, under its row's lock. Return 1, or 0 if it needs that no longer."""
     row = model._base_manager.filter(pk=pk)
     stored = row.select_for_update(no_key=True).values_list(as_stored(model, column), flat=True).first()
     renewed = _change_secrets(stored, _with_current_key)
     if renewed == stored:
-        return
+        return 0
     if isinstance(renewed, str):  # Or else the column would encrypt it twice.
         renewed = models.Value(renewed, models.TextField())
-    row.update(**{column: renewed})
+    return row.update(**{column: renewed})
 
 
 def _with_current_key(stored: str) -> str:

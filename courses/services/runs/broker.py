@@ -33,4 +33,4 @@ def _send(messages: int) -> None:
             app.send_task(WORK)
     except Exception as failure:  # Each transport raises errors of its own.
         _paused_until = time.monotonic() + _PAUSE_SECONDS
-        logger.warning("The broker is out of reach (%s). Runs stay queued.", type(failure).__name__)
+        logger.warning("The broker is out of reach (%s). Runs stay queued.", failure)

@@ -7,12 +7,13 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist
-from django.db import IntegrityError, InterfaceError, OperationalError, transaction
+from django.db import IntegrityError, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from courses.models import Learner, Path, Run, StoredPlan
 from courses.services.locks import lock_learners
+from courses.services.outages import outage_behind
 from courses.services.paths import replanning
 from courses.services.paths.planner import Planner
 from courses.services.paths.reference import reference_order
@@ -52,8 +53,11 @@ def acquire_run() -> Run | None:
     """
     queued = Run.objects.filter(status=Run.Status.QUEUED)
     while run := queued.order_by("-priority", "pk").first():
-        running = {"status": Run.Status.RUNNING, "attempt": run.attempt + 1, "heartbeat_at": timezone.now()}
-        if queued.filter(pk=run.pk, attempt=run.attempt).update(**running):
+        now = timezone.now()
+        unchanged = queued.filter(pk=run.pk, attempt=run.attempt)
+        if unchanged.update(
+            status=Run.Status.RUNNING, attempt=run.attempt + 1, started_at=now, heartbeat_at=now
+        ):
             run.attempt += 1
             return run
     return None
@@ -68,11 +72,11 @@ def execute_run(run: Run) -> None:
             _plan(run)
     except (_Lost, ObjectDoesNotExist):
         logger.debug("It is no longer wanted.")
-    except (OperationalError, InterfaceError):
-        raise  # The database is away. That is no fault of the run, which the sweeper will queue again.
     except InvalidInput as refusal:
         _fail(run, str(refusal))
     except Exception as failure:
+        if outage_behind(failure):
+            raise  # That is no fault of the run, which the sweeper will queue again.
         cause = f"Planning stopped on an internal error ({type(failure).__name__}). The log has the details."
         if _fail(run, cause):
             logger.exception("The error was this.")

@@ -1,9 +1,9 @@
-"""Reports whether the database, the broker and the workers are available."""
+"""Reports whether the broker and the workers are available."""
 
+import logging
 from datetime import timedelta
 from typing import Literal, NamedTuple
 
-from django.db import Error, connection
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -11,17 +11,9 @@ from courses.models import Delivery, Run, Worker
 
 from .broker import app
 
+logger = logging.getLogger(__name__)
+
 WORKER_IS_GONE_AFTER = timedelta(seconds=30)
-
-
-def database_is_reachable() -> bool:
-    """Return whether the database answers a query."""
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except Error:
-        return False
-    return True
 
 
 def broker_is_reachable() -> bool:
@@ -29,7 +21,8 @@ def broker_is_reachable() -> bool:
     try:
         with app.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)
-    except Exception:  # Each transport raises errors of its own.
+    except Exception as failure:  # Each transport raises errors of its own.
+        logger.warning("The broker is out of reach (%s).", failure)
         return False
     return True
 
@@ -44,7 +37,7 @@ def report_alive(name: str, *, is_ready: bool) -> None:
 
 def worker_state() -> Literal["ready", "starting", "absent"]:
     """Return the state of the readiest live worker. A worker is "starting" while it compiles the search."""
-    readiness = set(_live_workers().values_list("is_ready", flat=True))
+    readiness = set(live_workers().values_list("is_ready", flat=True))
     if not readiness:
         return "absent"
     return "ready" if any(readiness) else "starting"
@@ -73,9 +66,10 @@ def site_status() -> SiteStatus:
         running=Run.objects.filter(status=Run.Status.RUNNING).count(),
         failed_lately=failed.count(),
         pending_deliveries=Delivery.objects.filter(due_at__isnull=False).count(),
-        workers=list(_live_workers().order_by("name")),
+        workers=list(live_workers().order_by("name")),
     )
 
 
-def _live_workers() -> QuerySet[Worker]:
+def live_workers() -> QuerySet[Worker]:
+    """Return the workers that have been heard from lately."""
     return Worker.objects.filter(seen_at__gte=timezone.now() - WORKER_IS_GONE_AFTER)

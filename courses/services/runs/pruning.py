@@ -1,19 +1,23 @@
 """Deletes the records of finished background work. Courses, progress and paths are never pruned."""
 
+import logging
 from datetime import timedelta
 from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.contrib.sessions.backends.db import SessionStore
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
-from courses.models import Batch, Delivery, Path, Run, StoredPlan
+from courses.models import AuditEntry, Batch, Delivery, Path, Run, StoredPlan
+
+logger = logging.getLogger(__name__)
 
 _CHUNK_SIZE = 500
 
 
 class Pruned(NamedTuple):
-    """How many rows `prune` deleted."""
+    """How many runs and deliveries `prune` deleted."""
 
     runs: int
     deliveries: int
@@ -23,7 +27,7 @@ def prune(days: int) -> Pruned:
     """Delete the runs, batches and deliveries that ended more than `days` ago.
 
     Open runs and pending deliveries stay, whatever their age. Unused plans and expired sign-in sessions go
-    too.
+    too, and audit entries that are older than `AUDIT_DAYS`, whatever `days` is.
     """
     before = timezone.now() - timedelta(days=days)
     runs = _delete(Run.objects.filter(finished_at__lt=before).exclude(status__in=Run.OPEN))
@@ -31,6 +35,9 @@ def prune(days: int) -> Pruned:
     deliveries = _delete(Delivery.objects.filter(due_at=None, attempted_at__lt=before))
     delete_unused_plans(StoredPlan.objects.all())
     SessionStore.clear_expired()
+    expired = AuditEntry.objects.filter(at__lt=timezone.now() - timedelta(days=settings.AUDIT_DAYS))
+    if count := _delete(expired):
+        logger.info("Deleted %d audit entries that were older than %d days.", count, settings.AUDIT_DAYS)
     return Pruned(runs, deliveries)
 
 
