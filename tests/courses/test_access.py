@@ -162,8 +162,12 @@ def test_each_role_gets_what_the_table_says_and_sees_nothing_of_another_course(s
                     assert 'href=""' not in response.shown, f"{case}: a link leads to no route"
             else:
                 assert is_turned_away(response) or response.status_code == expected == 405, case
-            if method == "get" or not is_let_in:
+            if not is_let_in:
                 assert response.writes == [], case
+            elif method == "get":  # A download is recorded in the audit trail, and changes nothing else.
+                is_download = "attachment" in response.get("Content-Disposition", "")
+                allowed = ('INSERT INTO "courses_auditentry"',) if is_download else ()
+                assert [sql for sql in response.writes if not sql.startswith(allowed)] == [], case
             assert [word for word in hidden_from(role, route) if word in response.shown] == [], case
 
 
