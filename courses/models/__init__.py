@@ -4,10 +4,10 @@ from .audit import AuditEntry, Channel
 from .connector import Following, ServiceToken
 from .course import Course, Group, Link, Unit
 from .integration import ApiKey, Delivery, Event, Webhook
-from .learner import Learner, Mark, Pin, UnitExtension
+from .learner import Learner, LearnerAlias, Mark, Pin, UnitExtension
 from .lti import Identity, Invitation, LmsCourse, Membership, Platform, SigningKey, SpentNonce
 from .path import Path, StoredPlan
-from .result import Result, Retraction
+from .result import GradebookUpload, Result, Retraction
 from .run import Batch, Run, Worker
 from .upload import ImportMemory, Upload
 
@@ -20,11 +20,13 @@ __all__ = [
     "Delivery",
     "Event",
     "Following",
+    "GradebookUpload",
     "Group",
     "Identity",
     "ImportMemory",
     "Invitation",
     "Learner",
+    "LearnerAlias",
     "Link",
     "LmsCourse",
     "Mark",

@@ -11,7 +11,7 @@ from sequencer.curriculum.limits import MAX_CODE_LENGTH
 from .course import Course, Unit, working_days
 
 # The first migration finds `working_days` in this module.
-__all__ = ["OWN_ID_PREFIX", "Learner", "Mark", "Pin", "UnitExtension", "working_days"]
+__all__ = ["OWN_ID_PREFIX", "Learner", "LearnerAlias", "Mark", "Pin", "UnitExtension", "working_days"]
 
 # Starts the public id of a student who has none from an LMS.
 OWN_ID_PREFIX = "coursepath:"
@@ -88,6 +88,24 @@ class Learner(models.Model):
     def public_id(self) -> str | None:
         """Return what the API and webhooks call this learner. The default learner has no id."""
         return None if self.is_default else self.lms_id or f"{OWN_ID_PREFIX}{self.pk}"
+
+
+class LearnerAlias(models.Model):
+    """An id from before a merge, which goes on naming the merged learner.
+
+    `user` is the account that lost its own learner in the merge. It gives that account no access.
+    """
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="+")
+    learner = models.ForeignKey(Learner, models.CASCADE, related_name="aliases")
+    public_id = models.CharField(max_length=MAX_CODE_LENGTH)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="aliases")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["course", "public_id"], name="alias_is_unique")]
+
+    def __str__(self) -> str:
+        return self.public_id
 
 
 class Mark(models.Model):

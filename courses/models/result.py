@@ -9,6 +9,7 @@ from .course import Course, Unit
 from .learner import Learner
 
 MAX_EXTERNAL_ID_LENGTH = 100
+_UPLOAD_PREFIX = "upload:"
 
 
 class ResultQuerySet(models.QuerySet["Result"]):
@@ -65,6 +66,31 @@ class Result(models.Model):
 
     def __str__(self) -> str:
         return f"{self.unit}: {self.get_outcome_display()}"
+
+    @property
+    def is_from_gradebook(self) -> bool:
+        return self.source == self.Source.INSTRUCTOR and self.external_id.startswith(_UPLOAD_PREFIX)
+
+
+class GradebookUpload(models.Model):
+    """A gradebook file whose results were recorded. The file itself is not kept."""
+
+    course = models.ForeignKey(Course, models.CASCADE, related_name="gradebook_uploads")
+    name = models.CharField(max_length=255)
+    uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+    undone_at = models.DateTimeField(null=True)
+    result_count = models.PositiveIntegerField()
+    # [label, unit id, maximum or null] for each item, so that the next file needs no setting up.
+    columns = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def result_prefix(self) -> str:
+        """Return what the `external_id` of each of its results starts with."""
+        return f"{_UPLOAD_PREFIX}{self.pk}:"
 
 
 class Retraction(models.Model):

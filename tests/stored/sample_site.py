@@ -45,6 +45,8 @@ def furnish():
     complete_unit(world.learner, "css")
     create_api_key(owner, "Demo key", course=course)
     keep_upload(BytesIO(b"code\na\n"), "demo.csv", actor=owner)
+    course.gradebook_uploads.create(name="demo.csv", result_count=1, columns=[["Quiz", world.unit.pk, 20]])
+    world.learner.aliases.create(course=course, public_id="s/0")
     ImportMemory.objects.create(course=course, left_out=["tests"], answers={"hours": 12.5})
 
     platform = lti.Platform.objects.create(name="Demo LMS", issuer="https://lms.example.edu", is_active=False)

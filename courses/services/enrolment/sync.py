@@ -26,7 +26,7 @@ from sequencer.curriculum.rules.pin_limit import check_added_pins
 from sequencer.formats.json_files.learner_file import learner_from_data, learner_to_data
 
 from .extensions import extension_rows, write_extensions
-from .identity.ids import gathering_refusals, learners_by_id
+from .identity.ids import gathering_refusals, learners_by_id, merged_ids
 from .identity.linking import link_subjects
 from .identity.lti_subjects import learners_by_subject
 from .identity.placeholders import MAX_NAME_LENGTH, new_placeholder, placeholders
@@ -80,6 +80,8 @@ def sync_learners(
     course = lock_course(course)
     snapshot = snapshot_of(course)
     known = learners_by_id(course, [incoming.id for incoming in sent])
+    left_out = _second_ids(course, known)
+    sent = [incoming for incoming in sent if incoming.id not in left_out]
     _check_identities(sent, known)
     subjects = {incoming.id: incoming.lti_subject for incoming in sent if incoming.lti_subject is not None}
     stored, holders = _locked(known, learners_by_subject(course, set(subjects.values())))
@@ -93,7 +95,7 @@ def sync_learners(
                 whole[incoming.id] = _as_whole(course, snapshot, incoming, stored.get(incoming.id))
     created = _create(course, snapshot, [new for new in whole.values() if new.id not in stored], actor)
 
-    synced, to_plan = SyncResult([], [], [], None), []
+    synced, to_plan = SyncResult([], [], left_out, None), []
     for id, wanted in whole.items():
         if id in created:
             to_plan.append(created[id])
@@ -121,6 +123,23 @@ def sync_learners(
         priority = Run.Priority.NEWCOMER if synced.created else Run.Priority.WATCHED
         return synced._replace(queued=refresh_path(to_plan[0], priority))
     return synced._replace(queued=queue_batch(course, to_plan, Batch.Cause.SYNC, actor=actor))
+
+
+def _second_ids(course: Course, known: Mapping[str, Learner]) -> list[str]:
+    """Return the ids from before a merge whose learner is sent under another id too.
+
+    A class list that still has both must not fail, and the learner's present id speaks for them.
+    """
+    if len(set(known.values())) == len(known):
+        return []
+    merged = merged_ids(course, known)
+    seen = {learner for id, learner in known.items() if id not in merged}
+    second = []
+    for id in sorted(merged):
+        if merged[id] in seen:
+            second.append(id)
+        seen.add(merged[id])
+    return second
 
 
 def _locked(*groups: Mapping[str, Learner]) -> list[dict[str, Learner]]:

@@ -28,6 +28,9 @@ def personal_data(user: User) -> dict[str, Any]:
     return {
         "account": {name: getattr(user, name) for name in _ACCOUNT},
         "lms_identities": list(user.identities.order_by("pk").values("issuer", "subject")),
+        "merged_into_another_account": list(
+            user.aliases.order_by("pk").values_list("course__code", flat=True)
+        ),
         "courses": [_enrolment(learner) for learner in learners],
     }
 
@@ -51,6 +54,7 @@ def _enrolment(learner: Learner) -> dict[str, Any]:
         "title": learner.course.title,
         "enrolled_at": learner.enrolled_at,
         "is_enrolled": learner.is_active,
+        "former_ids": list(learner.aliases.order_by("pk").values_list("public_id", flat=True)),
         "about_me": learner_state,
         "baseline": learner.baseline,
         "marks": [{"unit": code, "kind": kind, "at": at} for code, kind, at in marks],

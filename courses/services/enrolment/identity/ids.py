@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from django.db.models import Q
 
-from courses.models import Course, Learner
+from courses.models import Course, Learner, LearnerAlias
 from courses.models.learner import OWN_ID_PREFIX
 from courses.services.errors import Conflict
 from sequencer.curriculum.findings import Finding, InvalidInput
@@ -17,6 +17,7 @@ def learners_by_id(course: Course, ids: Collection[str]) -> dict[str, Learner]:
     """Return the learners that these ids name, by the id as it was asked, even those who have left.
 
     A student from an LMS keeps answering to `coursepath:17` after the API has given them an id of its own.
+    A merged student answers to the ids of both their learners.
     """
     own_ids = []
     for public_id in ids:
@@ -31,7 +32,18 @@ def learners_by_id(course: Course, ids: Collection[str]) -> dict[str, Learner]:
             known[learner.lms_id] = learner
         if learner.lti_subject or not learner.lms_id:
             known[f"{OWN_ID_PREFIX}{learner.pk}"] = learner
+    if unknown := [public_id for public_id in lms_ids if public_id not in known]:
+        known |= merged_ids(course, unknown)
     return {public_id: known[public_id] for public_id in ids if public_id in known}
+
+
+def merged_ids(course: Course, ids: Collection[str]) -> dict[str, Learner]:
+    """Return the learners who had these ids before a merge, by id."""
+    known = {}
+    for alias in LearnerAlias.objects.filter(course=course, public_id__in=ids).select_related("learner"):
+        alias.learner.course = course
+        known[alias.public_id] = alias.learner
+    return known
 
 
 @contextmanager
