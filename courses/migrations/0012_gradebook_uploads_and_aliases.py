@@ -7,7 +7,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0010_schools_pauses_and_score_choice"),
+        ("courses", "0011_run_times"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
