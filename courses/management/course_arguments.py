@@ -1,5 +1,6 @@
 """The flags that say how to read a course file, for every command that takes one."""
 
+import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Iterable, Mapping
@@ -9,7 +10,13 @@ from typing import Any
 
 from sequencer.curriculum.findings import Finding, InvalidInput
 from sequencer.formats import CourseFile, ReadOptions, read_course
+from sequencer.formats.lms.lms_course import lms_course
+from sequencer.formats.lms.moodle.live.client import MoodleClient
+from sequencer.formats.lms.moodle.live.course import parse_course_address, read_live_course
+from sequencer.formats.lms.moodle.mapping import moodle_outline
 
+COURSE_HELP = "a course file in any supported format, - for standard input, or a Moodle course's address"
+_TOKEN_VARIABLE = "COURSEPATH_MOODLE_TOKEN"
 # For each kind of finding that asks a question, the flag that answers it.
 _FLAG_HINTS = {
     "encoding": "Use --encoding NAME.",
@@ -40,7 +47,7 @@ def add_course_options(parser: ArgumentParser) -> None:
     )
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook that holds the course")
 
-    group = parser.add_argument_group("reading an LMS's export")
+    group = parser.add_argument_group("reading an LMS's export or course")
     group.add_argument("--timezone", metavar="NAME", help="the course's time zone, such as Europe/Madrid")
     group.add_argument(
         "--hours",
@@ -72,8 +79,8 @@ def _parse_column_flag(text: str) -> tuple[str, str]:
     return header.strip(), field.strip()
 
 
-def read_course_argument(path: str | Path, options: Mapping[str, Any]) -> CourseFile:
-    """Read the course file that a command was given, or standard input for "-"."""
+def read_course_argument(source: str | Path, options: Mapping[str, Any]) -> CourseFile:
+    """Read the course that a command was given: a file, standard input for "-", or a Moodle course."""
     answers = ReadOptions(
         encoding=options.get("encoding"),
         date_order=options.get("date_order"),
@@ -85,11 +92,23 @@ def read_course_argument(path: str | Path, options: Mapping[str, Any]) -> Course
         address=options.get("address"),
         sections_as_topics=bool(options.get("sections_as_topics")),
     )
+    source = str(source)
     try:
-        file = read_course(sys.stdin.buffer if str(path) == "-" else Path(path), options=answers)
+        if source.lower().startswith(("http://", "https://")):
+            file = _read_from_moodle(source, answers)
+        else:
+            file = read_course(sys.stdin.buffer if source == "-" else Path(source), options=answers)
     except InvalidInput as refusal:
         raise InvalidInput(*_with_flag_hints(refusal.findings), unit_count=refusal.unit_count) from None
     return replace(file, warnings=_with_flag_hints(file.warnings))
+
+
+def _read_from_moodle(address: str, answers: ReadOptions) -> CourseFile:
+    site, course_id = parse_course_address(address)
+    token = os.environ.get(_TOKEN_VARIABLE, "").strip()
+    if not token:
+        raise InvalidInput(f"Reading a Moodle course needs a web-service token. Put it in {_TOKEN_VARIABLE}.")
+    return lms_course(moodle_outline(read_live_course(MoodleClient(site, token), course_id)), answers)
 
 
 def _with_flag_hints(findings: Iterable[Finding]) -> tuple[Finding, ...]:

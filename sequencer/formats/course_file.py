@@ -60,7 +60,8 @@ class CourseFile:
     `questions` names those of the options `timezone`, `hours`, `address` and `sections_as_topics` that can
     change this course. `untimed` has the codes of the units whose study time the file does not state.
     From an LMS, `activity_kinds` has each unit's kind of activity, such as "quiz", and `lms_outline` has all
-    that was read as JSON text, so that `apply_options` needs no archive.
+    that was read as JSON text, so that `apply_options` needs no archive. A course that `is_live` was read
+    from a running LMS, and `unknown` has, by the code of a unit or group, what that did not tell.
     """
 
     curriculum: Curriculum
@@ -77,6 +78,8 @@ class CourseFile:
     untimed: frozenset[str] = frozenset()
     activity_kinds: Mapping[str, str] = field(default_factory=dict)
     lms_outline: str = field(default="", repr=False)
+    is_live: bool = False
+    unknown: Mapping[str, frozenset[str]] = field(default_factory=dict)
 
 
 def merge_into(existing: Curriculum, file: CourseFile) -> Curriculum:

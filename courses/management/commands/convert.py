@@ -9,7 +9,7 @@ from typing import Any
 from django.core.management.base import CommandError
 
 from courses.management.base import ProductCommand
-from courses.management.course_arguments import add_course_options, read_course_argument
+from courses.management.course_arguments import COURSE_HELP, add_course_options, read_course_argument
 from courses.management.terminal import Terminal
 from sequencer.curriculum.diagnosis.naming import counted
 from sequencer.formats import write_course
@@ -26,7 +26,7 @@ class Command(ProductCommand):
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("source", metavar="IN", help="a course file in any supported format, or -")
+        parser.add_argument("source", metavar="IN", help=COURSE_HELP)
         parser.add_argument("target", metavar="OUT", type=Path, help="the file to write or replace")
         add_course_options(parser)
 
@@ -38,7 +38,7 @@ class Command(ProductCommand):
             raise CommandError(f"{target}: the name must end in one of {endings}, which sets the format.")
         if source.exists() and target.exists() and source.samefile(target):
             raise CommandError(f"{target}: this is the file to be read. Choose another name.")
-        file = read_course_argument(source, options)
+        file = read_course_argument(options["source"], options)
         export = write_course(file.curriculum, format.name)
         _write_atomically(target, export.data)
 

@@ -14,7 +14,7 @@ from django.core.management.base import CommandError, OutputWrapper
 from numba.core.event import Listener, install_listener
 
 from courses.management.base import ProductCommand
-from courses.management.course_arguments import add_course_options, read_course_argument
+from courses.management.course_arguments import COURSE_HELP, add_course_options, read_course_argument
 from courses.management.terminal import Terminal, TerminalColumn, printable
 from sequencer import planning
 from sequencer.curriculum.course import Curriculum
@@ -40,7 +40,7 @@ class Command(ProductCommand):
     help = "Plans a path through a course file. Needs no database."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("course", metavar="COURSE", help="a course file in any supported format, or -")
+        parser.add_argument("course", metavar="COURSE", help=COURSE_HELP)
         parser.add_argument("--learner", metavar="FILE", help="a learner file (default: a new learner)")
         parser.add_argument(
             "--previous", metavar="PLAN", help="an earlier plan, as --json printed it, whose order is kept"

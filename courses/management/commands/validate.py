@@ -10,7 +10,7 @@ from typing import Any
 from django.core.management.base import CommandError
 
 from courses.management.base import ProductCommand
-from courses.management.course_arguments import add_course_options, read_course_argument
+from courses.management.course_arguments import COURSE_HELP, add_course_options, read_course_argument
 from courses.management.terminal import Terminal, TerminalColumn
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
@@ -40,7 +40,7 @@ class Command(ProductCommand):
     help = "Prints a course file's problems and metrics. Exits with 1 if the course is not valid."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("course", metavar="COURSE", help="a course file in any supported format, or -")
+        parser.add_argument("course", metavar="COURSE", help=COURSE_HELP)
         parser.add_argument("--json", action="store_true", help="print JSON, and nothing else")
         add_course_options(parser)
 

@@ -51,10 +51,11 @@ def lms_course(outline: LmsOutline, options: ReadOptions) -> CourseFile:
     questions = {
         "timezone": builder.needs_zone,
         "hours": bool(untimed),
-        "address": any(item.path is not None for item in outline.items),
+        "address": not outline.is_live and any(item.path is not None for item in outline.items),
         "sections_as_topics": bool(course.groups),
     }
-    settings = {"title": outline.title, "timezone": builder.zone_name}
+    settings: dict[str, object] = {"title": outline.title, "timezone": builder.zone_name}
+    settings |= {"starts": outline.is_live, "ends": outline.is_live}
     return CourseFile(
         curriculum=course,
         format=outline.format,
@@ -68,6 +69,10 @@ def lms_course(outline: LmsOutline, options: ReadOptions) -> CourseFile:
         untimed=frozenset(item.code for item in untimed),
         activity_kinds={item.code: item.activity_kind for item in outline.items},
         lms_outline=outline.to_json(),
+        is_live=outline.is_live,
+        unknown={
+            part.code: frozenset(part.unknown) for part in (*outline.modules, *outline.items) if part.unknown
+        },
     )
 
 
@@ -134,11 +139,16 @@ class _CourseBuilder:
             module = used.get(item.module or "", _NO_MODULE)
             units.append(self.unit(item, module, module_notes.get(module.code, [])))
         self.report_unplanned(units)
+        starts, ends = self.day(self.outline.starts), self.day(self.outline.ends)
+        if starts and ends and ends < starts:
+            ends = None
         return Curriculum(
             tuple(units),
             tuple(_group(module) for module in self.outline.modules if module.code in used),
             title=self.outline.title[: limits.MAX_TITLE_LENGTH],
             timezone=self.zone_name or "UTC",
+            starts=starts,
+            ends=ends,
         )
 
     def unit(self, item: Item, module: Module, module_notes: list[str]) -> Unit:

@@ -20,6 +20,8 @@ from sequencer.formats.untrusted.import_log import ImportLog, quoted
 
 # A longer time limit is a window in which to do the work, and not the time that it takes.
 MAX_SITTING_MINUTES = 12 * 60
+# What may be unknown of a restriction: what must be done first, from when and by whom; and when access ends.
+RULE, CLOSING = "rule", "closing"
 
 
 @dataclass(frozen=True)
@@ -130,7 +132,10 @@ class Unenforced:
 
 @dataclass
 class LmsPart:
-    """What modules and items have in common. A module's values hold for each of its items."""
+    """What modules and items have in common. A module's values hold for each of its items.
+
+    `unknown` names what a running LMS may have and does not tell: `RULE`, `CLOSING`, or a field of a unit.
+    """
 
     code: str
     title: str
@@ -139,6 +144,7 @@ class LmsPart:
     opens: Moment | None = None
     closes: Moment | None = None  # When access ends. It stands in for a due date that is missing or later.
     unenforced: list[Unenforced] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -173,6 +179,7 @@ class LmsOutline:
     """A whole course. `items` stand in its order.
 
     `unit_fields` and `group_fields` name what this LMS can state, so that a blank there means "none".
+    An outline that `is_live` was read from a running LMS, and has the dates of the class that is taking it.
     """
 
     format: str
@@ -184,6 +191,9 @@ class LmsOutline:
     timezone: str | None = None
     address: str | None = None
     warnings: tuple[Finding, ...] = ()
+    is_live: bool = False
+    starts: Moment | None = None
+    ends: Moment | None = None
 
     def to_json(self) -> str:
         return _adapter().dump_json(self, exclude_defaults=True).decode()

@@ -86,6 +86,7 @@ def item_of(activity: Activity, language: str, log: ImportLog) -> Item:
         topics=[plain_name(tag, language) for tag in activity.tags],
         stated_minutes=_minutes(settings.get("timelimit", "")),
         work=Work(activity_type.work, words, activity.questions),
+        unknown=sorted(activity.unknown),
     )
     if activity.type not in WITHOUT_PAGE:
         item.path = f"/mod/{activity.type}/view.php?id={activity.id}"

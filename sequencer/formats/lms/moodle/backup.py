@@ -1,6 +1,5 @@
 """Reads the facts of a course from a Moodle backup (.mbz), from version 2.0 on."""
 
-import json
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -13,10 +12,10 @@ from sequencer.formats.untrusted.archive import folder_of, inner_path, read_tar,
 from sequencer.formats.untrusted.import_log import quoted
 from sequencer.formats.untrusted.opened_file import OpenedFile
 from sequencer.formats.untrusted.safe_xml import XmlReader, text_at
-from sequencer.formats.untrusted.size_limits import MAX_RULE_LENGTH, check_count, refuse_past_limit
+from sequencer.formats.untrusted.size_limits import check_count
 
 from .activities import WITHOUT_PAGE
-from .conditions import refuse_depth
+from .conditions import tree_in
 from .facts import Activity, GradeItem, MoodleCourse, MoodleSection
 from .mapping import moodle_outline
 
@@ -179,16 +178,7 @@ def _grade_item(element: Element) -> GradeItem:
 
 def _availability(owner: Element) -> Any:
     """Return the restrictions on an activity or section as a tree. Broken JSON is returned as text."""
-    text = _value_at(owner, "availability") or _value_at(owner, "availabilityjson")
-    if len(text) > MAX_RULE_LENGTH:
-        refuse_past_limit(f"A rule has {len(text):,} characters. The limit is {MAX_RULE_LENGTH:,}.")
-    tree = None
-    try:
-        tree = json.loads(text or "null")
-    except RecursionError:
-        refuse_depth()
-    except ValueError:
-        return text
+    tree = tree_in(_value_at(owner, "availability") or _value_at(owner, "availabilityjson"))
     return tree or {"op": "&", "c": _legacy_conditions(owner)}
 
 

@@ -1,14 +1,15 @@
 """Reads Moodle's tree of access restrictions: what must be done first, when, and by which students."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 from sequencer.curriculum.limits import MAX_RULE_DEPTH, MAX_RULE_REFERENCES
 from sequencer.curriculum.rules.expression import Rule, all_of, any_of, substitute
 from sequencer.formats.lms.outline import Item, LmsPart, Moment, Unenforced, earliest, latest, number_in
 from sequencer.formats.untrusted.import_log import quoted
-from sequencer.formats.untrusted.size_limits import check_count, refuse_past_limit
+from sequencer.formats.untrusted.size_limits import MAX_RULE_LENGTH, check_count, refuse_past_limit
 
 from .activities import pass_mark_of
 from .facts import MoodleCourse
@@ -61,10 +62,22 @@ def _failed(parts: list[Access]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(code for part in parts for code in part.after_failing))
 
 
-def refuse_depth() -> None:
+def _refuse_depth() -> NoReturn:
     refuse_past_limit(
         f"A restriction is nested too deeply. A rule may be nested at most {MAX_RULE_DEPTH} deep."
     )
+
+
+def tree_in(text: str) -> Any:
+    """Return the tree of conditions that Moodle stores as JSON, or None. Broken JSON is returned as text."""
+    if len(text) > MAX_RULE_LENGTH:
+        refuse_past_limit(f"A rule has {len(text):,} characters. The limit is {MAX_RULE_LENGTH:,}.")
+    try:
+        return json.loads(text or "null")
+    except RecursionError:
+        _refuse_depth()
+    except ValueError:
+        return text
 
 
 class ConditionReader:
@@ -77,6 +90,7 @@ class ConditionReader:
     def __init__(self, course: MoodleCourse, items: Mapping[str, Item]) -> None:
         self.items = items
         self.group_names = course.group_names
+        self.source = "course" if course.is_live else "backup"
         self.activities = {
             activity.id: activity for section in course.sections for activity in section.activities
         }
@@ -119,7 +133,7 @@ class ConditionReader:
             return Access()
 
         if depth >= MAX_RULE_DEPTH:
-            refuse_depth()
+            _refuse_depth()
         if operator.startswith("!"):
             is_negated = not is_negated
         needs_all = operator.endswith("&") != is_negated  # "Not all" is "one is not".
@@ -136,7 +150,7 @@ class ConditionReader:
         item = self.items.get(activity_id)
         if item is None:
             what = "the previous activity" if source == _PREVIOUS else f"activity {quoted(source)}"
-            _note(owner, f"completion of {what}, which is not in the backup")
+            _note(owner, f"completion of {what}, which is not in the {self.source}")
             return Access()
         self.named.add(item.code)
         if is_negated and state in (_INCOMPLETE, _COMPLETE):
@@ -207,13 +221,18 @@ def _as_text(value: object) -> str:
 
 
 def _add_date(node: dict[str, Any], owner: LmsPart, is_negated: bool, is_certain: bool) -> None:
-    """Add a date condition to `owner`, as its opening or closing if it is certain to apply."""
+    """Add a date condition to `owner`, as its opening or closing if it is certain to apply.
+
+    Its time is in seconds, or is already a `Moment` if it was read from words.
+    """
     is_start = (node.get("d") == ">=") != is_negated
-    try:
-        moment = Moment.from_seconds(_as_text(node.get("t")), is_end=not is_start)
-    except ValueError:
-        _note(owner, "a date that cannot be read")
-        return
+    moment = node.get("t")
+    if not isinstance(moment, Moment):
+        try:
+            moment = Moment.from_seconds(_as_text(moment), is_end=not is_start)
+        except ValueError:
+            _note(owner, "a date that cannot be read")
+            return
     if not is_certain:
         _note(owner, f"as one of several choices, access {'from' if is_start else 'until'}", moment)
     elif is_start:

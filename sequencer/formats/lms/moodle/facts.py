@@ -1,6 +1,6 @@
 """What Moodle knows about a course, in Moodle's own terms, whichever way it was read.
 
-Ids are text. Names and texts are raw: they may hold HTML and several languages.
+Ids are text. Names and texts are raw: they may hold HTML and several languages. `unknown` is as in `LmsPart`.
 """
 
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sequencer.curriculum.findings import Finding
-from sequencer.formats.lms.outline import percentage
+from sequencer.formats.lms.outline import Moment, percentage
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ class Activity:
     content: str = ""
     questions: int = 0
     grade_items: list[GradeItem] = field(default_factory=list)
+    unknown: set[str] = field(default_factory=set)
 
 
 @dataclass(kw_only=True)
@@ -66,11 +67,15 @@ class MoodleSection:
     availability: Any = None
     parent: str = ""
     activities: list[Activity] = field(default_factory=list)
+    unknown: set[str] = field(default_factory=set)
 
 
 @dataclass(kw_only=True)
 class MoodleCourse:
-    """A course, with its sections in order. `group_names` has groups and groupings, by type and id."""
+    """A course, with its sections in order. `group_names` has groups and groupings, by type and id.
+
+    Only a course that `is_live`, read from a running site, has dates and a time zone.
+    """
 
     name: str
     site: str
@@ -79,3 +84,7 @@ class MoodleCourse:
     is_completion_enabled: bool = True
     group_names: Mapping[tuple[str, str], str] = field(default_factory=dict)
     warnings: tuple[Finding, ...] = ()
+    is_live: bool = False
+    starts: Moment | None = None
+    ends: Moment | None = None
+    timezone: str | None = None

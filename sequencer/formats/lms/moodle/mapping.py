@@ -39,6 +39,10 @@ def moodle_outline(course: MoodleCourse) -> LmsOutline:
         group_fields=("requires",),
         address=course.site.rstrip("/") or None,
         warnings=(*course.warnings, *walk.log.warnings),
+        is_live=course.is_live,
+        starts=course.starts,
+        ends=course.ends,
+        timezone=course.timezone,
     )
 
 
@@ -78,7 +82,8 @@ class _PageWalk:
             return Module("", "")
         default_title = f"Section {section.number}" if section.number else "General"
         title = plain_name(section.name, self.language) or default_title
-        return Module(f"section_{section.id}", title, is_hidden=not section.is_visible)
+        unknown = sorted(section.unknown)
+        return Module(f"section_{section.id}", title, is_hidden=not section.is_visible, unknown=unknown)
 
     def add_section(self, section: MoodleSection, module: Module, outer: Access) -> None:
         """Apply a section's restrictions on top of `outer`, and place its activities and nested ones."""
@@ -106,6 +111,7 @@ class _PageWalk:
                 inner_module.opens = latest(module.opens, item.opens)
                 inner_module.closes = earliest(module.closes, item.closes)
                 inner_module.unenforced = module.unenforced + item.unenforced
+                inner_module.unknown = sorted({*inner_module.unknown, *module.unknown})
                 self.count_references(len(inner_module.unenforced))
                 self.add_section(inner, inner_module, all_access([section_access, own]))
         self.count_references(sum(1 for _ in codes_in(module.requires)))

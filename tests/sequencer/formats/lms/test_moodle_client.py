@@ -1,7 +1,8 @@
 import pytest
 
 from sequencer.formats.lms.moodle.live import client as client_module
-from sequencer.formats.lms.moodle.live.client import Call, MoodleClient, MoodleError, warnings_in
+from sequencer.formats.lms.moodle.live.client import Call, MoodleClient, MoodleError
+from sequencer.formats.lms.moodle.live.replies import warnings_in
 from tests.moodle_site import BATCH, TOKEN, error
 
 

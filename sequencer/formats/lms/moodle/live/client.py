@@ -16,7 +16,10 @@ from urllib.request import HTTPRedirectHandler, Request, build_opener
 from sequencer.curriculum.findings import Finding, InvalidInput
 from sequencer.formats.untrusted.import_log import quoted
 
+from .replies import records_in, text_in
+
 BATCH_FUNCTION = "tool_mobile_call_external_functions"
+SITE_INFO = "core_webservice_get_site_info"
 HEADERS = {"Content-Type": "application/x-www-form-urlencoded", "User-Agent": "Coursepath"}
 TIMEOUT_SECONDS = 30
 MAX_REPLY_BYTES = 20 * 1024**2
@@ -117,12 +120,23 @@ class MoodleClient:
         self._token = token
         self._transport = transport
         self._can_batch = True
+        self._functions: set[str] = set()
+
+    def limit_to(self, site_info: Any) -> None:
+        """Refuse from now on, without a request, the functions that this reply of `SITE_INFO` does not list."""
+        self._functions = {text_in(function, "name") for function in records_in(site_info, "functions")}
+
+    def allows(self, function: str) -> bool:
+        """Return False if the function is known not to be in the token's service."""
+        return not self._functions or function in self._functions
 
     def call(self, function: str, **arguments: Any) -> Any:
         """Call one function and return its reply, or raise `MoodleError`.
 
-        A reply may still report a failure: see `warnings_in`.
+        A reply may still report a failure: see `replies.warnings_in`.
         """
+        if not self.allows(function):
+            raise _error_of({"errorcode": NOT_ALLOWED}, function)
         form = {
             "wstoken": self._token,
             "wsfunction": function,
@@ -148,13 +162,17 @@ class MoodleClient:
         Moodle abandons a batch at its first failure, so each failure costs one more request. Where the
         service lacks `BATCH_FUNCTION`, each call is a request. An outage is raised, not returned.
         """
+        allowed = [call for call in calls if self.allows(call.function)]
         replies: list[Any] = []
-        while len(replies) < len(calls):
-            batch = calls[len(replies) : len(replies) + batch_size]
+        while len(replies) < len(allowed):
+            batch = allowed[len(replies) : len(replies) + batch_size]
             if self._can_batch and len(batch) > 1:
                 replies += self._call_batch(batch)
             else:
                 replies.append(self.try_call(batch[0].function, **batch[0].arguments))
+        for index, call in enumerate(calls):
+            if not self.allows(call.function):
+                replies.insert(index, _error_of({"errorcode": NOT_ALLOWED}, call.function))
         return replies
 
     def try_call(self, function: str, **arguments: Any) -> Any:
@@ -189,20 +207,6 @@ class MoodleClient:
         """Remove the token, which a proxy's or a debugging site's error may echo."""
         is_secret = len(self._token) >= 16  # A shorter word may well be part of the course.
         return text.replace(self._token, "[token]") if is_secret else text
-
-
-def records_in(value: Any, key: str = "") -> list[dict[str, Any]]:
-    """Return the objects in a list, or in the list under `key`. Anything of another shape has none."""
-    if key:
-        value = value.get(key) if isinstance(value, dict) else None
-    if not isinstance(value, list):
-        return []
-    return [record for record in value if isinstance(record, dict)]
-
-
-def warnings_in(reply: Any) -> list[str]:
-    """Return the messages of the failures that a reply reports beside what it could give."""
-    return [str(warning.get("message", "")) for warning in records_in(reply, "warnings")]
 
 
 def _form_fields(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
@@ -240,8 +244,7 @@ def _decoded(text: Any) -> Any:
 
 def _error_of(reply: Any, function: str) -> MoodleError:
     """Put an error that Moodle sent, with HTTP 200, into plain words."""
-    reply = reply if isinstance(reply, dict) else {}
-    code = str(reply.get("errorcode", ""))[:100]
+    code = text_in(reply, "errorcode")[:100]
     if code in _CAUSES:
         return MoodleError(*_CAUSES[code], code)
     if code == NOT_ALLOWED:
@@ -249,5 +252,5 @@ def _error_of(reply: Any, function: str) -> MoodleError:
         return MoodleError(f"The token may not call {function}.", fix, code)
     if code.startswith("invalidrecord") and function == "core_course_get_contents":
         return MoodleError(*_NO_COURSE, code)
-    said = quoted(str(reply.get("message", code)), 200)
+    said = quoted(text_in(reply, "message") or code, 200)
     return MoodleError(f"Moodle refused {function}: {said}", code=code)

@@ -1,0 +1,134 @@
+"""Checks that a token can read all that Coursepath needs, and names what is missing, with the fix.
+
+A missing capability only shortens Moodle's lists, and no function says which capabilities an account has.
+But every account counts as enrolled on the site's front page, whose people can be listed by capability.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from . import course, grades, tags
+from .client import BATCH_FUNCTION, SITE_INFO, Call, MoodleClient, MoodleError
+from .replies import id_in, records_in, text_in
+
+PEOPLE = "core_enrol_get_enrolled_users"
+_MAX_HOLDERS = 200
+
+# With each, what goes wrong without it.
+FUNCTIONS = {
+    SITE_INFO: "The token cannot be checked.",
+    course.CONTENTS: "No course can be read.",
+    course.COURSE: "A course has no name and no dates.",
+    course.SECTIONS: "Restrictions that are hidden from students go unnoticed.",
+    course.CALENDAR: "Days on which completion is expected are missing.",
+    course.TIME_ZONE: "Teachers are asked for the time zone.",
+    PEOPLE: "No course can be followed, since its teachers are unknown.",
+    "core_completion_get_activities_completion_status": "No completion arrives.",
+    grades.COLUMNS: "No grade arrives, and restrictions by grade are lost.",
+    grades.QUIZ_PASS_MARK: "Quizzes have no pass mark.",
+    BATCH_FUNCTION: "Every student costs a request of their own.",
+    **dict.fromkeys(tags.FUNCTIONS, "Tags do not become topics."),
+    course.settings_function("assign"): "Assignments have no description.",
+    course.settings_function("forum"): "Announcements may count as study material.",
+    course.settings_function("page"): "A page's study time is not estimated from its length.",
+    course.settings_function("quiz"): "A quiz's time limit is missing.",
+    course.settings_function("resource"): "Files have no description.",
+    course.settings_function("url"): "Links have no description.",
+}
+# The check itself needs these, so their lack shows as its failure.
+CHECK_CAPABILITIES = ("moodle/site:viewparticipants", "moodle/role:review")
+CAPABILITIES = {
+    "moodle/course:view": "No course can be read.",
+    "moodle/course:viewhiddencourses": "A course cannot be read until students can see it.",
+    "moodle/course:viewhiddensections": "Hidden sections and their activities are missing.",
+    "moodle/course:viewhiddenactivities": "Hidden activities are missing, and restrictions are incomplete.",
+    "moodle/course:ignoreavailabilityrestrictions": "Restricted activities and their results are missing.",
+    "moodle/course:viewparticipants": "No course can be followed, since its teachers are unknown.",
+    "moodle/course:enrolreview": "No course can be followed, since its teachers are unknown.",
+    "moodle/user:viewdetails": "Students and some teachers are missing from the class.",
+    "moodle/site:accessallgroups": "A course with separate groups seems to have no people.",
+    "report/progress:view": "No completion arrives.",
+    "gradereport/user:view": "No grade arrives, and restrictions by grade are lost.",
+    "moodle/grade:viewall": "No grade arrives, and restrictions by grade are lost.",
+    # Every account may view the other standard types, or the front page's role hides whether it may.
+    "mod/assign:view": "Assignments are missing.",
+    "mod/data:view": "Databases are missing.",
+    "mod/h5pactivity:view": "H5P activities are missing.",
+    "mod/lti:view": "External tools are missing.",
+    "mod/quiz:view": "Quizzes are missing.",
+    "mod/workshop:view": "Workshops are missing.",
+}
+# Every account has these on the front page, so they cannot be checked there.
+UNCHECKED_CAPABILITIES = (
+    "mod/book:read",
+    "mod/feedback:view",
+    "mod/forum:viewdiscussion",
+    "mod/glossary:view",
+)
+
+
+class Lack(NamedTuple):
+    """A function or a capability that the token lacks, and what goes wrong without it."""
+
+    name: str
+    effect: str
+
+
+@dataclass
+class TokenReport:
+    """What a check found. `unchecked` says why the capabilities could not be checked, if they could not."""
+
+    site_name: str = ""
+    release: str = ""
+    is_site_administrator: bool = False
+    functions: list[Lack] = field(default_factory=list)
+    capabilities: list[Lack] = field(default_factory=list)
+    unchecked: str = ""
+
+    @property
+    def is_complete(self) -> bool:
+        return not (self.functions or self.capabilities or self.unchecked)
+
+
+def check_token(client: MoodleClient) -> TokenReport:
+    """Check a token without reading any course. Raise `MoodleError` if it opens nothing."""
+    info = client.call(SITE_INFO)
+    if not id_in(info, "userid"):
+        raise MoodleError("The answer is not from Moodle's web services.")
+    client.limit_to(info)
+    report = TokenReport(
+        text_in(info, "sitename")[:200],
+        text_in(info, "release")[:100],
+        is_site_administrator=text_in(info, "userissiteadmin") == "1",
+        functions=[Lack(name, effect) for name, effect in FUNCTIONS.items() if not client.allows(name)],
+    )
+    if not report.is_site_administrator:  # Who may do everything, and is in no list by capability.
+        _check_capabilities(client, info, report)
+    return report
+
+
+def _check_capabilities(client: MoodleClient, info: Any, report: TokenReport) -> None:
+    front_page = int(id_in(info, "siteid") or 1)
+    calls = [people_with(capability, front_page, limitnumber=_MAX_HOLDERS) for capability in CAPABILITIES]
+    first = client.try_call(calls[0].function, **calls[0].arguments)
+    if isinstance(first, MoodleError):
+        report.unchecked = str(first)
+        if client.allows(PEOPLE):
+            effect = "The other capabilities cannot be checked."
+            report.capabilities = [Lack(name, effect) for name in CHECK_CAPABILITIES]
+        return
+    for (name, effect), reply in zip(
+        CAPABILITIES.items(), [first, *client.call_many(calls[1:])], strict=True
+    ):
+        holders = {id_in(person) for person in records_in(reply)}
+        if isinstance(reply, MoodleError):
+            report.unchecked = str(reply)
+        elif id_in(info, "userid") not in holders and len(holders) < _MAX_HOLDERS:
+            report.capabilities.append(Lack(name, effect))
+
+
+def people_with(capability: str, course_id: int, **options: int) -> Call:
+    """Return the call that lists the ids, and nothing else, of a course's people who have a capability."""
+    chosen = {"withcapability": capability, "userfields": "id", **options}
+    listed = [{"name": name, "value": value} for name, value in chosen.items()]
+    return Call(PEOPLE, {"courseid": course_id, "options": listed})
