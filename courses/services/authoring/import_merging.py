@@ -7,6 +7,9 @@ course file is the instructor's own edit, so whatever it states wins.
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.utils import timezone
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.parts import LINK_FIELDS, Unit
@@ -80,8 +83,14 @@ def _last_shares(last: LastImport, merged: MergedImport, hours: float) -> dict[s
 def _merge_archive(
     stored: Curriculum | None, file: CourseFile, memory: Memory, choices: ImportChoices
 ) -> tuple[MergedImport, Memory]:
-    merged = merge_import(stored or Curriculum(()), file, memory.last, choices)
-    return merged, replace(memory, last=LastImport(file.curriculum, merged.course_codes, file.activity_kinds))
+    today = timezone.localdate(timezone=ZoneInfo(file.curriculum.timezone))
+    merged = merge_import(stored or Curriculum(()), file, memory.last, choices, today)
+    last = merged.to_remember
+    if last and memory.last and not file.is_live:
+        # An archive has no first and last day. Forgetting the LMS's would make the instructor's look changed.
+        dates = memory.last.curriculum
+        last = replace(last, curriculum=replace(last.curriculum, starts=dates.starts, ends=dates.ends))
+    return merged, replace(memory, last=last)
 
 
 def _merge_own_file(

@@ -3,7 +3,8 @@
 It compares three versions: what the last import said, the stored course, and what the LMS says now.
 `identities` and `matching` find which items are the same, `field_merge` and `order_merge` settle their
 fields and order, and `merge` puts the course together. `steady_estimates` keeps study times from
-shifting. All of it is pure: the caller stores the memory.
+shifting, and `live_gaps` keeps what a running LMS does not tell.
+All of it is pure: the caller stores the memory.
 """
 
 from .merge import merge_import, without_units

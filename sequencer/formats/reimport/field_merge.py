@@ -69,6 +69,7 @@ def assumed_base(stored: UnitOrGroup, incoming: UnitOrGroup, *, lms_has_openings
         return Group(stored.code, kind, stored.title, requires=stored.requires)
     notes = [line for line in stored.notes.splitlines() if line.startswith(NOTE_MARK)]
     is_same_page = stored.url.partition("?")[0] == incoming.url.partition("?")[0]
+    is_same_page |= "/course/view.php?" in stored.url  # What a copy's units got, for want of their own links.
     return Unit(
         stored.code,
         stored.title,

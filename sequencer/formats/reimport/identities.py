@@ -30,6 +30,15 @@ class Identities:
     unknown: tuple[str, ...]
     missing: tuple[str, ...]
 
+    def vanished(self, stored: Curriculum, own: Container[str]) -> tuple[str, ...]:
+        """Return the stored units that the LMS last showed to students, and now lacks. `own` were never its."""
+        codes = []
+        for unit in self.base.units:
+            is_gone = unit.code not in self.incoming.unit_by_code and unit.code not in own
+            if is_gone and not unit.hidden and unit.code in stored.unit_by_code:
+                codes.append(unit.code)
+        return tuple(codes)
+
 
 def identify(
     stored: Curriculum, file: CourseFile, last: LastImport, corrections: Mapping[str, str]

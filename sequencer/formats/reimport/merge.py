@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from datetime import date
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.editing import remove_group, remove_units
@@ -10,23 +11,34 @@ from sequencer.curriculum.rules.expression import codes_in, substitute
 from sequencer.formats.course_file import CourseFile
 
 from .field_merge import assumed_base, doubtful_overlaps, merged_fields
-from .identities import identify, units_added_by_hand
+from .identities import Identities, identify, units_added_by_hand
+from .live_gaps import with_gaps_filled
 from .order_merge import merged_order
-from .recoding import all_codes
+from .recoding import all_codes, recoded, with_free_codes
 from .values import NO_CHOICES, ImportChoices, LastImport, MergedImport, Overlap
 
 
 def merge_import(
-    stored: Curriculum, file: CourseFile, last: LastImport | None, choices: ImportChoices = NO_CHOICES
+    stored: Curriculum,
+    file: CourseFile,
+    last: LastImport | None,
+    choices: ImportChoices = NO_CHOICES,
+    today: date | None = None,
 ) -> MergedImport:
     """Apply to the stored course what the LMS has changed since the `last` import.
 
     The instructor's edits stay, and so do the units and groups that they added. Where both changed a field,
     its owner wins, unless the `choices` say otherwise. With no `last` import, the order and every stored
-    unit that may have come from the LMS are taken for the LMS's.
+    unit that may have come from the LMS are taken for the LMS's. A running LMS's course loses no unit: see
+    `live_gaps`, which needs `today`.
     """
     remembered = last or LastImport(stored, {code: code for code in all_codes(stored)})
     found = identify(stored, file, remembered, choices.matches)
+    by_hand = set() if last else units_added_by_hand(stored, file.curriculum)
+    said, vanished = file.curriculum, found.vanished(stored, by_hand)
+    if file.is_live:
+        found = _with_gaps_filled(found, file, remembered, by_hand, today)
+        said = recoded(found.incoming, {stored_code: code for code, stored_code in found.codes.items()})
     base, incoming = found.base, found.incoming
 
     def course_codes(file_codes: Iterable[str]) -> set[str]:
@@ -34,9 +46,7 @@ def merge_import(
 
     was_out = base.position.keys() - stored.position.keys()
     is_out = (was_out - course_codes(choices.brought_back)) | course_codes(choices.left_out)
-    dropped = base.position.keys() - incoming.position.keys() - choices.kept
-    if last is None:
-        dropped -= units_added_by_hand(stored, file.curriculum)
+    dropped = base.position.keys() - incoming.position.keys() - choices.kept - by_hand
     leaving = (is_out | dropped) & stored.position.keys()
 
     # A unit leaves all three versions in the same way, so that its going is nobody's change to a rule.
@@ -53,18 +63,39 @@ def merge_import(
     gone_groups = found.base.group_by_code.keys() - found.incoming.group_by_code.keys()
     merged = merge.course(gone_groups)
     present = set(all_codes(merged))
+    codes = {code: stored_code for code, stored_code in found.codes.items() if stored_code in present}
+    kinds = {code: kind for code, kind in remembered.activity_kinds.items() if code in said.unit_by_code}
     return MergedImport(
         merged,
-        course_codes={
-            code: stored_code for code, stored_code in found.codes.items() if stored_code in present
-        },
+        course_codes=codes,
         left_out=tuple(unit for unit in file.curriculum.units if found.codes[unit.code] in is_out),
         overlaps=tuple(merge.overlaps),
         matches=found.matches,
         unknown=found.unknown,
         missing=found.missing,
         had_memory=last is not None,
+        to_remember=LastImport(said, codes, {**kinds, **file.activity_kinds}),
+        vanished=vanished,
     )
+
+
+def _with_gaps_filled(
+    found: Identities, file: CourseFile, last: LastImport, by_hand: set[str], today: date | None
+) -> Identities:
+    """Return the identities with a live course's gaps filled. A missing part keeps the LMS's code for it."""
+    unknown = {}
+    for code, names in file.unknown.items():
+        if code in found.codes:
+            is_shared_anew = "minutes" not in file.omitted.get(code, ())
+            unknown[found.codes[code]] = names - {"minutes"} if is_shared_anew else names
+    base = without_units(found.base, by_hand - found.incoming.position.keys())
+    incoming = with_gaps_filled(base, found.incoming, unknown, today)
+    lms_codes = {stored_code: code for code, stored_code in last.course_codes.items()}
+    present = set(found.codes.values())
+    missing = {lms_codes.get(code, code): code for code in all_codes(incoming) if code not in present}
+    free = with_free_codes({}, missing, found.codes)
+    codes = {**found.codes, **{free[lms_code]: code for lms_code, code in missing.items()}}
+    return replace(found, incoming=incoming, codes=codes)
 
 
 def without_units(curriculum: Curriculum, codes: Collection[str]) -> Curriculum:

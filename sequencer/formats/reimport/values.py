@@ -73,10 +73,11 @@ class Overlap(NamedTuple):
 class MergedImport:
     """The merged course, with what a preview shows of the merge.
 
-    `course_codes` is for the next `LastImport`. `left_out` has the file's units that stay out. `matches` maps
+    `course_codes` is as in `LastImport`. `left_out` has the file's units that stay out. `matches` maps
     the file's units that have a new id to the stored units that they were taken for. `unknown` has the
     file's codes, and `missing` the stored ones, that no id matched: the instructor may pair these.
-    `had_memory` is False if no earlier import was remembered.
+    `had_memory` is False if no earlier import was remembered. `to_remember` is the next `LastImport`.
+    `vanished` has the stored units that the LMS showed to students last time, and now lacks.
     """
 
     curriculum: Curriculum
@@ -87,3 +88,5 @@ class MergedImport:
     unknown: tuple[str, ...] = ()
     missing: tuple[str, ...] = ()
     had_memory: bool = True
+    to_remember: LastImport | None = None
+    vanished: tuple[str, ...] = ()

@@ -123,7 +123,7 @@ class MoodleClient:
         self._functions: set[str] = set()
 
     def limit_to(self, site_info: Any) -> None:
-        """Refuse from now on, without a request, the functions that this reply of `SITE_INFO` does not list."""
+        """From now on, refuse without a request the functions that this reply of `SITE_INFO` lacks."""
         self._functions = {text_in(function, "name") for function in records_in(site_info, "functions")}
 
     def allows(self, function: str) -> bool:
@@ -248,7 +248,11 @@ def _error_of(reply: Any, function: str) -> MoodleError:
     if code in _CAUSES:
         return MoodleError(*_CAUSES[code], code)
     if code == NOT_ALLOWED:
-        fix = "Add it to the token's service, and check that the service is enabled for the token's account."
+        fix = "Add it to the token's service."
+        if function == SITE_INFO:  # The first call, so the cause may as well be the account.
+            fix += (
+                " The service must be enabled and open to the account, whose role needs webservice/rest:use."
+            )
         return MoodleError(f"The token may not call {function}.", fix, code)
     if code.startswith("invalidrecord") and function == "core_course_get_contents":
         return MoodleError(*_NO_COURSE, code)

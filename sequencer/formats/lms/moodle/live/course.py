@@ -55,7 +55,7 @@ class CourseAddress(NamedTuple):
 
 
 def parse_course_address(address: str) -> CourseAddress:
-    """Split the address of a course's page, or raise `InvalidInput`. The message never repeats the address."""
+    """Split the address of a course's page, or raise `InvalidInput`. Its message does not repeat it."""
     parts = _COURSE_ADDRESS.fullmatch(address.strip())
     if parts is None or "?" in parts["site"] or "#" in parts["site"]:
         raise InvalidInput(

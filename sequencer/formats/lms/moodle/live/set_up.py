@@ -35,16 +35,17 @@ FUNCTIONS = {
     course.settings_function("resource"): "Files have no description.",
     course.settings_function("url"): "Links have no description.",
 }
-# The check itself needs these, so their lack shows as its failure.
-CHECK_CAPABILITIES = ("moodle/site:viewparticipants", "moodle/role:review")
+# Listing people by capability needs these two, so their lack shows as the check's own failure.
+_TO_LIST, _TO_REVIEW = "moodle/course:enrolreview", "moodle/role:review"
 CAPABILITIES = {
+    _TO_LIST: "No course can be followed, since its teachers are unknown.",
+    _TO_REVIEW: "No course can be followed, since its teachers are unknown.",
     "moodle/course:view": "No course can be read.",
     "moodle/course:viewhiddencourses": "A course cannot be read until students can see it.",
     "moodle/course:viewhiddensections": "Hidden sections and their activities are missing.",
     "moodle/course:viewhiddenactivities": "Hidden activities are missing, and restrictions are incomplete.",
     "moodle/course:ignoreavailabilityrestrictions": "Restricted activities and their results are missing.",
     "moodle/course:viewparticipants": "No course can be followed, since its teachers are unknown.",
-    "moodle/course:enrolreview": "No course can be followed, since its teachers are unknown.",
     "moodle/user:viewdetails": "Students and some teachers are missing from the class.",
     "moodle/site:accessallgroups": "A course with separate groups seems to have no people.",
     "report/progress:view": "No completion arrives.",
@@ -52,6 +53,7 @@ CAPABILITIES = {
     "moodle/grade:viewall": "No grade arrives, and restrictions by grade are lost.",
     # Every account may view the other standard types, or the front page's role hides whether it may.
     "mod/assign:view": "Assignments are missing.",
+    "mod/bigbluebuttonbn:view": "BigBlueButton sessions are missing.",
     "mod/data:view": "Databases are missing.",
     "mod/h5pactivity:view": "H5P activities are missing.",
     "mod/lti:view": "External tools are missing.",
@@ -113,9 +115,10 @@ def _check_capabilities(client: MoodleClient, info: Any, report: TokenReport) ->
     first = client.try_call(calls[0].function, **calls[0].arguments)
     if isinstance(first, MoodleError):
         report.unchecked = str(first)
-        if client.allows(PEOPLE):
-            effect = "The other capabilities cannot be checked."
-            report.capabilities = [Lack(name, effect) for name in CHECK_CAPABILITIES]
+        if first.code.startswith("nopermission"):
+            # Moodle names the capability only by its title.
+            name = _TO_REVIEW if "Review permissions" in str(first) else _TO_LIST
+            report.capabilities.append(Lack(name, CAPABILITIES[name]))
         return
     for (name, effect), reply in zip(
         CAPABILITIES.items(), [first, *client.call_many(calls[1:])], strict=True
