@@ -31,7 +31,7 @@ class Identities:
     missing: tuple[str, ...]
 
     def vanished(self, stored: Curriculum, own: Container[str]) -> tuple[str, ...]:
-        """Return the stored units that the LMS last showed to students, and now lacks. `own` were never its."""
+        """Return the stored units, apart from `own`, that the LMS last showed to students and now lacks."""
         codes = []
         for unit in self.base.units:
             is_gone = unit.code not in self.incoming.unit_by_code and unit.code not in own
