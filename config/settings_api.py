@@ -5,7 +5,7 @@ from config import environment
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
-    "DEFAULT_SCHEMA_CLASS": "courses.api.schema.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "courses.api.openapi.operations.AutoSchema",
     "EXCEPTION_HANDLER": "courses.api.problems.answer_failure",
 }
 # Requests a minute, for each key.
@@ -22,7 +22,10 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "SORT_OPERATIONS": False,
     "COMPONENT_SPLIT_PATCH": False,
-    "POSTPROCESSING_HOOKS": [],
+    "POSTPROCESSING_HOOKS": [
+        "courses.api.openapi.defaults.drop_defaults_from_updates",
+        "courses.api.openapi.webhooks.describe_webhooks",
+    ],
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import create_model
 
-from sequencer.curriculum import parts
+from sequencer.curriculum import parts, results
 from sequencer.curriculum.fields.field_types import CodeType
 from sequencer.formats.json_files.json_course import CourseFileModel
 from sequencer.formats.json_files.learner_file import LearnerFileModel
@@ -15,9 +15,11 @@ Code: Any = annotation_of(CodeType())
 
 if TYPE_CHECKING:  # A type checker cannot subclass a model that is made at run time.
     LearnerKeys = FileModel
+    ResultKeys = FileModel
     Plan = FileModel
 else:
     LearnerKeys = LearnerFileModel
+    ResultKeys = model_of(results.Result)
     Plan = PlanModel
 
 CourseFile = CourseFileModel

@@ -58,8 +58,8 @@ def read_changes(id: object, data: object) -> LearnerChanges:
         raise _not_text("name")
     subject = None
     if "lti_subject" in data:
-        subject = "" if data["lti_subject"] is None else _identifier("lti_subject", data["lti_subject"])
-    return LearnerChanges(_identifier("id", id), keys, (name or "").strip(), subject)
+        subject = "" if data["lti_subject"] is None else read_identifier("lti_subject", data["lti_subject"])
+    return LearnerChanges(read_identifier("id", id), keys, (name or "").strip(), subject)
 
 
 def read_replacement(id: object, data: object) -> SentLearner | LearnerChanges:
@@ -86,10 +86,10 @@ def _as_replacement(changes: LearnerChanges) -> SentLearner:
     for key, value in changes.data.items():
         if not is_blank(value) or fields[key].type.keep_if_omitted:
             given.append(key)
-    return SentLearner(changes.id, state, given, changes.name, changes.lti_subject)
+    return changes.as_whole(state, given)
 
 
-def _identifier(field: str, value: object) -> str:
+def read_identifier(field: str, value: object) -> str:
     """Return an id as text. An LMS's ids are often numbers."""
     if type(value) not in (int, str):
         raise _not_text(field)

@@ -54,6 +54,7 @@ class OneLearner(ApiView):
     def read(self) -> object:
         learner = self.learner
         file = learner_to_data(replace(learner_state_of(learner, self.snapshot), as_of=None))
+        file.setdefault("results", [])
         return file | _identities(self.course, [learner])[learner.pk]
 
     @extend_schema(summary="Read the learner file", responses=bodies.LearnerFile, tags=_TAGS)

@@ -7,29 +7,41 @@ from typing import Any, ClassVar, Literal
 
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_view
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, create_model
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from courses.models import Learner, Mark
+from courses.models import Learner, Mark, Result
 from courses.services.enrolment import progress
+from courses.services.enrolment.sent_results import put_result
+from courses.services.locks import lock_learner
 from courses.services.student.overview import StudentOverview, UnitEntry
-from sequencer.curriculum.findings import did_you_mean
+from sequencer.curriculum import results as values
+from sequencer.curriculum.findings import InvalidInput, did_you_mean
 from sequencer.curriculum.rules.text import format_rule
+from sequencer.formats.json_files.json_data import load_json
+from sequencer.formats.json_files.models import model_fields
 
-from .views import ApiView, ListView, plain
+from .results import read_result
+from .views import ApiView, ListView, etag_of, plain
 
 _TAGS = ["Progress"]
+
+_ATTEMPT_FIELDS = {key: field for key, field in model_fields(values.Result).items() if key != "unit"}
+Attempt = create_model("Attempt", **_ATTEMPT_FIELDS)
 
 
 class Marked(BaseModel):
     unit: str
     at: datetime
+    passed: bool | None = Field(
+        None, description="Only in the answer to a PUT with a result. False means that the attempt failed."
+    )
 
-    @classmethod
-    def of(cls, mark: Mark) -> "Marked":
-        return cls(unit=mark.unit.code, at=mark.created_at)
+
+def _marked(unit: str, at: datetime, **outcome: bool) -> dict[str, Any]:
+    return Marked(unit=unit, at=at, **outcome).model_dump(mode="json", exclude_unset=True)
 
 
 def _marks(learner: Learner, kind: Mark.Kind) -> QuerySet[Mark]:
@@ -41,7 +53,9 @@ class _MarkListView(ListView):
     kind: ClassVar[Mark.Kind]
 
     def get(self, request: Request, **_: Any) -> Response:
-        return self.page_of(_marks(self.learner, self.kind), Marked.of)
+        return self.page_of(
+            _marks(self.learner, self.kind), lambda mark: _marked(mark.unit.code, mark.created_at)
+        )
 
 
 @extend_schema_view(get=extend_schema(summary="List completed units", responses=Marked, tags=_TAGS))
@@ -69,11 +83,14 @@ class _MarkView(ApiView):
             raise NotFound(f"The course has no unit “{code}”. {did_you_mean(code, known)}".strip())
         return code
 
+    def mark(self) -> Mark | None:
+        return _marks(self.learner, self.kind).filter(unit=self.snapshot.unit_ids[self.unit]).first()
+
     def read(self) -> object:
-        mark = _marks(self.learner, self.kind).filter(unit=self.snapshot.unit_ids[self.unit]).first()
+        mark = self.mark()
         if mark is None:
             raise NotFound(f"“{self.unit}” is not {self.kind} for this learner.")
-        return plain(Marked.of(mark))
+        return _marked(self.unit, mark.created_at)
 
     def get(self, request: Request, **_: Any) -> Response:
         return Response(self.read())
@@ -92,21 +109,60 @@ class _MarkView(ApiView):
         return Response(status=HTTPStatus.NO_CONTENT)
 
 
-def _described(noun: str, verb: str) -> Any:
+def _described(noun: str, verb: str, body: type[BaseModel] | None = None) -> Any:
     """Return the decorator that describes the GET, PUT and DELETE of one kind of mark in the schema."""
     return extend_schema_view(
         get=extend_schema(summary=f"Read a {noun}", responses=Marked, tags=_TAGS),
         put=extend_schema(
-            summary=f"{verb} a unit", request=None, responses={200: Marked, 201: Marked}, tags=_TAGS
+            summary=f"{verb} a unit", request=body, responses={200: Marked, 201: Marked}, tags=_TAGS
         ),
         delete=extend_schema(summary=f"Undo a {noun}", responses={204: None}, tags=_TAGS),
     )
 
 
-@_described("completion", "Complete")
+@_described("completion", "Complete", Attempt)
 class Completion(_MarkView):
     kind = Mark.Kind.COMPLETED
     services = (progress.complete_unit, progress.reopen_unit)
+    is_body_optional = True
+
+    def put(self, request: Request, **arguments: Any) -> Response:
+        """With no body, it completes the unit. With `score` or `passed`, it records a result.
+
+        Only a pass completes the unit, and only a new completion answers 201. A repeat changes nothing, so
+        send `at` to tell two equal attempts apart.
+        """
+        given = self._attempt()
+        if not given:
+            return super().put(request, **arguments)
+        is_only_a_time = given.keys() == {"at"}
+        if is_only_a_time:
+            given["passed"] = True
+        with self.changing():
+            learner = lock_learner(self.learner)
+            sent, earlier = read_result({"unit": self.unit, **given}), self.mark()
+            if earlier and is_only_a_time:  # As when the answer to a GET is sent back.
+                return Response(self.read())
+            result, mark = put_result(learner, sent, actor=self.owner), self.mark()
+            response = Response(_marked(self.unit, result.at, passed=result.outcome == Result.Outcome.PASSED))
+            if mark:
+                response["ETag"] = etag_of(self.read())
+            if mark and not earlier:
+                response.status_code = HTTPStatus.CREATED
+        return response
+
+    def _attempt(self) -> dict[str, Any]:
+        """Return the body's `score`, `passed` and `at`. All else is ignored, as version 0.1 ignored it."""
+        body = self.raw_body()
+        try:
+            data = load_json(body)
+        except InvalidInput:
+            if b"score" in body or b"passed" in body:  # A garbled failure must not complete the unit.
+                raise
+            return {}
+        if not isinstance(data, dict):
+            return {}
+        return {key: data[key] for key in _ATTEMPT_FIELDS if data.get(key) not in (None, "")}
 
 
 @_described("waiver", "Waive")

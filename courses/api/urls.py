@@ -2,7 +2,8 @@
 
 from django.urls import path, re_path, register_converter
 
-from . import courses, documents, learners, parts, paths, problems, progress, runs
+from . import courses, learners, parts, paths, problems, progress, results, runs
+from .openapi import documents
 
 
 class _Name:
@@ -69,6 +70,9 @@ urlpatterns = [
             (f"{_LEARNER}completions/<last_name:part>/", progress.Completion, "completion"),
             (f"{_LEARNER}waivers/", progress.Waivers, "waivers"),
             (f"{_LEARNER}waivers/<last_name:part>/", progress.Waiver, "waiver"),
+            (f"{_LEARNER}results/", results.LearnerResults, "learner_results"),
+            (f"{_LEARNER}results/<number:result_id>/", results.OneResult, "result"),
+            (f"{_COURSE}results/", results.CourseResults, "results"),
             (f"{_COURSE}default-path/", paths.DefaultPath, "default_path"),
             (f"{_COURSE}paths/", paths.Paths, "paths"),
             (_PATH, paths.OnePath, "path"),

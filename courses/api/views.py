@@ -81,6 +81,7 @@ class ApiView(APIView):
     content_negotiation_class = _AlwaysJson
     metadata_class = None
     queries: ClassVar[dict[str, type[Query]]] = {}
+    is_body_optional = False
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         """Authenticate the request, and set `key`, `owner` and the validated `query`."""

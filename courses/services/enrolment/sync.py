@@ -31,6 +31,7 @@ from .identity.linking import link_subjects
 from .identity.lti_subjects import learners_by_subject
 from .identity.placeholders import MAX_NAME_LENGTH, new_placeholder, placeholders
 from .learners import columns_for, outdate_paths, without_waived, write_learner_state
+from .sent_results import put_result_lists
 
 
 class SentLearner(NamedTuple):
@@ -44,6 +45,7 @@ class SentLearner(NamedTuple):
     given: Collection[str]
     name: str = ""
     lti_subject: str | None = None
+    clears_results: bool = False
 
 
 class LearnerChanges(NamedTuple):
@@ -53,6 +55,11 @@ class LearnerChanges(NamedTuple):
     data: Mapping[str, Any]
     name: str = ""
     lti_subject: str | None = None
+
+    def as_whole(self, state: values.Learner, given: Collection[str]) -> SentLearner:
+        """Return the same person with this learner state."""
+        clears_results = "results" in self.data and self.data["results"] is None
+        return SentLearner(self.id, state, given, self.name, self.lti_subject, clears_results)
 
 
 class SyncResult(NamedTuple):
@@ -95,28 +102,28 @@ def sync_learners(
                 whole[incoming.id] = _as_whole(course, snapshot, incoming, stored.get(incoming.id))
     created = _create(course, snapshot, [new for new in whole.values() if new.id not in stored], actor)
 
-    synced, to_plan = SyncResult([], [], left_out, None), []
-    for id, wanted in whole.items():
-        if id in created:
-            to_plan.append(created[id])
-            synced.created.append(id)
-            continue
-        learner = stored[id]
-        is_joining = not learner.is_active
-        if is_joining:
+    joining = {id for id, learner in stored.items() if not learner.is_active} | created.keys()
+    changed, renamed = set(), set()
+    for id, learner in stored.items():
+        if not learner.is_active:
             learner.is_active = True
             learner.save(update_fields=["is_active"])
-        is_renamed = _write_name(learner, wanted.name)
-        needs_plan = _write(learner, snapshot, wanted, actor) or is_joining
-        if needs_plan:
-            to_plan.append(learner)
-        if is_joining or id not in known:
+        if _write_name(learner, whole[id].name):
+            renamed.add(id)
+        if _write(learner, snapshot, whole[id], actor):
+            changed.add(id)
+    learners = stored | created
+    changed |= _write_results(course, learners, whole, actor)
+
+    synced = SyncResult([], [], left_out, None)
+    for id in whole:
+        if id in joining or id not in known:
             synced.created.append(id)
-        elif needs_plan or is_renamed or id in relinked:
+        elif id in changed or id in renamed or id in relinked:
             synced.updated.append(id)
         else:
             synced.unchanged.append(id)
-
+    to_plan = [learners[id] for id in whole if id in joining or id in changed]
     if not to_plan or snapshot.errors:
         return synced
     if len(sent) == 1 and not as_batch:
@@ -160,8 +167,7 @@ def _as_whole(
         kept = {}
         if locked:
             kept = learner_to_data(learner_state_of(locked, snapshot))
-        state = learner_from_data({**kept, **sent.data})
-        sent = SentLearner(sent.id, state, sent.data.keys(), sent.name, sent.lti_subject)
+        sent = sent.as_whole(learner_from_data({**kept, **sent.data}), sent.data.keys())
     replace(sent.state, as_of=course.today()).check_against(snapshot.curriculum)
     return sent
 
@@ -286,6 +292,18 @@ def _write(locked: Learner, snapshot: Snapshot, sent: SentLearner, actor: User |
     if "pins" in sent.given and _write_pins(locked, snapshot, wanted, actor):
         has_changed = True
     return has_changed
+
+
+def _write_results(
+    course: Course, learners: Mapping[str, Learner], sent: Mapping[str, SentLearner], actor: User | None
+) -> set[str]:
+    """Save the results that were sent, and return the ids of the learners whose results changed."""
+    lists = {learners[id]: wanted.state.results for id, wanted in sent.items() if "results" in wanted.given}
+    if not lists:
+        return set()
+    cleared = {learners[id] for id, wanted in sent.items() if wanted.clears_results}
+    changed = put_result_lists(course, lists, cleared, actor=actor)
+    return {id for id, learner in learners.items() if learner in changed}
 
 
 def _write_pins(locked: Learner, snapshot: Snapshot, wanted: values.Learner, actor: User | None) -> bool:

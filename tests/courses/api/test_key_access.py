@@ -9,6 +9,7 @@ from courses.api.views import ApiView
 from courses.services.accounts.api_keys import create_api_key, revoke_api_key
 from courses.services.authoring.courses import copy_course
 from tests.courses.api.caller import Caller, refusal
+from tests.courses.results_cast import report
 from tests.courses.routes.api import CALLS
 from tests.courses.routes.world import build_world, rows_of
 from tests.courses.test_access import ARGUMENTS, rolled_back
@@ -21,7 +22,13 @@ for_each_call = pytest.mark.parametrize("call", CALLS, ids=lambda call: f"{call.
 def worlds(django_db_setup, django_db_blocker):
     """Both courses have the code “web”, as two institutions' courses may."""
     with django_db_blocker.unblock(), rolled_back():
-        yield build_world("our"), build_world("their")
+        yield world_with_a_result("our"), world_with_a_result("their")
+
+
+def world_with_a_result(word):
+    world = build_world(word)
+    report(world.learner, "http", 90)
+    return world
 
 
 def arguments(call, world):
@@ -32,6 +39,7 @@ def arguments(call, world):
         "path_id": getattr(world, call.path).pk,
         "run_id": world.run.pk,
         "batch_id": world.batch.pk,
+        "result_id": world.learner.results.earliest("pk").pk,
         "action": "retry",
     }
 
@@ -121,7 +129,7 @@ def test_everyone_else_is_turned_away_and_changes_nothing(worlds, call):
 def test_an_id_from_another_institution_resolves_to_nothing(worlds, call):
     ours, theirs = worlds
     before = rows_of(theirs.course)
-    for name in {"id", "path_id", "run_id", "batch_id"} & set(ARGUMENTS[call.name]):
+    for name in {"id", "path_id", "run_id", "batch_id", "result_id"} & set(ARGUMENTS[call.name]):
         response = send(key_of(ours.owner), call, ours, **{name: arguments(call, theirs)[name]})
         refusal(response, 400 if (call.name, call.method) == ("api:learner", "put") else 404)
     assert rows_of(theirs.course) == before

@@ -21,9 +21,8 @@ from sequencer.curriculum.comfort import Comfort
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.parts import Group, Unit
 from sequencer.formats.json_files.models import model_of
-from tests.courses.api.test_key_access import arguments
+from tests.courses.api.test_key_access import arguments, world_with_a_result
 from tests.courses.routes.api import Call
-from tests.courses.routes.world import build_world
 from tests.courses.test_access import rolled_back
 
 pytestmark = pytest.mark.django_db
@@ -45,7 +44,7 @@ def served(django_db_setup, django_db_blocker):
     for signal in (request_started, request_finished):  # Requests share the test's transaction.
         signal.disconnect(close_old_connections)
     with django_db_blocker.unblock(), rolled_back():
-        world = build_world("our")
+        world = world_with_a_result("our")
         schema = schemathesis.openapi.from_wsgi("/api/v1/schema/", get_wsgi_application())
         yield schema, world, create_api_key(world.owner, "Tests")[1]
     for signal in (request_started, request_finished):

@@ -47,10 +47,12 @@ def merged_ids(course: Course, ids: Collection[str]) -> dict[str, Learner]:
 
 
 @contextmanager
-def gathering_refusals(count: int) -> Iterator[Callable[[str], AbstractContextManager[None]]]:
-    """Gather the refusals of a request about `count` learners, and raise them together at the end.
+def gathering_refusals(
+    count: int, noun: str = "Learner"
+) -> Iterator[Callable[[str], AbstractContextManager[None]]]:
+    """Gather the refusals of a request about `count` learners or results, and raise them together at the end.
 
-    Work on each learner within `about(id)`. If there are several, each finding then names its learner. The
+    Work on each within `about(id)`. If there are several, each finding then starts with the noun and id. The
     work stops at `MAX_FINDINGS`. The error is a `Conflict` if every refusal is one.
     """
     findings: list[Finding] = []
@@ -64,7 +66,7 @@ def gathering_refusals(count: int) -> Iterator[Callable[[str], AbstractContextMa
             if count == 1:
                 raise
             classes.append(type(refusal))
-            findings.extend(_about_learner(id, refusal))
+            findings.extend(_about(noun, id, refusal))
             if len(findings) >= MAX_FINDINGS:
                 raise _together(classes, findings) from None
 
@@ -79,9 +81,9 @@ def _together(classes: list[type[InvalidInput]], findings: list[Finding]) -> Inv
     return InvalidInput(*findings[:MAX_FINDINGS])
 
 
-def _about_learner(id: str, refusal: InvalidInput) -> list[Finding]:
-    """Return the refusal's findings, each saying which of several learners it is about."""
+def _about(noun: str, id: str, refusal: InvalidInput) -> list[Finding]:
+    """Return the refusal's findings, each saying which of several entries it is about."""
     shown = id[:MAX_CODE_LENGTH]
     if not id.isprintable():
         shown = ascii(shown)[1:-1]  # Escaped, without the quotes that `ascii` adds.
-    return [replace(finding, message=f"Learner “{shown}”: {finding.message}") for finding in refusal.findings]
+    return [replace(finding, message=f"{noun} “{shown}”: {finding.message}") for finding in refusal.findings]

@@ -8,9 +8,9 @@ from drf_spectacular import openapi
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.utils import OpenApiParameter
 
-from .keys import KeyAuthentication
-from .problems import MEDIA_TYPE, Problem
-from .views import ApiView, ListView
+from courses.api.keys import KeyAuthentication
+from courses.api.problems import MEDIA_TYPE, Problem
+from courses.api.views import ApiView, ListView
 
 _IN_ADDRESS: dict[str, dict[str, Any]] = {
     "code": {"description": "The course's code."},
@@ -20,6 +20,7 @@ _IN_ADDRESS: dict[str, dict[str, Any]] = {
     "run_id": {"type": int},
     "batch_id": {"type": int},
     "path_id": {"type": int},
+    "result_id": {"type": int},
 }
 
 
@@ -59,6 +60,12 @@ class AutoSchema(openapi.AutoSchema):
             about = "With `*`, the write only creates. It is refused with 412 if something is here."
             parameters.append(OpenApiParameter("If-None-Match", location="header", description=about))
         return parameters
+
+    def _get_request_body(self, direction: Any = "request") -> Any:
+        body = super()._get_request_body(direction)  # type: ignore[no-untyped-call]
+        if body and self.view.is_body_optional:
+            body.pop("required", None)
+        return body
 
     def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:
         problem = {MEDIA_TYPE: {"schema": self.resolve_serializer(Problem, direction).ref}}  # type: ignore[arg-type]
