@@ -92,6 +92,11 @@ def test_the_learner_file_keeps_it(value_class, name):
     assert learner_from_data(json.loads(json.dumps(learner_to_data(learner)))) == learner
 
 
+def as_served(learner):
+    """The API lists a passed unit among the completed ones."""
+    return replace(learner, completed=learner.completed + learner.outcomes(BLANK_COURSE).passed)
+
+
 @every_field(Learner, but=["as_of"])
 def test_the_api_keeps_a_new_and_a_changed_learners_field(value_class, name, api):
     learner = changed(BLANK_LEARNER, name)
@@ -99,7 +104,7 @@ def test_the_api_keeps_a_new_and_a_changed_learners_field(value_class, name, api
     api.put("learners/changed/", learner_to_data(BLANK_LEARNER))
     for address in ("learners/new/", "learners/changed/"):
         assert api.put(address, learner_to_data(learner)).status_code in (200, 201)
-        assert learner_from_data(api.read(address)) == learner
+        assert learner_from_data(api.read(address)) == as_served(learner)
 
 
 def test_the_plan_file_and_the_database_keep_every_field_of_a_plan(owner):
@@ -154,7 +159,7 @@ def test_an_older_client_keeps_a_learners_newer_field_and_null_clears_it(name, a
     learner, blank = changed(BLANK_LEARNER, name), learner_to_data(BLANK_LEARNER)
     api.put("", course_to_data(BLANK_COURSE))
     api.put("learners/one/", learner_to_data(learner))
-    assert learner_from_data(api.put("learners/one/", blank).json()) == learner
+    assert learner_from_data(api.put("learners/one/", blank).json()) == as_served(learner)
     assert learner_from_data(api.put("learners/one/", blank | {name: None}).json()) == BLANK_LEARNER
 
 
