@@ -57,11 +57,11 @@ class AuditLine(NamedTuple):
     actor: str
     person: str
 
-    @classmethod
-    def of(cls, entry: AuditEntry) -> "AuditLine":
-        what = Action(entry.action).label if entry.action in Action.values else entry.action
-        actor, person = _name(entry.actor, entry.actor_number), _name(entry.person, entry.person_number)
-        return cls(entry, str(what), actor, person)
+
+def _line(entry: AuditEntry) -> AuditLine:
+    what = Action(entry.action).label if entry.action in Action.values else entry.action
+    actor, person = _name(entry.actor, entry.actor_number), _name(entry.person, entry.person_number)
+    return AuditLine(entry, str(what), actor, person)
 
 
 def _name(account: User | None, number: int | None) -> str:
@@ -100,14 +100,14 @@ def _page(request: Request, form: AuditFilterForm) -> HttpResponse:
     context: dict[str, Any] = {"form": form, "days": settings.AUDIT_DAYS}
     if form.is_valid():
         page = paginate(request, find_entries(**form.cleaned_data))
-        context |= {"page": page, "lines": [AuditLine.of(entry) for entry in page]}
+        context |= {"page": page, "lines": [_line(entry) for entry in page]}
     return render(request, "workspace/status/audit.html", context, title=_("Audit trail"))
 
 
 def _rows(entries: QuerySet[AuditEntry]) -> Iterator[tuple[str, ...]]:
     yield _COLUMNS
     for entry in entries.iterator(2000):
-        line = AuditLine.of(entry)
+        line = _line(entry)
         at = entry.at.astimezone(UTC).isoformat(timespec="seconds")
         how = (entry.channel, entry.via)
         yield (at, entry.action, line.what, entry.details, line.actor, *how, line.person, entry.course_title)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import Error
-from django.db.models import Count, Min, QuerySet
+from django.db.models import Count, F, Min, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 from prometheus_client.core import GaugeMetricFamily
@@ -57,9 +57,8 @@ def _recent_run_gauges(now: datetime) -> Iterator[GaugeMetricFamily]:
     yield _by_label("recent_runs", "Runs that ended in the last five minutes.", "status", counts)
 
     done = recent.filter(status=Run.Status.DONE).exclude(started_at=None)
-    seconds = sorted(
-        (end - start).total_seconds() for start, end in done.values_list("started_at", "finished_at")
-    )
+    durations = done.values_list(F("finished_at") - F("started_at"), flat=True)
+    seconds = sorted(duration.total_seconds() for duration in durations)
     times = {}
     if seconds:
         times = {str(share): seconds[math.ceil(share * len(seconds)) - 1] for share in _QUANTILES}
