@@ -8,12 +8,13 @@ from django.apps import apps
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from courses.models import ApiKey, Course, Delivery, Event, ImportMemory, Webhook, connector, lti
+from courses.models import ApiKey, Course, Delivery, Event, ImportMemory, Result, Webhook, connector, lti
 from courses.services.accounts.api_keys import create_api_key
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.authoring.uploads import keep_upload
 from courses.services.enrolment.progress import complete_unit, waive_unit
+from courses.services.enrolment.results import NewResult, record_results, void_statements
 from courses.services.enrolment.sync import SentLearner, sync_learners
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import learner_state_of, marks_of
@@ -43,6 +44,9 @@ def furnish():
     rename(course, "git", "versions")
     waive_unit(world.learner, "html")
     complete_unit(world.learner, "css")
+    attempt = NewResult(world.learner, "versions", 35.5, passed=False, external_id="statement-1")
+    record_results(course, [attempt], source=Result.Source.XAPI, actor=owner)
+    void_statements(course, ["statement-0"])
     create_api_key(owner, "Demo key", course=course)
     keep_upload(BytesIO(b"code\na\n"), "demo.csv", actor=owner)
     course.gradebook_uploads.create(name="demo.csv", result_count=1, columns=[["Quiz", world.unit.pk, 20]])

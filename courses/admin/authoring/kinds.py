@@ -1,12 +1,13 @@
 """The name and the one-line description of each of the four kinds of group."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.utils.formats import number_format
 from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
-from sequencer.curriculum.parts import Group
+from sequencer.curriculum.parts import Group, Unit
 
 
 class Kind(NamedTuple):
@@ -26,8 +27,11 @@ KINDS = {
 }
 
 
-def line_for(group: Group | None) -> object:
+def line_for(group: Group | None, members: Sequence[Unit] = ()) -> object:
     """Return one line on what this group asks of students. Units with no group (None) are compulsory."""
+    is_optional = group is not None and group.kind == "optional"
+    if not is_optional and any(unit.extra or unit.hidden for unit in members):
+        return _line_with_exceptions(group, members)
     if group is None:
         return KINDS["compulsory"].line
     if group.kind == "compulsory" and group.keep_order:
@@ -47,3 +51,18 @@ def line_for(group: Group | None) -> object:
         )
         return line % {"count": group.choose}
     return gettext("Students may take any of these, or none.")
+
+
+def _line_with_exceptions(group: Group | None, members: Sequence[Unit]) -> str:
+    """Return the line for a required group in which some units are extra or hidden."""
+    if all(unit.extra or unit.hidden for unit in members):
+        return gettext("None of these is required: each is extra or hidden.")
+    if group and group.kind == "prerequisite":
+        line = gettext("Students take these before units of any other kind.")
+    elif group and group.kind == "ordered":
+        line = gettext("Students take these in this order. Other units may come between.")
+    elif group and group.keep_order:
+        line = gettext("Paths keep these in this order, but lock nothing for it.")
+    else:
+        line = gettext("Students take these in any order that the rules allow.")
+    return f"{line} {gettext('Those that are extra or hidden are not required.')}"

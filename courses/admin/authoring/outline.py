@@ -233,15 +233,16 @@ def _sections_by_group(snapshot: Snapshot) -> list[Section]:
         _section(snapshot, ids[place], curriculum.members[group.code])._replace(
             group=group,
             kind=KINDS[group.kind].name,
-            line=line_for(group),
+            line=line_for(group, curriculum.members[group.code]),
             rule=by_titles(group.requires, curriculum),
             up=ids[place - 1] if place else None,
             down=ids[place + 2] if place + 2 < len(ids) else None,
         )
         for place, group in enumerate(curriculum.groups)
     ]
-    ungrouped = _section(snapshot, "0", [unit for unit in curriculum.units if unit.group is None])
-    return [*sections, ungrouped._replace(kind=KINDS["compulsory"].name, line=line_for(None))]
+    others = [unit for unit in curriculum.units if unit.group is None]
+    ungrouped = _section(snapshot, "0", others)
+    return [*sections, ungrouped._replace(kind=KINDS["compulsory"].name, line=line_for(None, others))]
 
 
 def _section(snapshot: Snapshot, section_id: str, units: Iterable[Unit]) -> Section:

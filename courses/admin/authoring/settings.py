@@ -18,6 +18,7 @@ from courses.models import Course
 from courses.services.authoring.editing import save_settings
 from courses.services.review.pending_counts import students_affected
 from courses.services.store.curricula import snapshot_of
+from courses.services.store.self_marking import MarkingPolicy
 from sequencer.curriculum.comfort import PRESETS, WEIGHTS, Comfort, preset_name
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.fields.declaration import declared_fields
@@ -128,6 +129,7 @@ def settings(request: Request, course: Course) -> HttpResponse:
         "form": form,
         "refused": linked(refused, course),
         "affected": students_affected(course),
+        "marking": MarkingPolicy(course),
         "presets": {name: asdict(preset.comfort) for name, preset in PRESETS.items()},
     }
     return render(

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from courses.models import Batch, Course, Learner, Mark, Path, Result
+from courses.models import Batch, Course, Learner, Path
 from courses.services.enrolment.identity.placeholders import delete_placeholders
 from courses.services.enrolment.outcomes import derive_class_progress
 from courses.services.errors import Conflict, ProgressAtStake
@@ -15,6 +15,7 @@ from courses.services.locks import lock_class, lock_course, lock_instructors
 from courses.services.runs.scheduling import is_live, queue_batch
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.curriculum_rows import write_curriculum
+from courses.services.store.learner_state import learners_with_progress
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
 from sequencer.curriculum.findings import Finding, InvalidInput, errors_in
@@ -149,9 +150,7 @@ def _rules_for_results(curriculum: Curriculum) -> set[tuple[object, ...]]:
 def _check_no_progress_is_lost(before: Snapshot, after: Curriculum, renames: Mapping[str, str]) -> None:
     """Raise `ProgressAtStake` if the edit removes a unit on which a student has progress."""
     gone = [pk for code, pk in before.unit_ids.items() if renames.get(code, code) not in after.unit_by_code]
-    marked = set(Mark.objects.filter(unit__in=gone, kind__in=Mark.PROGRESS).values_list("unit", flat=True))
-    standing = Result.objects.filter(unit__in=gone).counted()
-    marked.update(standing.values_list("unit", flat=True))
+    marked = {unit_id for unit_id, _ in learners_with_progress(gone)}
     codes = tuple(before.unit_codes[pk] for pk in gone if pk in marked)
     if codes:
         message = f"Students have progress on units that this would remove: {', '.join(codes)}."

@@ -1,5 +1,6 @@
 """Deleting units or a group: first what it would affect, then the deletion of exactly what was shown."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,7 +9,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Count, Q
 
-from courses.models import Course, Mark, Pin
+from courses.models import Course, Mark, Pin, Result
 from courses.services.errors import Conflict
 from courses.services.locks import lock_class, lock_course
 from courses.services.store.curricula import Snapshot, snapshot_of
@@ -37,7 +38,7 @@ class Deletion:
     """What deleting some units, or one group, would affect.
 
     `marks` counts the students with each kind of mark on those units, all of which would be erased.
-    `marks_by_unit` counts the marks on each unit that has any.
+    `marks_by_unit` counts the marks and results on each unit that has any.
     """
 
     parts: tuple[Unit | Group, ...]
@@ -45,11 +46,18 @@ class Deletion:
     marks: dict[str, int]
     marks_by_unit: dict[str, int]
     pin_count: int
+    result_count: int = 0
 
     @property
     def can_reconnect(self) -> bool:
         """Return whether reconnecting the rules would make any difference."""
         return any(effect.dropped != effect.reconnected for effect in self.effects)
+
+    @property
+    def undoes_testing_out(self) -> bool:
+        """Return whether it erases results of a pre-test, and so brings back what students had skipped."""
+        pre_tests = [part for part in self.parts if isinstance(part, Unit) and part.tests_out]
+        return self.result_count > 0 and any(unit.code in self.marks_by_unit for unit in pre_tests)
 
     @property
     def key(self) -> str:
@@ -68,12 +76,17 @@ def deletion_of(snapshot: Snapshot, parts: Sequence[Unit | Group]) -> Deletion:
         return Deletion(tuple(parts), _effects(curriculum, dropped, dropped), {}, {}, 0)
     unit_ids = [snapshot.unit_ids[part.code] for part in parts]
     at_stake = Mark.objects.filter(unit__in=unit_ids).exclude(kind=Mark.Kind.DECLINED)
+    results = Result.objects.filter(unit__in=unit_ids).counted()
+    records: Counter[str] = Counter()
+    for rows in (at_stake, results):
+        records.update(dict(rows.values_list("unit__code").annotate(Count("pk")).order_by()))
     return Deletion(
         tuple(parts),
         _effects(curriculum, dropped, _without(parts, reconnect=True)(curriculum)),
         dict(at_stake.values_list("kind").annotate(Count("learner", distinct=True)).order_by("kind")),
-        dict(at_stake.values_list("unit__code").annotate(Count("pk")).order_by("unit__code")),
+        dict(sorted(records.items())),
         Pin.objects.filter(Q(earlier__in=unit_ids) | Q(later__in=unit_ids)).count(),
+        results.count(),
     )
 
 

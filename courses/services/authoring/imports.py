@@ -1,18 +1,19 @@
 """Previews what importing a file would do, and then does exactly that."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Count
 
-from courses.models import Course, Mark, Upload
+from courses.models import Course, Upload
 from courses.services.errors import Conflict
 from courses.services.runs.scheduling import is_live
 from courses.services.store.curricula import snapshot_of
+from courses.services.store.learner_state import learners_with_progress
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
 from sequencer.curriculum.editing import CourseDifference, difference
@@ -99,12 +100,12 @@ def preview_import(
         for found in warnings_after_merge(file, after)
         if not (found.units and left_out.issuperset(found.units))
     ]
-    marks = Mark.objects.none()
+    at_stake: list[tuple[str, int]] = []
     if snapshot:
         after = replace(after, code=before.code)
         findings[:0] = _warn_of_other_code(before, file)
         removed_ids = [pk for code, pk in snapshot.unit_ids.items() if code not in after.unit_by_code]
-        marks = Mark.objects.filter(unit__in=removed_ids, kind__in=Mark.PROGRESS)
+        at_stake = [(snapshot.unit_codes[pk], learner) for pk, learner in learners_with_progress(removed_ids)]
     changes = difference(before, after)
     students_replanned = 0
     if course and changes and is_live(course):
@@ -119,8 +120,8 @@ def preview_import(
         difference=changes,
         findings=(*findings, *diagnose(after)),
         revision=snapshot.revision if snapshot else None,
-        progress_lost=dict(marks.values_list("unit__code").annotate(Count("learner", distinct=True))),
-        students_losing_progress=marks.values("learner").distinct().count(),
+        progress_lost=dict(Counter(code for code, _ in at_stake)),
+        students_losing_progress=len({learner for _, learner in at_stake}),
         students_replanned=students_replanned,
     )
 

@@ -169,3 +169,10 @@ def learner_state_of(learner: Learner, snapshot: Snapshot) -> values.Learner:
 def settled_state_of(learner: Learner, snapshot: Snapshot) -> values.Learner:
     """Return the learner state to plan for and to check paths against. Its `done` includes testing out."""
     return learner_state_of(learner, snapshot).settled(snapshot.curriculum)
+
+
+def learners_with_progress(unit_ids: Sequence[int]) -> set[tuple[int, int]]:
+    """Return (unit id, learner id) for everyone who has progress or a result on one of these units."""
+    marks = Mark.objects.filter(unit__in=unit_ids, kind__in=Mark.PROGRESS).values_list("unit", "learner")
+    results = StoredResult.objects.filter(unit__in=unit_ids).counted().values_list("unit", "learner")
+    return set(marks.union(results))

@@ -3,10 +3,14 @@
 import pytest
 
 from courses.models import Mark
+from courses.services.authoring.courses import edit_course
 from courses.services.enrolment.progress import complete_unit, waive_unit
+from courses.services.errors import ProgressAtStake
 from courses.services.runs.execution import work_until_idle
+from sequencer.curriculum.editing import remove_units
 from sequencer.curriculum.rules.text import format_rule
 from tests.courses.cast import SMALL_COURSE, change_unit, current, order_of, wish
+from tests.courses.results_cast import done_by, report
 
 
 @pytest.fixture
@@ -75,3 +79,21 @@ def test_a_deleted_group_leaves_its_units_and_their_progress(course, delete, liv
     assert rule(course, "git") == "html and css"
     assert current(course).curriculum.unit_by_code["html"].group is None
     assert live_learner.marks.get().unit.code == "html"
+
+
+def test_a_failure_is_progress_that_no_edit_erases_unasked(desk, course, row, learner, delete):
+    report(learner, "git", passed=False)
+    with pytest.raises(ProgressAtStake):
+        edit_course(course, lambda curriculum: remove_units(curriculum, ["git"], reconnect=False))
+    assert "1 result is recorded for it" in desk.get("unit_delete", row("git")).text
+    delete("unit_delete", "git")
+    assert not learner.results.exists()
+
+
+def test_deleting_a_pre_test_says_that_it_brings_back_what_was_skipped(desk, course, row, learner, delete):
+    change_unit(course, "git", tests_out=("sql",))
+    report(learner, "git", passed=True)
+    assert done_by(learner) == {"git", "sql"}
+    assert "come back into their paths" in desk.get("unit_delete", row("git")).text
+    delete("unit_delete", "git")
+    assert done_by(learner) == set()

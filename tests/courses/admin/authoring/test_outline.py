@@ -6,7 +6,7 @@ from courses.services.authoring.courses import create_course
 from courses.services.enrolment.progress import complete_unit
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.parts import Group, Unit
-from tests.courses.cast import SMALL_COURSE, current
+from tests.courses.cast import SMALL_COURSE, change_unit, current
 from tests.courses.crowd import queries_of
 
 
@@ -115,3 +115,13 @@ def test_pages_take_the_same_queries_and_templates_for_3_units_as_for_1500(desk_
         return queries, len(one_list.templates)
 
     assert costs(1500) == costs(3)
+
+
+def test_a_group_with_extra_or_hidden_units_does_not_claim_that_students_take_them_all(desk, course):
+    change_unit(course, "css", extra=True)
+    change_unit(course, "http", hidden=True)
+    text = desk.get("course").text
+    assert "Students take all of these in this order" not in text
+    assert "Other units may come between. Those that are extra or hidden are not required." in text
+    assert "None of these is required" in text
+    assert "Students take all of these, in any order" in text

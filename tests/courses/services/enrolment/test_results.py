@@ -7,8 +7,9 @@ import pytest
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
-from courses.models import AuditEntry, Delivery, Event, Result, Run, Webhook
-from courses.services.authoring.courses import create_course
+from courses.models import AuditEntry, Delivery, Event, Result, Retraction, Run, Webhook
+from courses.services.authoring.courses import create_course, delete_course
+from courses.services.enrolment.erasure import erase_student
 from courses.services.enrolment.learners import enrol
 from courses.services.enrolment.progress import complete_unit, reopen_unit
 from courses.services.enrolment.results import (
@@ -208,3 +209,14 @@ def test_a_webhook_hears_of_each_result_once(owner, learner):
         "at": "2026-01-05T09:00:00+00:00",
         "source": "api",
     }
+
+
+def test_erasing_a_student_or_a_course_takes_the_results_with_it(course, learner, make_user):
+    [other] = enrol(course, [make_user("other")])
+    for one in (learner, other):
+        report(one, "quiz", 90, source=Source.XAPI, external_id="pass")
+        record_uncompleted(course, [Uncompleted(one, "quiz", at(8))])
+    erase_student(learner.user)
+    assert (Result.objects.get().learner, Retraction.objects.get().learner) == (other, other)
+    delete_course(course)
+    assert not Result.objects.exists() and not Retraction.objects.exists()
