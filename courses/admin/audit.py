@@ -90,7 +90,7 @@ def download(request: Request) -> HttpResponse:
     if not form.is_valid():
         return _page(request, form)
     entries = find_entries(**form.cleaned_data)
-    details = f"entries: {entries.count()}"  # Not the filters, which may hold a name.
+    details = f"Entries: {entries.count()}."  # Not the filters, which may hold a name.
     content = write_delimited(_rows(entries))
     record(Action.AUDIT_TRAIL_EXPORTED, details)
     return attachment(content, "text/csv; charset=utf-8", "audit-trail", "csv")

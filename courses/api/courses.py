@@ -15,6 +15,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from courses.services.accounts.api_keys import courses_reached_by
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.authoring.courses import create_course, delete_course, edit_course
 from courses.services.authoring.imports import (
     ImportPreview,
@@ -170,6 +172,7 @@ class AsFile(_WholeCourse):
         """The header `Coursepath-Left-Out` lists the settings that a spreadsheet has no place for."""
         export = formats.write_course(self.snapshot.curriculum, self.query.format)
         name = f"{self.course.code}.{WRITABLE_FORMATS[self.query.format].extension}"
+        record(Action.COURSE_EXPORTED, self.query.format, course=self.course)
         response = HttpResponse(export.data, content_type=export.media_type)
         response["Content-Disposition"] = content_disposition_header(True, name) or ""
         if export.left_out:

@@ -1,4 +1,4 @@
-"""Answers 503 and names the cause when the database or the disk fails under a page."""
+"""Answers 503 and names the cause when a page meets a fault of the database, the disk or a stored secret."""
 
 import sys
 
@@ -7,6 +7,7 @@ from django.template.loader import render_to_string
 from django.utils.deprecation import MiddlewareMixin
 from django.views import defaults
 
+from courses.models.encryption import CannotDecrypt
 from courses.services.outages import log_outage
 
 
@@ -28,8 +29,11 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def _outage_page(failure: BaseException | None) -> HttpResponse | None:
-    outage = log_outage(failure) if failure else None
-    if outage is None:
+    if isinstance(failure, CannotDecrypt):
+        cause = str(failure)
+    elif failure and (outage := log_outage(failure)):
+        cause = outage.label
+    else:
         return None
-    page = render_to_string("503.html", {"outage": outage})  # With no request, so that it makes no query.
+    page = render_to_string("503.html", {"cause": cause})  # With no request, so that it makes no query.
     return HttpResponse(page, status=503, headers={"Retry-After": "5"})

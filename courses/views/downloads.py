@@ -16,6 +16,8 @@ from django.views.decorators.http import require_POST, require_safe
 from courses.display.addresses import absolute
 from courses.display.calendar_feed import calendar_file
 from courses.models import Learner
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.student.overview import StudentOverview
 from courses.services.student.personal_data import personal_data
 from courses.services.student.self_service import enable_calendar_feed, revoke_calendar_feed, subscriber_with
@@ -77,8 +79,11 @@ def revoke(request: HttpRequest, learner: Learner) -> HttpResponse:
 @login_required
 def my_data(request: HttpRequest) -> HttpResponse:
     """Serve everything that is stored about the signed-in user, as a JSON file."""
+    user = cast(User, request.user)
+    data = personal_data(user)
+    record(Action.PERSONAL_DATA_EXPORTED, person=user)
     return JsonResponse(
-        personal_data(cast(User, request.user)),
+        data,
         json_dumps_params={"indent": 2, "ensure_ascii": False},
         headers={"Content-Disposition": 'attachment; filename="my-coursepath-data.json"'},
     )

@@ -12,10 +12,17 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from courses.admin.pages import Request, paginate, render
 from courses.models import Delivery, Event, Webhook
+from courses.models.encryption import UnreadableSecret
 from courses.services.accounts.access import courses_taught_by
 from courses.services.outbound import Unreachable
 from courses.services.runs.health import worker_state
-from courses.services.webhooks.deliveries import create_webhook, delete_webhook, pause_webhook, send_again
+from courses.services.webhooks.deliveries import (
+    create_webhook,
+    delete_webhook,
+    pause_webhook,
+    renew_secret,
+    send_again,
+)
 from sequencer.curriculum.findings import InvalidInput
 
 from .forms import WebhookForm
@@ -61,6 +68,7 @@ def webhook_log(request: Request, webhook_id: int) -> HttpResponse:
     shown = log.filter(_STATES[state][1]) if state in _STATES else log
     context = {
         "webhook": webhook,
+        "is_secret_unreadable": isinstance(webhook.secret, UnreadableSecret),
         "events": [event.label for event in Event if event in webhook.events],
         "taught": set(courses_taught_by(request.user).values_list("pk", flat=True)),
         "page": paginate(request, shown.select_related("course", "learner__user").order_by("-pk")),
@@ -82,6 +90,13 @@ def pause(request: Request, webhook_id: int) -> HttpResponse:
     if not is_paused:
         messages.success(request, _("The webhook is on again. What waited is sent now."))
     return redirect("admin:webhook", webhook_id)
+
+
+@require_POST
+def new_secret(request: Request, webhook_id: int) -> HttpResponse:
+    renew_secret(_own_webhook(request, webhook_id))
+    messages.success(request, _("The webhook has a new secret. Give it to the receiver."))
+    return redirect(reverse("admin:webhook", args=[webhook_id], query={"secret": "shown"}))
 
 
 @require_POST
@@ -124,6 +139,7 @@ urlpatterns = [
     path("integrations/webhooks/", webhooks, name="webhooks"),
     path(_WEBHOOK, webhook_log, name="webhook"),
     path(f"{_WEBHOOK}pause/", pause, name="webhook_pause"),
+    path(f"{_WEBHOOK}new-secret/", new_secret, name="webhook_new_secret"),
     path(f"{_WEBHOOK}delete/", delete, name="webhook_delete"),
     path(f"{_WEBHOOK}send-again/", resend, name="webhook_resend"),
     path(f"{_WEBHOOK}send-again/<int:delivery_id>/", resend, name="delivery_resend"),

@@ -9,6 +9,8 @@ from courses.admin.attachments import attachment
 from courses.admin.pages import Request, course_page
 from courses.display.addresses import absolute
 from courses.models import Course, Path
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.plans import load_plan
 from courses.services.student.visibility import shown_plan
@@ -22,6 +24,7 @@ def spreadsheet(request: Request, course: Course, path_id: int) -> HttpResponse:
     path, snapshot = get_object_or_404(Path, pk=path_id, learner__course=course), snapshot_of(course)
     plan = shown_plan(load_plan(path.plan, snapshot), snapshot.curriculum)
     content = write_path_csv(snapshot.curriculum, plan)
+    record(Action.PATH_EXPORTED, "csv", person=path.learner.user_id, course=course)
     return attachment(content, "text/csv; charset=utf-8", _file_name(course, path), "csv")
 
 
@@ -35,6 +38,7 @@ def cartridge(request: Request, course: Course, path_id: int) -> HttpResponse:
         return absolute(request, urls.reverse("my_unit", args=[course.pk, snapshot.unit_ids[code]]))
 
     content = write_path_cartridge(snapshot.curriculum.visible, load_plan(path.plan, snapshot), address_of)
+    record(Action.PATH_EXPORTED, "imscc", person=path.learner.user_id, course=course)
     return attachment(content, "application/zip", _file_name(course, path), "imscc")
 
 

@@ -10,6 +10,8 @@ from courses.admin.attachments import attachment
 from courses.admin.pages import Request, course_page, render, report_refusal
 from courses.display.course_changes import field_label
 from courses.models import Course
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.store.curricula import snapshot_of
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.formats import template, write_course
@@ -35,6 +37,7 @@ def export(request: Request, course: Course) -> HttpResponse:
     except InvalidInput as refusal:
         report_refusal(request, refusal, course)
         return redirect("admin:course_export", course.pk)
+    record(Action.COURSE_EXPORTED, format, course=course)
     return attachment(written.data, written.media_type, course.code, DOWNLOADS[format].extension)
 
 

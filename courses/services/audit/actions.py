@@ -19,7 +19,7 @@ class Action(TextChoices):
 
     API_KEY_CREATED = "key.created", _("Made an API key")
     API_KEY_REVOKED = "key.revoked", _("Revoked an API key")
-    SIGNING_KEY_ROTATED = "key.signing_key_rotated", _("Replaced the LTI signing key")
+    SIGNING_KEY_ROTATED = "key.signing_key_rotated", _("Made an LTI signing key")
     SIGNING_KEYS_WITHDRAWN = "key.signing_keys_withdrawn", _("Withdrew the old LTI signing keys")
     SECRETS_REENCRYPTED = "key.secrets_reencrypted", _("Encrypted the stored secrets with a new key")
 
@@ -28,6 +28,7 @@ class Action(TextChoices):
     INSTRUCTOR_REMOVED = "instructor.removed", _("Removed an instructor")
 
     PLATFORM_INVITED = "platform.invited", _("Made a registration link for an LMS")
+    PLATFORM_LINK_WITHDRAWN = "platform.invitation_withdrawn", _("Withdrew a registration link")
     PLATFORM_ADDED = "platform.added", _("Registered an LMS")
     PLATFORM_CHANGED = "platform.changed", _("Changed an LMS’s registration")
     PLATFORM_DELETED = "platform.deleted", _("Deleted an LMS’s registration")

@@ -61,11 +61,19 @@ def entries_about(user: User) -> list[dict[str, object]]:
     ]
 
 
+def move_entries(old: User, new: User) -> None:
+    """Give the entries of an account to the one that takes its place, before the old one is deleted."""
+    AuditEntry.objects.filter(actor=old).update(actor=new, actor_number=new.pk)
+    AuditEntry.objects.filter(person=old).update(person=new, person_number=new.pk)
+
+
 def forget_learner(learner: Learner) -> None:
     """Take a student out of one course's entries, although their account stays.
 
     What they did there stays theirs if they are on the staff.
     """
+    if learner.user_id is None:
+        return
     entries = AuditEntry.objects.filter(course=learner.course_id)
     entries.filter(person=learner.user_id).update(person=None, person_number=ERASED_FROM_COURSE)
     entries.filter(actor=learner.user_id, actor__is_staff=False).update(

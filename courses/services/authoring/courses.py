@@ -8,6 +8,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from courses.models import Batch, Course, Learner, Path
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.enrolment.identity.placeholders import delete_placeholders
 from courses.services.enrolment.outcomes import derive_class_progress
 from courses.services.errors import Conflict, ProgressAtStake
@@ -113,6 +115,7 @@ def delete_course(course: Course, *, discard_progress: bool = True) -> None:
     if not discard_progress:
         _check_no_progress_is_lost(snapshot_of(course), Curriculum(()), {})
     placeholders = list(course.learners.exclude(lms_id="").values_list("user", flat=True))
+    record(Action.COURSE_DELETED, f"Students: {course.learners.students().count()}.", course=course)
     course.delete()
     delete_placeholders(placeholders)
 

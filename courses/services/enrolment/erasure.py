@@ -7,6 +7,9 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from courses.models import Learner, StoredPlan
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
+from courses.services.audit.trail import forget_learner
 from courses.services.locks import lock_learners
 from courses.services.runs.pruning import delete_unused_plans
 from sequencer.curriculum.findings import InvalidInput
@@ -26,6 +29,7 @@ def erase_student(user: User) -> None:
     _erase(Learner.objects.filter(user=user))
     for sign_ins in (AccessAttempt, AccessFailureLog, AccessLog):
         sign_ins.objects.filter(username__iexact=user.get_username()).delete()
+    record(Action.ACCOUNT_ERASED, person=user)
     user.delete()
 
 
@@ -33,6 +37,8 @@ def erase_student(user: User) -> None:
 def erase_learner(learner: Learner) -> None:
     """Delete a student's data in one course. An account that the API made for it alone goes too."""
     _erase(Learner.objects.filter(pk=learner.pk, is_default=False))
+    record(Action.LEARNER_ERASED, person=learner.user_id, course=learner.course)
+    forget_learner(learner)
     if learner.lms_id:
         delete_placeholders([learner.user_id])
 

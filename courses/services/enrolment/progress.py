@@ -4,6 +4,8 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from courses.models import Learner, Mark, Result
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.locks import lock_learner
 from courses.services.runs.scheduling import refresh_path
 from courses.services.store.curricula import snapshot_of
@@ -58,6 +60,12 @@ def _set_mark(learner: Learner, code: str, kind: Mark.Kind, *, present: bool) ->
     else:
         mark.delete()
         outdate_paths(learner)  # Ticking a unit off leaves a waiting path valid. Bringing one back does not.
+    if kind == Mark.Kind.WAIVED:
+        change = "Waived" if present else "Withdrew the waiver of"
+        unit = snapshot_of(learner.course).curriculum.name_of(code)
+        record(
+            Action.PROGRESS_CORRECTED, f"{change} “{unit}”.", person=learner.user_id, course=learner.course
+        )
     record_progress_event(learner)
     refresh_path(learner)
     return True

@@ -18,6 +18,7 @@ from pylti1p3.registration import Registration
 from pylti1p3.service_connector import ServiceConnector, TServiceConnectorResponse
 
 from courses.models import Platform
+from courses.models.encryption import readable
 from courses.services import outbound
 from courses.services.retries import pause_ends_at
 from sequencer.curriculum.findings import InvalidInput
@@ -130,7 +131,7 @@ def registration_of(platform: Platform) -> Registration:
         .set_client_id(platform.client_id)
         .set_auth_token_url(platform.token_url)
         .set_auth_audience(platform.audience)
-        .set_tool_private_key(key.private_pem)
+        .set_tool_private_key(readable(key.private_pem))
         .set_tool_public_key(key.public_pem)
     )
 

@@ -148,7 +148,8 @@ def _send(lms_course: LmsCourse, subject: str, score: float) -> None:
     wanted = [SCORE_SCOPE, COLUMN_SCOPE, f"{COLUMN_SCOPE}.readonly"]
     scopes = [scope for scope in wanted if scope in lms_course.grade_scopes]
     endpoints = cast(TAssignmentsGradersData, {"scope": scopes, "lineitems": lms_course.columns_url})
-    service = AssignmentsGradesService(Connector(lms_course.platform), endpoints)
+    with failures_in_words():  # The signing key may be unreadable.
+        service = AssignmentsGradesService(Connector(lms_course.platform), endpoints)
     column = lms_course.column_url or _choose_column(lms_course, service)
     grade = (
         Grade()

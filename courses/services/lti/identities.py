@@ -9,6 +9,9 @@ from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 
 from courses.models import Identity, Platform
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
+from courses.services.audit.trail import move_entries
 from courses.services.authoring.courses import check_code_is_free
 from courses.services.locks import lock_course
 from sequencer.curriculum.findings import InvalidInput
@@ -75,6 +78,7 @@ def make_instructor(user: User) -> None:
         user.is_staff, user.is_superuser = True, False
         user.set_unusable_password()
         user.save(update_fields=["is_staff", "is_superuser", "password"])
+        record(Action.ROLE_CHANGED, "student to instructor", person=user)
 
 
 @transaction.atomic
@@ -93,12 +97,16 @@ def connect_account(identity: Identity, account: User) -> None:
         if not course.instructors.contains(account):
             check_code_is_free(course.code, [account.pk])
             course.instructors.add(account)
+            record(Action.INSTRUCTOR_ADDED, person=account, course=course)
         course.instructors.remove(old)
+        record(Action.INSTRUCTOR_REMOVED, person=old, course=course)
     if old.learners.filter(course__learners__user=account).exists():
         raise InvalidInput("Both accounts are students of one course, so they cannot become one.")
     old.learners.update(user=account)
     old.identities.update(user=account, is_connected=True)
+    record(Action.IDENTITY_CONNECTED, identity.issuer, person=account, actor=account)
     if taught or old.api_keys.exists() or old.webhooks.exists():  # Its name stays on what it did.
         User.objects.filter(pk=old.pk).update(is_active=False)
     else:
+        move_entries(old, account)
         old.delete()

@@ -10,7 +10,9 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from courses.models import Invitation, Platform
+from courses.models import Channel, Invitation, Platform
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import Origin, acting, record
 from sequencer.curriculum.findings import InvalidInput
 
 from .connection import GuardedSession, LmsFailure, failures_in_words, reason_in
@@ -41,7 +43,10 @@ def invite(name: str) -> str:
     signing_key()  # An LMS may read our key set before we have signed anything.
     Invitation.objects.filter(expires_at__lte=timezone.now()).delete()
     token = secrets.token_urlsafe(32)
-    Invitation.objects.create(name=name, hashed_token=_hashed(token), expires_at=timezone.now() + VALID_FOR)
+    expires_at = timezone.now() + VALID_FOR
+    with transaction.atomic():
+        Invitation.objects.create(name=name, hashed_token=_hashed(token), expires_at=expires_at)
+        record(Action.PLATFORM_INVITED, name)
     return token
 
 
@@ -55,8 +60,10 @@ def invitation_with(token: str) -> Invitation | None:
     return open_invitations().filter(hashed_token=_hashed(token)).first()
 
 
+@transaction.atomic
 def withdraw_invitation(invitation: Invitation) -> None:
     """Delete an invitation, so that its link stops working."""
+    record(Action.PLATFORM_LINK_WITHDRAWN, invitation.name)
     invitation.delete()
 
 
@@ -90,7 +97,7 @@ def register(invitation: Invitation, configuration_url: str, token: str, tool: T
         platform.client_id = str(response["client_id"] or "")
         deployment_id = (response.get(_TOOL) or {}).get("deployment_id") or response.get("deployment_id")
         platform.deployment_ids = [str(deployment_id)] if deployment_id else []
-    with transaction.atomic():
+    with transaction.atomic(), acting(Origin(Channel.LMS, platform.name)):
         deleted_count, _ = open_invitations().filter(pk=invitation.pk).delete()
         if not deleted_count:
             raise InvalidInput("This registration link has been used or withdrawn.")

@@ -10,6 +10,8 @@ from pylti1p3.dynamic_registration import generate_key_pair
 from pylti1p3.registration import Registration
 
 from courses.models import SigningKey
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 
 PUBLISHED_AFTER_RETIRING = timedelta(days=7)
 
@@ -27,12 +29,16 @@ def rotate_key() -> SigningKey:
         SigningKey.objects.filter(retired_at__lt=now - PUBLISHED_AFTER_RETIRING).delete()
         SigningKey.objects.filter(retired_at=None).update(retired_at=now)
         key_id = Registration.get_jwk(public)["kid"]
+        record(Action.SIGNING_KEY_ROTATED, f"New key: {key_id[:12]}.")
         return SigningKey.objects.create(key_id=key_id, private_pem=private, public_pem=public)
 
 
+@transaction.atomic
 def withdraw_retired_keys() -> None:
     """Delete all retired keys at once, for when one may have leaked."""
-    SigningKey.objects.exclude(retired_at=None).delete()
+    count, _ = SigningKey.objects.exclude(retired_at=None).delete()
+    if count:
+        record(Action.SIGNING_KEYS_WITHDRAWN, f"Keys: {count}.")
 
 
 def published_keys() -> QuerySet[SigningKey]:

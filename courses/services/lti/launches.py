@@ -5,8 +5,10 @@ from typing import NamedTuple
 from django.db import transaction
 from django.utils import timezone
 
-from courses.models import Course, Identity, LmsCourse, Platform
+from courses.models import Channel, Course, Identity, LmsCourse, Platform
 from courses.models.lti import MAX_ID_LENGTH
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import Origin, acting, record
 from courses.services.authoring.courses import check_code_is_free
 from courses.services.enrolment.identity.lti_subjects import claim_learners
 from courses.services.enrolment.learners import enrol, unenrol
@@ -52,11 +54,14 @@ def arrive(platform: Platform, launch: Launch) -> Arrival | StudentView:
     identity = identities_of(platform, [launch])[launch.subject]
     if not identity.user.is_active:
         raise LaunchRefused("Your Coursepath account is closed. An administrator can open it again.")
+    by_lms = Origin(Channel.LMS, platform.name)  # and not by whoever is signed in in this browser
     if launch.role == "instructor":
-        make_instructor(identity.user)
+        with acting(by_lms):
+            make_instructor(identity.user)
     _record_services(lms_course, launch)
     if lms_course.course:
-        _admit(lms_course, lms_course.course, identity, launch)
+        with acting(by_lms):
+            _admit(lms_course, lms_course.course, identity, launch)
     else:
         launched = {"launched_at": timezone.now(), "launched_as_instructor": True}
         lms_course.memberships.update_or_create(identity=identity, defaults=launched)
@@ -154,6 +159,7 @@ def _admit(lms_course: LmsCourse, locked: Course, identity: Identity, launch: La
                 "Change the code of one of the two in its settings, and open the link again."
             ) from None
         locked.instructors.add(user)
+        record(Action.INSTRUCTOR_ADDED, person=user, course=locked)
         changes["made_instructor"] = True
     membership, _ = lms_course.memberships.update_or_create(identity=identity, defaults=changes)
     if launch.role == "instructor" and membership.learner and membership.learner.is_active:

@@ -6,6 +6,8 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from courses.models import Course, LmsCourse
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.authoring.courses import copy_course, create_course
 from courses.services.errors import Conflict
 from courses.services.locks import lock_class, lock_course
@@ -26,6 +28,7 @@ def link_course(lms_course: LmsCourse, course: Course) -> Course:
     if not unlinked.update(course=course, roster_due_at=timezone.now()):
         raise Conflict("Another instructor has just linked this course. Open the link in the LMS again.")
     lms_course.refresh_from_db()
+    record(Action.COURSE_LINKED, f"{lms_course.platform}: {lms_course}", course=course)
     return course
 
 
@@ -54,17 +57,26 @@ def unlink_course(course: Course) -> None:
     to link.
     """
     lock_class(lock_course(course).pk)
-    LmsCourse.objects.filter(course=course).delete()
+    count, _ = LmsCourse.objects.filter(course=course).delete()
+    if count:
+        record(Action.COURSE_UNLINKED, course=course)
 
 
 @transaction.atomic
 def switch_roster(lms_course: LmsCourse, *, is_on: bool) -> None:
     """Turn roster syncing on or off. Turning it on makes the roster due now."""
-    LmsCourse.objects.filter(pk=lms_course.pk).update(syncs_roster=is_on)
+    if LmsCourse.objects.filter(pk=lms_course.pk, syncs_roster=not is_on).update(syncs_roster=is_on):
+        _record_switch(lms_course, "Reading the class list", is_on=is_on)
     if is_on:
         request_roster(lms_course)
 
 
+@transaction.atomic
 def switch_scores(lms_course: LmsCourse, *, is_on: bool) -> None:
     """Turn sending scores to the LMS on or off. Scores that change while it is off are sent later."""
     LmsCourse.objects.filter(pk=lms_course.pk).update(sends_scores=is_on, is_sending_chosen=True)
+    _record_switch(lms_course, "Sending scores", is_on=is_on)
+
+
+def _record_switch(lms_course: LmsCourse, what: str, *, is_on: bool) -> None:
+    record(Action.COURSE_LINK_CHANGED, f"{what}: {'on' if is_on else 'off'}.", course=lms_course.course)

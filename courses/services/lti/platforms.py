@@ -10,6 +10,8 @@ from django.db import IntegrityError, transaction
 
 from courses.models import Course, Identity, Membership, Platform
 from courses.models.lti import MAX_ID_LENGTH
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.locks import lock_class
 from sequencer.curriculum.findings import Finding, InvalidInput
 
@@ -61,12 +63,25 @@ def save_platform(platform: Platform) -> Platform:
     signing_key()  # An LMS may read our key set before we have signed anything.
     try:
         with transaction.atomic():
+            _record_change(platform)
             _move_people(platform)
             platform.save()
     except IntegrityError:
         message = "An LMS with this issuer and client ID is already registered."
         raise InvalidInput(Finding("error", message, field="client_id")) from None
     return platform
+
+
+def _record_change(platform: Platform) -> None:
+    """Record in the audit trail that a platform is about to be added, or which of its fields will change."""
+    stored = Platform.objects.filter(pk=platform.pk).first()
+    if stored is None:
+        record(Action.PLATFORM_ADDED, f"{platform.name} ({platform.issuer})")
+        return
+    fields = [field.name for field in Platform._meta.fields if field.name != "retry_after"]
+    changed = [name for name in fields if getattr(stored, name) != getattr(platform, name)]
+    if changed:
+        record(Action.PLATFORM_CHANGED, f"{platform.name}. Changed: {', '.join(changed)}.")
 
 
 def _school_of(platform: Platform) -> str:
@@ -105,6 +120,7 @@ def delete_platform(platform: Platform) -> None:
     linked = Course.objects.filter(lms_course__platform=platform).order_by("pk")
     for course in list(linked.select_for_update(no_key=True, of=["self"])):
         lock_class(course.pk)
+    record(Action.PLATFORM_DELETED, f"{platform.name} ({platform.issuer})")
     platform.delete()
 
 

@@ -9,8 +9,10 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from courses.models import Course, LmsCourse, Membership
+from courses.models import Channel, Course, LmsCourse, Membership
 from courses.services.accounts.users import working_instructors
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import Origin, acting, record
 from courses.services.enrolment.identity.lti_subjects import claim_learners
 from courses.services.enrolment.learners import enrol, unenrol
 from courses.services.locks import lock_class, lock_course
@@ -52,7 +54,8 @@ def _sync(lms_course: LmsCourse) -> None:
     assert lms_course.course
     row, started = LmsCourse.objects.filter(pk=lms_course.pk), timezone.now()
     try:
-        outcome = _apply(lms_course, lms_course.course, _read(lms_course), started)
+        with acting(Origin(Channel.LMS, lms_course.platform.name)):
+            outcome = _apply(lms_course, lms_course.course, _read(lms_course), started)
     except InvalidInput as failure:
         failures = lms_course.roster_failures
         due_at = next_attempt_at(BACK_OFF, failures)
@@ -152,6 +155,8 @@ def _remove_those_who_left(
             left += 1
         others = working_instructors().filter(courses_taught=locked).exclude(pk=identity.user_id)
         if membership.made_instructor and identity.subject not in teaching and others.exists():
-            locked.instructors.remove(identity.user_id)
+            if locked.instructors.filter(pk=identity.user_id).exists():
+                locked.instructors.remove(identity.user_id)
+                record(Action.INSTRUCTOR_REMOVED, person=identity.user_id, course=locked)
             lms_course.memberships.filter(pk=membership.pk).update(made_instructor=False)
     return left

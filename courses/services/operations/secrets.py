@@ -111,7 +111,7 @@ def reencrypt_secrets() -> int:
                 if _change_secrets(stored, _with_current_key) != stored:
                     count += _reencrypt_cell(model, column, pk)
     if count:
-        record(Action.SECRETS_REENCRYPTED, f"secrets: {count}")
+        record(Action.SECRETS_REENCRYPTED, f"Secrets: {count}.")
     return count
 
 

@@ -6,6 +6,7 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
 from courses.models import Learner
+from courses.services.audit.trail import entries_about
 from courses.services.paths.versions import published_path
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import learner_state_of
@@ -32,6 +33,7 @@ def personal_data(user: User) -> dict[str, Any]:
             user.aliases.order_by("pk").values_list("course__code", flat=True)
         ),
         "courses": [_enrolment(learner) for learner in learners],
+        "audit_trail": entries_about(user),
     }
 
 

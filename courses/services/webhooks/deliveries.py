@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable
 from datetime import timedelta
 from functools import partial
+from urllib.parse import urlsplit
 
 import standardwebhooks
 from django.contrib.auth.models import User
@@ -14,8 +15,11 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from courses.models import Course, Delivery, Event, Learner, Webhook
+from courses.models.encryption import UnreadableSecret
 from courses.services import outbound
 from courses.services.accounts.access import courses_taught_by
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.locks import lock_learners
 from courses.services.retries import next_attempt_at, pause_ends_at
 from sequencer.curriculum.findings import InvalidInput
@@ -36,13 +40,36 @@ def create_webhook(owner: User, url: str, events: Iterable[str], *, course: Cour
     if course and not courses_taught_by(owner).filter(pk=course.pk).exists():
         raise InvalidInput(f"{owner.get_username()} does not teach the course “{course.code}”.")
     outbound.check_address(url)
-    secret = "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
-    return Webhook.objects.create(owner=owner, url=url, events=wanted, course=course, secret=secret)
+    with transaction.atomic():
+        webhook = Webhook.objects.create(
+            owner=owner, url=url, events=wanted, course=course, secret=_new_secret()
+        )
+        _record(Action.WEBHOOK_CREATED, webhook)
+    return webhook
 
 
+@transaction.atomic
+def renew_secret(webhook: Webhook) -> None:
+    """Give a webhook a new signing secret, with which the messages that wait are signed too."""
+    Webhook.objects.filter(pk=webhook.pk).update(secret=_new_secret())
+    _record(Action.WEBHOOK_CHANGED, webhook, "New secret.")
+
+
+def _new_secret() -> str:
+    return "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
+
+
+def _record(action: Action, webhook: Webhook, change: str = "") -> None:
+    """Add an audit entry that names the webhook by its host. The rest of its address may be a secret."""
+    details = f"To {urlsplit(webhook.url).hostname}. {change}".strip()
+    record(action, details, person=webhook.owner_id, course=webhook.course)
+
+
+@transaction.atomic
 def pause_webhook(webhook: Webhook, *, is_paused: bool) -> None:
     """Pause or resume a webhook. While it is paused, its deliveries wait."""
-    Webhook.objects.filter(pk=webhook.pk).update(is_paused=is_paused)
+    if Webhook.objects.filter(pk=webhook.pk, is_paused=not is_paused).update(is_paused=is_paused):
+        _record(Action.WEBHOOK_CHANGED, webhook, "Paused." if is_paused else "Resumed.")
 
 
 @transaction.atomic
@@ -54,6 +81,7 @@ def delete_webhook(webhook: Webhook) -> None:
     """
     covered = Q(course=webhook.course_id) if webhook.course_id else Q(course__instructors=webhook.owner_id)
     lock_learners(Learner.objects.filter(covered).values_list("pk", flat=True))
+    _record(Action.WEBHOOK_DELETED, webhook)
     webhook.delete()
 
 
@@ -74,7 +102,9 @@ def acquire_webhook() -> Callable[[], None] | None:
     free = _open_webhooks().filter(Q(held_until=None) | Q(held_until__lt=now))
     due = Delivery.objects.filter(due_at__lte=now, webhook__in=free)
     while delivery := due.select_related("webhook").order_by("due_at").first():
-        if free.filter(pk=delivery.webhook_id).update(held_until=now + _LEASE):
+        is_acquired = free.filter(pk=delivery.webhook_id).update(held_until=now + _LEASE)
+        # With an unreadable secret, its messages wait and use up no attempt. The lease spaces out the checks.
+        if is_acquired and not isinstance(delivery.webhook.secret, UnreadableSecret):
             return partial(_send_due, delivery.webhook)
     return None
 

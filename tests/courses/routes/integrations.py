@@ -46,6 +46,7 @@ ROUTES = [
     ),
     Route("admin:webhook", Access.OWNER, arguments=_webhook),
     Route("admin:webhook_pause", Access.OWNER, get=405, post=302, arguments=_webhook),
+    Route("admin:webhook_new_secret", Access.OWNER, get=405, post=302, arguments=_webhook),
     Route("admin:webhook_delete", Access.OWNER, get=405, post=302, arguments=_webhook),
     Route("admin:webhook_resend", Access.OWNER, get=405, post=302, arguments=_webhook),
     Route("admin:delivery_resend", Access.OWNER, get=405, post=302, arguments=_delivery),
