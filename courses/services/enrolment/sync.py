@@ -89,11 +89,12 @@ def sync_learners(
     known = learners_by_id(course, [incoming.id for incoming in sent])
     left_out = _second_ids(course, known)
     sent = [incoming for incoming in sent if incoming.id not in left_out]
+    known = {id: learner for id, learner in known.items() if id not in left_out}
     _check_identities(sent, known)
     subjects = {incoming.id: incoming.lti_subject for incoming in sent if incoming.lti_subject is not None}
     stored, holders = _locked(known, learners_by_subject(course, set(subjects.values())))
     relinked = link_subjects(course, subjects, stored, holders, actor=actor)
-    stored |= relinked
+    stored = {id: learner for id, learner in {**stored, **relinked}.items() if learner}
 
     whole: dict[str, SentLearner] = {}
     with gathering_refusals(len(sent)) as about:

@@ -54,9 +54,6 @@ def test_a_put_after_the_launch_names_the_same_learner_and_resets_nothing(lms, c
     assert web.listed("learners/", "id") == ["s"]
     assert web.read("learners/s/") == web.read(f"learners/{old_id}/") == before
     assert signed_in(client).get_full_name() == "Demo"
-    assert (
-        "twice" in refusal(web.post("learners/", {"learners": [{"id": "s"}, {"id": old_id}]}), 400)["detail"]
-    )
 
 
 def test_a_subject_tells_a_key_nothing_about_another_courses_student(lms, client, linked, course, outsider):
@@ -105,6 +102,26 @@ def test_null_undoes_a_wrong_link_and_the_progress_stays_under_the_id(lms, clien
     assert (undone["completed"], undone["username"], undone["lti_subject"]) == (["http"], None, None)
     lms.launch(client)
     assert not signed_in(client).learners.get().marks.exists()
+
+
+def test_correcting_a_link_leaves_a_student_from_the_lms_their_own_progress(lms, client, linked, web):
+    lms.launch(client)
+    from_lms = signed_in(client).learners.get()
+    complete_unit(from_lms, "http")
+    web.put("learners/s/", LINK)
+    corrected = web.patch("learners/s/", {"lti_subject": "student-2"}).json()
+    assert (corrected["completed"], corrected["lti_subject"]) == ([], "student-2")
+    assert web.listed("learners/", "id") == [from_lms.public_id, "s"]
+    assert web.read(f"learners/{from_lms.public_id}/")["completed"] == ["http"]
+
+
+def test_two_learners_become_one_where_only_one_has_progress(lms, client, linked, web):
+    web.put("learners/s/", {"completed": ["http"], "minutes_per_week": 90})
+    lms.launch(client)
+    assert web.patch("learners/", {"learners": [LINK | {"id": "s"}]}).json()["updated"] == ["s"]
+    assert web.listed("learners/", "username") == [signed_in(client).username]
+    assert web.read("learners/s/").items() >= (LINK | {"completed": ["http"], "minutes_per_week": 90}).items()
+    assert web.patch("learners/s/", {"lti_subject": None}).json()["completed"] == ["http"]
 
 
 def test_the_same_subject_at_a_later_lms_takes_over_nobody(lms, client, other_browser, linked, web, course):

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 from django.contrib.auth.models import User
 
-from courses.models import Course, Identity, Learner
+from courses.models import Course, Identity, Learner, LearnerAlias, Mark
+from courses.models.learner import OWN_ID_PREFIX
+from courses.services.enrolment.merging.merge import merge_learners
 from courses.services.errors import Conflict
 from sequencer.curriculum.findings import Finding
 
@@ -22,12 +24,12 @@ def link_subjects(
     holders: Mapping[str, Learner],
     *,
     actor: User | None,
-) -> dict[str, Learner]:
-    """Give learners their subjects, and return those who changed, by id. Raise `Conflict` for a clash.
+) -> dict[str, Learner | None]:
+    """Give learners their subjects, and return who each changed id is now. Raise `Conflict` for a clash.
 
     `subjects` holds the wanted subject by id, where empty text clears it. `stored` holds the existing
-    learners by id, and `holders` those who have one of the subjects now, all locked. A new id whose subject
-    nobody has is left for the caller to create.
+    learners by id, and `holders` those who have one of the subjects now, all locked. An id that has no
+    learner afterwards is left for the caller to create.
     """
     if not subjects:
         return {}
@@ -36,55 +38,78 @@ def link_subjects(
     with gathering_refusals(len(subjects)) as about:
         for id, subject in subjects.items():
             learner, holder = stored.get(id), holders.get(subject)
+            old_subject = old_subjects.get(learner.pk, "") if learner else ""
+            if learner and (holder == learner or not (subject or old_subject)):
+                continue
             with about(id):
-                if holder and holder != learner:
-                    changed[id] = _take_over(holder, subject, id, learner, stored)
-                elif learner and subject != old_subjects.get(learner.pk, ""):
-                    _set_subject(learner, subject, old_subjects.get(learner.pk, ""))
-                    changed[id] = learner
+                if holder:
+                    _check_can_take_over(holder, subject, stored)
+                if learner:
+                    learner = _unlink(learner, id, old_subject)
+                if holder:
+                    learner = _take_over(holder, id, learner, actor)
+                if learner:
+                    learner.lti_subject = subject
+                    learner.save(update_fields=["lti_subject"])
+                changed[id] = learner
     return changed
 
 
-def _take_over(
-    holder: Learner, subject: str, id: str, learner: Learner | None, stored: Mapping[str, Learner]
-) -> Learner:
-    """Give the API's id to the student who came from the LMS with this subject, and return them."""
+def _check_can_take_over(holder: Learner, subject: str, stored: Mapping[str, Learner]) -> None:
     taken = f"The learner “{holder.public_id}” has the subject “{subject}”."
     if holder.lms_id:
         raise _clash(taken, "If that is wrong, set their “lti_subject” to null first.")
     if holder in stored.values():
         raise _clash(taken, "Send them under one id only.")
-    if learner:
-        raise _clash(taken, _MERGE_THEM)
-    holder.lms_id, holder.lti_subject = id, subject
-    holder.save(update_fields=["lms_id", "lti_subject"])
-    return holder
 
 
-def _set_subject(locked: Learner, subject: str, old_subject: str) -> None:
-    """Give the learner a subject that no other learner has, or none.
+def _unlink(locked: Learner, id: str, old_subject: str) -> Learner | None:
+    """Part the API's id from any LMS user, and return the learner that the id keeps, or None.
 
-    If the LMS user with `old_subject` has the learner already, they lose it, and the progress stays under
-    the API's id. That undoes a wrong link.
+    The learner stays with whoever had it first, so that correcting a wrong link costs nobody their progress.
     """
     if not placeholders().filter(pk=locked.user_id or 0).exists():
         if not Identity.objects.filter(user=locked.user_id, subject=old_subject).exists():
             message = "They sign in with an account of their own, which a key cannot link to an LMS user."
             raise _clash(message, f"Let them open the course in the LMS. {_MERGE_THEM}")
-        if not locked.lms_id:
+        if id != locked.lms_id:
             raise _clash(f"They came from the LMS with the subject “{old_subject}”, which cannot change.")
-        _detach(locked)
-    locked.lti_subject = subject
-    locked.save(update_fields=["lti_subject"])
+        first_id = locked.aliases.filter(public_id=f"{OWN_ID_PREFIX}{locked.pk}")
+        if first_id.exists():
+            first_id.delete()
+            Learner.objects.filter(pk=locked.pk).update(lms_id="", lti_subject="", sent_name="")
+            return None
+        account = new_placeholder(locked.sent_name or locked.lms_id)
+        account.save()
+        locked.user, locked.calendar_token = account, None
+        locked.memberships.update(learner=None, score_due_at=None)
+    locked.lti_subject = ""
+    locked.save(update_fields=["user", "calendar_token", "lti_subject"])
+    return locked
 
 
-def _detach(locked: Learner) -> None:
-    """Take the learner from an LMS user's account, and give them a placeholder again."""
-    account = new_placeholder(locked.sent_name or locked.lms_id)
-    account.save()
-    locked.user, locked.calendar_token = account, None
-    locked.save(update_fields=["user", "calendar_token"])
-    locked.memberships.update(learner=None, score_due_at=None)
+def _take_over(holder: Learner, id: str, learner: Learner | None, actor: User | None) -> Learner:
+    """Give the API's id to the student who came from the LMS, and return them. Their old id still works.
+
+    If the id has a `learner` of its own, the two are merged, unless that would mix the progress of both.
+    """
+    if learner is None:
+        LearnerAlias.objects.create(course=holder.course, learner=holder, public_id=holder.public_id or "")
+        holder.lms_id = id
+        holder.save(update_fields=["lms_id"])
+        return holder
+    if _has_progress(learner) and _has_progress(holder):
+        message = f"The learner “{holder.public_id}” has this subject, and both have progress."
+        raise _clash(message, _MERGE_THEM)
+    is_ids_progress = _has_progress(learner)
+    merged = merge_learners(holder, learner, actor=actor)
+    if is_ids_progress:  # It goes back to the id if the link is undone.
+        merged.aliases.filter(public_id=f"{OWN_ID_PREFIX}{merged.pk}").delete()
+    return merged
+
+
+def _has_progress(learner: Learner) -> bool:
+    return learner.marks.filter(kind__in=Mark.PROGRESS).exists() or learner.results.exists()
 
 
 def _clash(message: str, fix: str = "") -> Conflict:
