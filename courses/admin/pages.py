@@ -79,8 +79,8 @@ def render(
 ) -> HttpResponse:
     """Render a template with the context of the workspace's frame: its title, menu and tabs.
 
-    `tab` is one of units, graph, health, students, review, runs, preview and settings. The frame's queries
-    are lazy, so a fragment that has no frame makes none.
+    `tab` is one of units, graph, health, students, results, review, runs, preview and settings. The frame's
+    queries are lazy, so a fragment that has no frame makes none.
     """
     frame = {
         "title": title,

@@ -28,6 +28,7 @@ TOPICS = [
     "integrations",
     "people",
     "platforms",
+    "results",
     "review",
     "session",
     "status",

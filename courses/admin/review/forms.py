@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils.formats import date_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -40,6 +41,14 @@ class IdsField(forms.Field):
         if not all(re.fullmatch("[0-9]{1,18}", word) for word in words):
             raise forms.ValidationError(gettext("The selection could not be read. Please select again."))
         return set(map(int, words))
+
+
+def selected_ids(data: QueryDict, name: str = "selected") -> set[int]:
+    """Return the row ids in an input. There are none if it cannot be read."""
+    try:
+        return IdsField().to_python(data.getlist(name))
+    except forms.ValidationError:
+        return set()
 
 
 class NoteForm(forms.Form):

@@ -12,11 +12,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from courses.admin.pages import Request, course_page, linked, paginate, render, report_refusal
-from courses.models import Course, Learner, Mark
+from courses.models import Course, Learner, Mark, Result
 from courses.services.enrolment.claims import decide_claims
 from courses.services.enrolment.corrections import answers_of, correct_answers
 from courses.services.enrolment.learners import default_learner, unenrol
+from courses.services.enrolment.merging.duplicates import likely_duplicates
 from courses.services.enrolment.progress import waive_unit, withdraw_waiver
+from courses.services.enrolment.results import results_of
 from courses.services.errors import Conflict
 from courses.services.paths.versions import shown_path
 from courses.services.review.class_overview import (
@@ -36,6 +38,7 @@ from .history import history_page
 
 STICKING_POINTS_SHOWN = 5
 VERSIONS_PER_PAGE = 10
+RESULTS_SHOWN = 500
 
 _SORT_KEYS: dict[str, Callable[[StudentProgress], Any]] = {
     "name": lambda student: str(student.learner).casefold(),
@@ -73,6 +76,7 @@ def overview(request: Request, course: Course) -> HttpResponse:
     rows.sort(key=_SORT_KEYS[column], reverse=sort.startswith("-"))
     context = {
         "page": paginate(request, rows),
+        "duplicates": likely_duplicates(course),
         "default_learner": default_learner(course),
         "student_count": len(everyone),
         "counts": {name: sum(map(applies, everyone)) for name, applies in _FILTERS.items()},
@@ -119,6 +123,7 @@ def student_page(request: Request, course: Course, learner_id: int) -> HttpRespo
 
     progress = class_progress(course, course.learners.filter(pk=learner.pk))[0]
     marks = list(learner.marks.filter(kind__in=Mark.PROGRESS).select_related("unit").order_by("-created_at"))
+    results = results_of(learner).exclude(outcome=Result.Outcome.REPEAT)
     context |= history_page(request, course, learner, VERSIONS_PER_PAGE) | {
         "learner": learner,
         "form": form,
@@ -128,6 +133,8 @@ def student_page(request: Request, course: Course, learner_id: int) -> HttpRespo
         "run": last_run(learner),
         "marks": {kind.value: [mark for mark in marks if mark.kind == kind] for kind in Mark.PROGRESS},
         "extensions": learner.extensions.select_related("unit").order_by("unit__position"),
+        "results": list(results.select_related("recorded_by", "taken_back_by").reverse()[:RESULTS_SHOWN]),
+        "tested_out": [mark for mark in marks if mark.kind == Mark.Kind.KNOWN and mark.is_derived],
         "days_off": answers.breaks,
         "waivable": [unit for unit in snapshot.curriculum.visible.units if unit.code not in progress.done],
     }

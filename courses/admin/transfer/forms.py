@@ -1,6 +1,6 @@
 """The forms of an import: the file, how to read it, what it leaves open, and the confirmation."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, cast
 from urllib.parse import quote, unquote
 
@@ -74,13 +74,17 @@ class ReadingForm(forms.Form):
 
     def fit_to(self, outline: TableOutline) -> list[ColumnChoice]:
         """Drop the fields that do not apply to this file, and add and return one for each of its columns."""
-        sheets = [(sheet, sheet) for sheet in outline.sheets]
-        self.fields["sheet"].widget.choices = [("", gettext("Detect it")), *sheets]
-        if len(outline.sheets) < 2:
-            del self.fields["sheet"]
-        if outline.sheets:
-            del self.fields["encoding"]
+        self.fit_to_sheets(outline.sheets)
         return list(self._add_column_fields(outline))
+
+    def fit_to_sheets(self, sheets: Sequence[str]) -> None:
+        """Offer a workbook's sheets if it has several, and an encoding only for a text file."""
+        choices = [(sheet, sheet) for sheet in sheets]
+        self.fields["sheet"].widget.choices = [("", gettext("Detect it")), *choices]
+        if len(sheets) < 2:
+            del self.fields["sheet"]
+        if sheets:
+            del self.fields["encoding"]
 
     def general_fields(self) -> list[forms.BoundField]:
         """Return the fields that are about the whole file, and not about one column."""

@@ -2,7 +2,7 @@
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import F, Max
+from django.db.models import F, ForeignObjectRel, Max
 from django.utils.translation import gettext as _
 
 from courses.models import (
@@ -115,9 +115,9 @@ def _publish_again(shown: Path, merged: Learner, actor: User | None) -> None:
 def _move_the_rest(kept: Learner, other: Learner) -> None:
     """Move every other row that points at the learner, such as results and runs, so that none is lost."""
     for relation in Learner._meta.get_fields(include_hidden=True):
-        if relation.auto_created and not relation.concrete and relation.related_model:
-            column = relation.remote_field.name  # type: ignore[union-attr]
-            relation.related_model._base_manager.filter(**{column: other}).update(**{column: kept})
+        if isinstance(relation, ForeignObjectRel):
+            rows, column = relation.field.model._base_manager, relation.field.name
+            rows.filter(**{column: other}).update(**{column: kept})
 
 
 def _keep_ids(pair: MergePair) -> None:
