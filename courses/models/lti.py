@@ -109,6 +109,7 @@ class LmsCourse(models.Model):
     title = models.CharField(max_length=MAX_TITLE_LENGTH, blank=True)
     label = models.CharField(max_length=MAX_TITLE_LENGTH, blank=True)
     course = models.OneToOneField(Course, models.CASCADE, null=True, related_name="lms_course")
+    begins_at = models.DateTimeField(null=True)  # if a launch has said
 
     roster_url = models.CharField(max_length=MAX_URL_LENGTH, blank=True)
     syncs_roster = models.BooleanField(default=True)

@@ -70,6 +70,8 @@ class Run(models.Model):
     on_request = models.BooleanField(default=False)
     # Date the path from today, and accept its new finish date as the baseline.
     move_up = models.BooleanField(default=False)
+    # An instructor has seen a preview, and asked for the path to be published without another review.
+    publishes = models.BooleanField(default=False)
     # The unit ids in the order that an instructor dragged them into.
     wanted_order = models.JSONField(default=list)
 

@@ -155,7 +155,7 @@ def import_into(
     course: Course,
     preview: ImportPreview,
     *,
-    actor: User,
+    actor: User | None,
     discard_progress: bool = False,
     upload: Upload | None = None,
 ) -> Course:

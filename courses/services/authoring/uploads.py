@@ -63,10 +63,18 @@ def keep_upload(source: BinaryIO, name: str, *, actor: User, course: Course | No
     is_kept_whole = size <= MAX_FILE_BYTES and is_spreadsheet(source, name=name)
     source.seek(0)
     if is_kept_whole:
-        data, reading = source.read(), None
-    else:
-        data, reading = _pack(read_course(source, name=name))
+        return _keep(source.read(), None, name, actor, course)
+    return keep_reading(read_course(source, name=name), name, actor=actor, course=course)
 
+
+def keep_reading(file: CourseFile, name: str, *, actor: User, course: Course | None) -> Upload:
+    """Store a course that has been read, from a file or a running LMS, as `keep_upload` would."""
+    return _keep(*_pack(file), name, actor, course)
+
+
+def _keep(
+    data: bytes, reading: dict[str, Any] | None, name: str, actor: User, course: Course | None
+) -> Upload:
     with transaction.atomic():
         course = course and lock_course(course)
         upload = Upload.objects.create(user=actor, course=course, name=name[:255], data=data, reading=reading)

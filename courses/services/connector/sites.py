@@ -3,6 +3,7 @@
 from django.db.models import F, QuerySet
 
 from courses.models import Following, Platform, ServiceToken
+from courses.services.lti.connection import open_platforms
 from sequencer.curriculum.findings import InvalidInput
 
 from .moodle.site import MoodleSite
@@ -26,11 +27,15 @@ def site_of(platform: Platform) -> MoodleSite:
     return SYSTEMS[token.system](token)
 
 
-def readable_followings() -> QuerySet[Following]:
-    """Return the followings whose class may be read now: not paused, and on a platform with a token."""
+def pollable_followings() -> QuerySet[Following]:
+    """Return the followings whose LMS may be called now: it has a token, and has not asked for a pause."""
     return Following.objects.filter(
-        is_paused=False,
         lms_course__course__isnull=False,
-        lms_course__platform__is_active=True,
+        lms_course__platform__in=open_platforms(),
         lms_course__platform__service_token__site=F("lms_course__platform__issuer"),
     )
+
+
+def readable_followings() -> QuerySet[Following]:
+    """Return the pollable followings whose class may be read, because an instructor still teaches it."""
+    return pollable_followings().filter(is_paused=False)

@@ -10,7 +10,7 @@ from courses.models import LmsCourse
 
 from .connection import registration_of
 from .gradebook import COLUMN_SCOPE, new_column
-from .messages import COURSE_PARAMETER
+from .messages import COURSE_PARAMETER, LTI, VARIABLES
 
 
 def link_title() -> str:
@@ -26,7 +26,7 @@ def deep_link_answer(lms_course: LmsCourse, data: Any, launch_url: str, *, is_ca
     resources = []
     if not is_cancelled and (course := lms_course.course):
         resource = DeepLinkResource().set_title(link_title()).set_url(launch_url)
-        resource.set_custom_params({COURSE_PARAMETER: str(course.pk)})
+        resource.set_custom_params({COURSE_PARAMETER: str(course.pk), **VARIABLES})
         # A link with a column is the last resort: Canvas makes it an unpublished assignment.
         can_make_column = COLUMN_SCOPE in lms_course.grade_scopes and lms_course.columns_url
         if lms_course.sends_scores and not (lms_course.column_url or can_make_column):
@@ -34,5 +34,10 @@ def deep_link_answer(lms_course: LmsCourse, data: Any, launch_url: str, *, is_ca
         resources.append(resource)
     request = cast(TDeepLinkData, {"data": data})
     link = DeepLink(registration_of(lms_course.platform), lms_course.deployment_id, request)
-    message = {name: value for name, value in link.get_message_jwt(resources).items() if value is not None}
+    message: dict[str, Any] = {
+        name: value for name, value in link.get_message_jwt(resources).items() if value is not None
+    }
+    for item in message[f"{LTI}-dl/claim/content_items"]:
+        # An import knows the link by this name, and does not make it a unit to study.
+        item["text"] = _("What to study next in this course, planned for you by Coursepath.")
     return str(link.encode_jwt(message))  # type: ignore[no-untyped-call]

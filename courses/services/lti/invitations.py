@@ -19,7 +19,7 @@ from .connection import GuardedSession, LmsFailure, failures_in_words, reason_in
 from .deep_links import link_title
 from .gradebook import COLUMN_SCOPE, SCORE_SCOPE
 from .keys import signing_key
-from .messages import CANVAS, LTI
+from .messages import CANVAS, LTI, VARIABLES
 from .platforms import is_address, origin_of, save_platform
 from .roster import ROSTER_SCOPE
 
@@ -161,6 +161,7 @@ def _registration_request(tool: ToolAddresses, supported_scopes: list[str] | Non
             "description": "Each student’s own path through the course.",
             "claims": ["iss", "sub", "name", "given_name", "family_name"],
             f"{CANVAS}/privacy_level": "name_only",
+            "custom_parameters": VARIABLES,
             "messages": [navigation, deep_linking],
         },
     }

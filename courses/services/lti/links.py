@@ -1,5 +1,7 @@
 """Linking a course to an LMS course. Each has at most one of the other, so that classes stay apart."""
 
+from datetime import date
+
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
@@ -33,8 +35,13 @@ def link_course(lms_course: LmsCourse, course: Course) -> Course:
 
 
 @transaction.atomic
-def link_new_course(lms_course: LmsCourse, instructor: User, *, original: Course | None = None) -> Course:
-    """Create and link an empty course, or a copy of `original`, named after the LMS course."""
+def link_new_course(
+    lms_course: LmsCourse, instructor: User, *, original: Course | None = None, first_date: date | None = None
+) -> Course:
+    """Create and link an empty course, or a copy of `original`, named after the LMS course.
+
+    `first_date` is as in `copy_course`.
+    """
     stem = slugify(lms_course.label or lms_course.title, allow_unicode=True)[:_MAX_CODE_LENGTH] or "course"
     taken = set(instructor.courses_taught.values_list("code", flat=True))
     code, number = stem, 1
@@ -43,7 +50,9 @@ def link_new_course(lms_course: LmsCourse, instructor: User, *, original: Course
         code = f"{stem}-{number}"
     title = lms_course.title or lms_course.label
     if original:
-        course = copy_course(original, instructor, code=code, title=title or original.title)
+        course = copy_course(
+            original, instructor, code=code, title=title or original.title, first_date=first_date
+        )
     else:
         course = create_course(Curriculum(units=(), code=code, title=title), instructor, draft=True)
     return link_course(lms_course, course)

@@ -24,6 +24,9 @@ from .platforms import is_address
 LTI = "https://purl.imsglobal.org/spec/lti"
 CANVAS = "https://canvas.instructure.com/lti"  # The prefix of its extensions, which other LMSs ignore.
 COURSE_PARAMETER = "coursepath_course"
+HISTORY_PARAMETER, BEGIN_PARAMETER = "coursepath_history", "coursepath_begin"
+# The LMS fills these in at each launch: the courses that its course was copied from, and when it begins.
+VARIABLES = {HISTORY_PARAMETER: "$Context.id.history", BEGIN_PARAMETER: "$CourseSection.timeFrame.begin"}
 
 _VOCABULARY = "http://purl.imsglobal.org/vocab/lis/v2/"
 _COURSE_ROLE = re.compile(rf"(?:{re.escape(_VOCABULARY)}membership[#/])?(\w+(?:#\w+)?)")
@@ -172,13 +175,17 @@ class Launch(Person):
     )
     deep_linking: DeepLinking | None = Field(None, validation_alias=f"{LTI}-dl/claim/deep_linking_settings")
 
+    def parameter(self, name: str) -> str:
+        """Return the text of a custom parameter, or ""."""
+        return str(self.custom.get(name, "")) if isinstance(self.custom, dict) else ""
+
     @property
     def named_course_id(self) -> int | None:
         """Return the id of the course that the link was made for, or None.
 
         A copied LMS course still names its original's course.
         """
-        value = str(self.custom.get(COURSE_PARAMETER)) if isinstance(self.custom, dict) else ""
+        value = self.parameter(COURSE_PARAMETER)
         return int(value) if re.fullmatch("[0-9]{1,18}", value) else None
 
 

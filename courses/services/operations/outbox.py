@@ -1,4 +1,4 @@
-"""The outbox dispatcher: sends the webhooks, roster requests and scores that wait in the database.
+"""The outbox dispatcher: sends the webhooks and scores that wait in the database, and polls LMSs.
 
 It works on threads of its own, so that no search waits for another system.
 """
@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from django.db import connection
 
+from courses.services.connector.syncing import acquire_syncs
 from courses.services.lti.gradebook import acquire_scores
 from courses.services.lti.roster import acquire_roster
 from courses.services.outages import log_outage
@@ -17,7 +18,7 @@ from courses.services.webhooks.deliveries import acquire_webhook
 logger = logging.getLogger(__name__)
 
 # Each acquires one job that is due, so that no other process takes it, or returns None.
-_JOB_SOURCES = (acquire_webhook, acquire_roster, acquire_scores)
+_JOB_SOURCES = (acquire_webhook, acquire_roster, acquire_scores, acquire_syncs)
 _free_threads = threading.Semaphore(8)
 
 

@@ -80,7 +80,7 @@ def decide(run: Run, learner: Learner, on_progress: Callable[[float], None]) -> 
     context = _read_context(run, learner, on_progress)
     best = _best_plan(run, context)
 
-    if _review_is_automatic(context) or _only_progress_or_dates_changed(context, best):
+    if run.publishes or _review_is_automatic(context) or _only_progress_or_dates_changed(context, best):
         return _publish_at_once(context, best, Path.Kind.PLAN)
 
     repair = _smallest_repair(context)

@@ -38,6 +38,19 @@ def generate_paths(course: Course, *, actor: User | None = None, fresh: bool = F
 
 
 @transaction.atomic
+def publish_default_path(course: Course) -> None:
+    """Queue a run that publishes the default path without review, and one for each student.
+
+    It does nothing if a default path is published already.
+    """
+    course = lock_course(course)
+    if Path.objects.published().filter(learner__course=course, learner__is_default=True).exists():
+        return
+    batch = generate_paths(course)
+    batch.runs.filter(learner__is_default=True).update(publishes=True, priority=Run.Priority.WATCHED)
+
+
+@transaction.atomic
 def request_path(
     learner: Learner, *, fresh: bool = False, move_up: bool = False, wanted_order: Sequence[int] = ()
 ) -> Run:
@@ -185,6 +198,7 @@ def _queue(runs: list[Run]) -> None:
             run.priority = max(run.priority, old.priority)
             run.on_request |= old.on_request
             run.move_up |= old.move_up
+            run.publishes |= old.publishes
             if not (run.fresh or run.wanted_order):
                 run.fresh, run.wanted_order = old.fresh, old.wanted_order
     open_runs.update(status=Run.Status.SUPERSEDED, finished_at=timezone.now())

@@ -41,8 +41,8 @@ def with_gaps_filled(
 
     ordered = _with_missing_units(base, units)
     used = {unit.group for unit in ordered}
-    for part in (*ordered, *groups, *base.groups):
-        used.update(codes_in(part.requires))
+    for rule in [unit.requires for unit in ordered] + [group.requires for group in (*groups, *base.groups)]:
+        used.update(codes_in(rule))
     for place, group in enumerate(base.groups):
         if group.code in used and group.code not in incoming.group_by_code:
             groups.insert(place, group)
@@ -105,7 +105,8 @@ def _keep_section_restrictions(
                 extra=unit.extra or is_for_some,
             )
     for failed in _remedied(base, before) if is_for_some else ():
-        if unit := units.get(failed.code):
+        if failed.code in units:
+            unit = units[failed.code]
             remedy = dict.fromkeys([*unit.remedy, *(remedy.code for remedy in before)])
             units[failed.code] = replace(
                 unit, remedy=tuple(remedy), pass_mark=unit.pass_mark or failed.pass_mark

@@ -100,7 +100,12 @@ def test_a_deep_link_answers_with_a_signed_link_to_the_chosen_course(lms, client
             "type": "ltiResourceLink",
             "title": "Your study path",
             "url": "http://testserver/lti/launch/",
-            "custom": {"coursepath_course": str(course.pk)},
+            "text": "What to study next in this course, planned for you by Coursepath.",
+            "custom": {
+                "coursepath_course": str(course.pk),
+                "coursepath_history": "$Context.id.history",
+                "coursepath_begin": "$CourseSection.timeFrame.begin",
+            },
         }
     ]
     assert (jwt_claims["iss"], jwt_claims[f"{LTI}-dl/claim/data"]) == ("client", "opaque")

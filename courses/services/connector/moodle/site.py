@@ -1,9 +1,20 @@
 """Reads one Moodle site for the app, through the guard for outgoing HTTP."""
 
+from collections.abc import Mapping, Sequence
+
 from courses.models import ServiceToken
 from courses.models.encryption import readable
 from courses.services import outbound
-from sequencer.formats.lms.moodle.live.client import HEADERS, TIMEOUT_SECONDS, MoodleClient
+from courses.services.lti.connection import note_pause
+from sequencer.formats.lms.moodle.live.client import HEADERS, TIMEOUT_SECONDS, MoodleClient, MoodleError
+from sequencer.formats.lms.moodle.live.course import read_live_course
+from sequencer.formats.lms.moodle.live.replies import id_in, records_in
+from sequencer.formats.lms.moodle.live.set_up import TokenReport, check_token, people_with
+from sequencer.formats.lms.moodle.mapping import moodle_outline
+from sequencer.formats.lms.outline import LmsOutline
+
+# Whoever has it can see in Moodle all that Coursepath shows them of the course: any teacher, editing or not.
+_TEACHING = "moodle/course:viewhiddenactivities"
 
 
 class MoodleSite:
@@ -12,9 +23,43 @@ class MoodleSite:
     name = "Moodle"
 
     def __init__(self, token: ServiceToken) -> None:
-        self.client = MoodleClient(token.site, readable(token.secret), _post_guarded)
+        self.platform_id = token.platform_id
+        self.client = MoodleClient(token.site, readable(token.secret), self._post_guarded)
+
+    def check(self) -> TokenReport:
+        """Return what the token lacks. It reads no course."""
+        return check_token(self.client)
+
+    def teachers(self, context_id: str) -> set[str]:
+        """Return the LTI subjects of those who teach a course now."""
+        call = people_with(_TEACHING, _course_id(context_id), onlyactive=1)
+        return {id_in(person) for person in records_in(self.client.call(call.function, **call.arguments))}
+
+    def read_course(self, context_id: str, pass_marks: Mapping[str, float]) -> tuple[LmsOutline, list[str]]:
+        """Return a course's outline, and the codes of the items whose completion the LMS tracks.
+
+        `pass_marks` has those that are known here, by an item's code. They serve where the LMS tells none.
+        """
+        course = read_live_course(self.client, _course_id(context_id), pass_marks)
+        tracked = []
+        for section in course.sections if course.is_completion_enabled else ():
+            tracked += [activity.code for activity in section.activities if activity.is_tracked]
+        return moodle_outline(course), tracked
+
+    def why_missing(self, kinds: Sequence[str]) -> str:
+        """Say what may have made every activity of these kinds vanish, or nothing if there are no kinds."""
+        if not kinds:
+            return ""
+        names = ", ".join(f"mod/{kind}:view" for kind in kinds)
+        return f"Every activity of a type is gone, as happens when the token’s role loses {names}."
+
+    def _post_guarded(self, url: str, body: bytes) -> tuple[int, bytes]:
+        reply = outbound.fetch("POST", url, body, HEADERS, seconds=TIMEOUT_SECONDS)
+        note_pause(self.platform_id, reply)
+        return reply.status, reply.body
 
 
-def _post_guarded(url: str, body: bytes) -> tuple[int, bytes]:
-    reply = outbound.fetch("POST", url, body, HEADERS, seconds=TIMEOUT_SECONDS)
-    return reply.status, reply.body
+def _course_id(context_id: str) -> int:
+    if not id_in({"id": context_id}):
+        raise MoodleError("This link is in no Moodle course.", code="no_course")
+    return int(context_id)

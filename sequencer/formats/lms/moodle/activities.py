@@ -56,7 +56,7 @@ _OTHER_TYPE = _ActivityType("other")
 # Text on the course page, and a store of questions. Neither has a page for students.
 WITHOUT_PAGE = ("label", "qbank")
 _CHAT_HELD_ONCE = "1"
-_TOOL_SETTINGS = ("toolurl", "instructorcustomparameters", "toolname")
+_TOOL_SETTINGS = ("toolurl", "instructorcustomparameters", "toolname", "intro")
 
 
 def item_of(activity: Activity, language: str, log: ImportLog) -> Item:
@@ -77,7 +77,7 @@ def item_of(activity: Activity, language: str, log: ImportLog) -> Item:
     material = in_one_language(activity.content or settings.get("content", ""), language)
     words = word_count(material) if activity.type in ("page", "book", "lesson") else 0
     item = Item(
-        f"{activity.type}_{activity.id}",
+        activity.code,
         title,
         is_hidden=not activity.is_visible,
         activity_kind=activity.type,

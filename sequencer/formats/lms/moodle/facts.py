@@ -51,6 +51,11 @@ class Activity:
     grade_items: list[GradeItem] = field(default_factory=list)
     unknown: set[str] = field(default_factory=set)
 
+    @property
+    def code(self) -> str:
+        """Return the code of its unit, such as "quiz_8"."""
+        return f"{self.type}_{self.id}"
+
 
 @dataclass(kw_only=True)
 class MoodleSection:

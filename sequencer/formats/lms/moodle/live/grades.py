@@ -58,7 +58,7 @@ def add_pass_marks(client: MoodleClient, page: CoursePage, known: Mapping[str, f
     for activity in wanted:
         if activity.id in grades and activity.grade_items:
             activity.grade_items[0] = replace(activity.grade_items[0], to_pass=grades[activity.id])
-        elif mark := known.get(f"{activity.type}_{activity.id}"):
+        elif mark := known.get(activity.code):
             column = activity.grade_items[0].id if activity.grade_items else "unknown"
             activity.grade_items[:1] = [GradeItem(column, highest=100, to_pass=mark)]
         else:

@@ -30,6 +30,7 @@ FUNCTIONS = {
     **dict.fromkeys(tags.FUNCTIONS, "Tags do not become topics."),
     course.settings_function("assign"): "Assignments have no description.",
     course.settings_function("forum"): "Announcements may count as study material.",
+    course.settings_function("lti"): "The link to Coursepath itself may count as study material.",
     course.settings_function("page"): "A page's study time is not estimated from its length.",
     course.settings_function("quiz"): "A quiz's time limit is missing.",
     course.settings_function("resource"): "Files have no description.",
