@@ -15,6 +15,8 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from courses.display.tool_addresses import tool_addresses
 from courses.models import Platform
+from courses.services.connector.copies import note_beginning
+from courses.services.connector.teachers import note_instructor_launch
 from courses.services.lti import handshake, keys
 from courses.services.lti.launches import StudentView, arrive
 from sequencer.curriculum.findings import InvalidInput
@@ -105,6 +107,9 @@ def launch(request: HttpRequest) -> HttpResponse:
         return student_view_page(request, arrival.course, platform)
 
     auth.login(request, arrival.identity.user, PASSWORD_BACKEND)
+    note_beginning(arrival.lms_course, message)
+    if message.role == "instructor":
+        note_instructor_launch(arrival.lms_course)
     course_id = arrival.lms_course.course_id
     if course_id is None or message.deep_linking:
         response = redirect(begin_choice(request, arrival, message))

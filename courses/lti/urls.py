@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from . import choosing, launching, registering
+from . import choosing, following, launching, registering
 
 app_name = "lti"
 urlpatterns = [
@@ -12,5 +12,6 @@ urlpatterns = [
     path("jwks/", launching.key_set, name="key_set"),
     path("register/<slug:token>/", registering.register, name="register"),
     path("choose/<int:lms_course_id>/", choosing.choose, name="choose"),
+    path("choose/<int:lms_course_id>/follow/", following.follow, name="follow"),
     path("choose/<int:lms_course_id>/account/", choosing.connect, name="connect"),
 ]

@@ -1,6 +1,9 @@
 """The token for an LMS's web services, and the courses that follow a course there."""
 
+from datetime import datetime
+
 from django.db import models
+from django.utils import timezone
 
 from .encryption import EncryptedTextField
 from .lti import MAX_ID_LENGTH, LmsCourse, Platform
@@ -40,10 +43,24 @@ class Following(models.Model):
     changed_at = models.DateTimeField(null=True)
     last_change = models.JSONField(default=dict)
     warnings = models.JSONField(default=list)
-    # The titles of the many units that vanished at once. The change waits until an instructor answers.
+    # [code, title] for the many units that vanished at once. The change waits for an instructor.
     vanished = models.JSONField(default=list)
     # The LMS's codes, as in `Unit.imported_as`, of the activities whose completion it tracks.
     tracked = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return str(self.lms_course)
+
+    @property
+    def is_due(self) -> bool:
+        return self.next_sync_at <= timezone.now()
+
+    @property
+    def next_sync_at(self) -> datetime:
+        """Return when the next sync is due, or else when a pause that the LMS has asked for ends."""
+        return max(self.due_at, self.lms_course.platform.retry_after or self.due_at)
+
+    @property
+    def needs_attention(self) -> bool:
+        """Return whether edits are held up, by more than one failure that may well pass."""
+        return self.is_paused or bool(self.vanished) or (bool(self.problem) and self.failures != 1)

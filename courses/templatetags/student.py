@@ -1,14 +1,24 @@
 """Tags that name units by title and link them, using the context that `render_page` gives."""
 
+import re
+
 from django import template
 from django.utils.html import escape
 from django.utils.safestring import SafeString
 
-from courses.display.text import mention_html, reason_html, rule_html
+from courses.display.text import live_url, mention_html, reason_html, rule_html
 from sequencer.curriculum.reasons import Reason
 from sequencer.curriculum.rules.expression import Rule
 
 register = template.Library()
+
+_LMS_PAGE = re.compile(r"/(?:mod/\w+|course)/view\.php\?id=[0-9]+$")
+
+
+@register.filter
+def is_lms_page(url: str) -> bool:
+    """Return whether the address is that of a Moodle activity or course, which must not open in its frame."""
+    return bool(_LMS_PAGE.search(live_url(url)))
 
 
 @register.simple_tag(takes_context=True)

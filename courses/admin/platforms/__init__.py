@@ -1,5 +1,10 @@
-"""The pages for LTI: registered LMSs, signing keys, and a course's link to an LMS course."""
+"""The pages for LMSs: registrations, keys and tokens, and a course's link to an LMS course."""
 
-from . import course_link, registrations
+from . import course_link, following, registrations, tokens
 
-urlpatterns = [*registrations.urlpatterns, *course_link.urlpatterns]
+urlpatterns = [
+    *registrations.urlpatterns,
+    *tokens.urlpatterns,
+    *course_link.urlpatterns,
+    *following.urlpatterns,
+]

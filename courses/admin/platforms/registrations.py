@@ -35,7 +35,9 @@ def platforms(request: Request) -> HttpResponse:
         token = invitations.invite(form.cleaned_data["name"])
         link = absolute(request, reverse("lti:register", args=[token]))
         form = InvitationForm()
-    registered = Platform.objects.annotate(course_count=Count("lms_courses__course")).order_by("name", "pk")
+    registered = Platform.objects.annotate(
+        course_count=Count("lms_courses__course"), token_count=Count("service_token", distinct=True)
+    ).order_by("name", "pk")
     context = _tool_context(request) | {
         "page": paginate(request, registered),
         "form": form,

@@ -4,6 +4,7 @@ from pathlib import PurePath
 from typing import Any
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import path, reverse
@@ -24,7 +25,9 @@ from courses.services.authoring.imports import (
     standing_answers,
 )
 from courses.services.authoring.uploads import discard_upload, keep_upload, parse_upload, waiting_uploads
+from courses.services.connector.following import start_following
 from courses.services.errors import Conflict
+from courses.services.runs.scheduling import has_default_path
 from sequencer.curriculum.course import time_zones
 from sequencer.curriculum.findings import Finding, InvalidInput, errors_in
 from sequencer.curriculum.limits import MAX_CODE_LENGTH
@@ -66,6 +69,8 @@ def preview_file(request: Request, course: Course | None = None, *, upload_id: i
         return _render(request, course, "gone", _("This file is no longer waiting"), {}, status=404)
     if "discard" in request.POST:
         discard_upload(upload)
+        if course and request.POST["discard"] == "live":
+            return redirect("admin:course_sync", course.pk)
         messages.info(request, _("The file is discarded. Nothing was imported."))
         return redirect(_upload_url(course))
 
@@ -94,6 +99,8 @@ def preview_file(request: Request, course: Course | None = None, *, upload_id: i
                 return _confirm(request, upload, preview, naming)
             except InvalidInput as refusal:
                 context["findings"] = linked(refusal.findings)
+        if course and file.is_live:
+            context["has_default_path"] = has_default_path(course)
         context |= {"reading_key": reading_key, "naming": naming, **preview_context(preview, choices)}
     context |= {
         "errors": linked(errors_in(findings)),
@@ -130,10 +137,11 @@ def _naming_form(request: Request, upload: Upload, preview: ImportPreview) -> Im
     return ImportedCourseForm(initial={"code": code, "title": title})
 
 
+@transaction.atomic
 def _confirm(
     request: Request, upload: Upload, preview: ImportPreview, naming: ImportedCourseForm | None
 ) -> HttpResponse:
-    """Carry out the import, and redirect to the course."""
+    """Carry out the import, and redirect to the course. One from a running LMS makes the course follow it."""
     course = upload.course
     if naming:
         course = import_as_new(preview, actor=request.user, upload=upload, **naming.cleaned_data)
@@ -143,6 +151,10 @@ def _confirm(
         if preview.progress_lost and not agreed:
             raise InvalidInput(_("Nothing was imported. Tick the box if students’ progress may be deleted."))
         course = import_into(course, preview, actor=request.user, discard_progress=agreed, upload=upload)
+    if preview.file.is_live:
+        start_following(course, actor=request.user)
+        messages.success(request, _("This course now follows “%(name)s” in Moodle.") % {"name": upload.name})
+        return redirect("admin:course", course.pk)
     count = len(preview.after.units)
     done = ngettext(
         "Imported “%(file)s”. The course has %(count)d unit.",

@@ -72,25 +72,23 @@ def moved_first_date(original: Course, lms_course: LmsCourse, starts: date | Non
 
 
 @transaction.atomic
-def link_copy(
-    lms_course: LmsCourse, user: User, original: Course, first_date: date | None
-) -> tuple[Course, int]:
-    """Create and link a copy of `original`. Return it, and the number of its links that were replaced.
+def link_copy(lms_course: LmsCourse, user: User, original: Course, first_date: date | None) -> int:
+    """Create and link a copy of `original`. Return the number of its links that were replaced.
 
     If the original is taught from another LMS course, each link into the LMS becomes one to the new course's
     page, until an import brings the activity's own.
     """
     course = link_new_course(lms_course, user, original=original, first_date=first_date)
     if not LmsCourse.objects.filter(course=original).exists():
-        return course, 0
+        return 0
     return _relink(course, lms_course, lambda url: True)
 
 
 @transaction.atomic
-def link_existing(lms_course: LmsCourse, course: Course, original_id: int | None) -> tuple[Course, int]:
+def link_existing(lms_course: LmsCourse, course: Course, original_id: int | None) -> int:
     """Link a course as it is, apart from the links that it shares with the course of the class before.
 
-    Return it, and the number of those links.
+    Return the number of those links.
     """
     course = link_course(lms_course, course)
     original = Course.objects.filter(pk=original_id or 0, lms_course__platform=lms_course.platform)
@@ -98,7 +96,7 @@ def link_existing(lms_course: LmsCourse, course: Course, original_id: int | None
     return _relink(course, lms_course, lambda url: url in old_links)
 
 
-def _relink(course: Course, lms_course: LmsCourse, is_old: Callable[[str], bool]) -> tuple[Course, int]:
+def _relink(course: Course, lms_course: LmsCourse, is_old: Callable[[str], bool]) -> int:
     site = lms_course.platform.issuer
     page = course_page(site, lms_course.context_id)
 
@@ -115,4 +113,4 @@ def _relink(course: Course, lms_course: LmsCourse, is_old: Callable[[str], bool]
     if count and memory.last:  # Or the next import would take the new links for the instructor's own.
         last = replace(memory.last, curriculum=relinked(memory.last.curriculum))
         remember(course, replace(memory, last=last))
-    return course, count
+    return count

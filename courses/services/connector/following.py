@@ -64,9 +64,10 @@ def follow_as_new(
     """
     if original:
         first_date = moved_first_date(original, lms_course, file.curriculum.starts)
-        course, _links = link_copy(lms_course, actor, original, first_date)
+        link_copy(lms_course, actor, original, first_date)
     else:
-        course = link_new_course(lms_course, actor)
+        link_new_course(lms_course, actor)
+    course = Course.objects.get(lms_course=lms_course)
     course = import_into(course, preview_import(file, course, answers), actor=actor)
     dates: dict[str, Any] = dict(own_dates)
     course = edit_course(course, lambda curriculum: replace(curriculum, **dates), actor=actor)

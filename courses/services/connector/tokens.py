@@ -8,7 +8,7 @@ from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from sequencer.formats.lms.moodle.live.set_up import TokenReport
 
-from .sites import SYSTEMS
+from .sites import SYSTEMS, site_of
 
 
 def save_token(platform: Platform, secret: str) -> TokenReport:
@@ -24,6 +24,11 @@ def save_token(platform: Platform, secret: str) -> TokenReport:
         Following.objects.filter(lms_course__platform=platform).update(due_at=timezone.now())
         record(Action.PLATFORM_TOKEN_CHANGED, f"{platform}: saved")
     return report
+
+
+def check_stored_token(platform: Platform) -> TokenReport:
+    """Return what the platform's token lacks. Raise `InvalidInput` if it has none that opens anything."""
+    return site_of(platform).check()
 
 
 @transaction.atomic

@@ -28,6 +28,11 @@ def is_live(course: Course) -> bool:
     )
 
 
+def has_default_path(course: Course) -> bool:
+    """Return whether the course has a published default path."""
+    return Path.objects.published().filter(learner__course=course, learner__is_default=True).exists()
+
+
 @transaction.atomic
 def generate_paths(course: Course, *, actor: User | None = None, fresh: bool = False) -> Batch:
     """Queue a batch that plans for every student, and for the default path."""
@@ -44,7 +49,7 @@ def publish_default_path(course: Course) -> None:
     It does nothing if a default path is published already.
     """
     course = lock_course(course)
-    if Path.objects.published().filter(learner__course=course, learner__is_default=True).exists():
+    if has_default_path(course):
         return
     batch = generate_paths(course)
     batch.runs.filter(learner__is_default=True).update(publishes=True, priority=Run.Priority.WATCHED)

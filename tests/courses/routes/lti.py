@@ -48,12 +48,27 @@ ROUTES = [
     Route("lti:launch", Access.PUBLIC, get=400, post=403, data=lambda world: {"state": "made up"}),
     Route("lti:key_set", Access.PUBLIC),
     Route("lti:register", Access.PUBLIC, get=404, post=404, arguments=lambda world: {"token": "made-up"}),
-    # Only a launch opens these two, whatever the role.
+    # Only a launch opens these three, whatever the role.
     Route("lti:choose", Access.PUBLIC, get=403, post=403, arguments=_lms_course),
+    Route("lti:follow", Access.PUBLIC, get=403, post=403, arguments=_lms_course),
     Route("lti:connect", Access.PUBLIC, get=403, post=403, arguments=_lms_course),
     Route("admin:platforms", ADMINISTRATOR, post=200, data=lambda world: {"name": "Campus LMS"}),
     Route("admin:platform_add", ADMINISTRATOR, post=302, data=lambda world: DETAILS),
     Route("admin:platform", ADMINISTRATOR, post=302, arguments=_platform, data=lambda world: DETAILS),
+    Route(
+        "admin:platform_token",
+        ADMINISTRATOR,
+        post=302,
+        arguments=_platform,
+        data=lambda world: {"action": "remove"},
+    ),
+    Route(
+        "admin:course_sync",
+        Access.COURSE_STAFF,
+        post=302,
+        arguments=_linked_course,
+        data=lambda world: {"action": "stop"},
+    ),
     Route("admin:platform_delete", ADMINISTRATOR, get=405, post=302, arguments=_platform),
     Route("admin:invitation_withdraw", ADMINISTRATOR, get=405, post=302, arguments=_invitation),
     Route("admin:signing_key_rotate", ADMINISTRATOR, get=405, post=302),

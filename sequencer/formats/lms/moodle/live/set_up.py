@@ -68,6 +68,7 @@ UNCHECKED_CAPABILITIES = (
     "mod/forum:viewdiscussion",
     "mod/glossary:view",
 )
+ALL_CAPABILITIES = ("webservice/rest:use", *CAPABILITIES, *UNCHECKED_CAPABILITIES)
 
 
 class Lack(NamedTuple):
