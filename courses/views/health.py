@@ -1,5 +1,7 @@
 """Probes for a supervisor or load balancer, and the metrics for Prometheus."""
 
+import logging
+
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.crypto import constant_time_compare
@@ -9,7 +11,10 @@ from prometheus_client import CONTENT_TYPE_LATEST
 
 from courses.services.operations.metrics import metrics_text
 from courses.services.operations.readiness import database_outage
+from courses.services.outages import FIXES
 from courses.services.runs.health import broker_is_reachable
+
+logger = logging.getLogger(__name__)
 
 
 @require_safe
@@ -24,6 +29,8 @@ def alive(request: HttpRequest) -> JsonResponse:
 def ready(request: HttpRequest) -> JsonResponse:
     """Report whether the database can be written and the broker reached, with status 503 if not."""
     outage = database_outage()
+    if outage:
+        logger.warning("%s %s", outage.label, FIXES[outage])
     checks = {"database": outage is None, "broker": broker_is_reachable()}
     cause = {"cause": outage.value} if outage else {}
     return JsonResponse({**checks, **cause}, status=200 if all(checks.values()) else 503)

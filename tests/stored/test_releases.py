@@ -37,11 +37,13 @@ def test_its_database_migrates_with_all_its_contents_and_goes_on_working(release
     (site.folder / "data" / "coursepath.sqlite3").write_bytes(database)
     succeed(site, "migrate")
     assert_holds(contents_of(site), stored_in(release))
+    assert not any(b"not a key" in file.read_bytes() for file in (site.folder / "data").glob("*.sqlite3*"))
 
     work = "from courses.services.runs.execution import work_until_idle; print(Run.objects.open().count()); "
     queued, left = site.ask(work + "work_until_idle(); print(Run.objects.open().count())").split()
     assert (int(queued) > 0, left) == (True, "0")
-    assert site.ask("print(Run.objects.filter(error__contains='internal').count())") == "0"
+    faults = "print(Run.objects.filter(error__contains='internal').count()); "
+    assert site.ask(faults + "print(SigningKey.objects.get().private_pem)") == "0\nnot a key"
 
 
 @for_each_release

@@ -61,8 +61,10 @@ def test_a_chain_as_long_as_a_course_may_be_is_laid_out_without_waiting_for_grap
 
 
 def test_when_graphviz_fails_the_graph_is_drawn_in_columns(monkeypatch, caplog):
-    monkeypatch.setattr(layout, "_GRAPHVIZ", "raise SystemExit(1)")
+    monkeypatch.setattr(layout, "_GRAPHVIZ", "raise ImportError('libX11.so.6: cannot open')")
+    layout._log_fallback.cache_clear()
     monkeypatch.setattr(layout, "_run_graphviz", layout._run_graphviz.__wrapped__)
     network = network_of(SMALL_COURSE)
-    assert lay_out(network) == in_columns(network)
-    assert "drawn in columns" in caplog.text
+    assert lay_out(network) == lay_out(network) == in_columns(network)
+    [message] = caplog.messages
+    assert "drawn in columns" in message and "libX11.so.6" in message
