@@ -48,6 +48,16 @@ class Following(models.Model):
     # The LMS's codes, as in `Unit.imported_as`, of the activities whose completion it tracks.
     tracked = models.JSONField(default=list)
 
+    # The class's results are polled on a schedule of their own.
+    results_due_at = models.DateTimeField(default=timezone.now, db_index=True)
+    results_failures = models.PositiveIntegerField(default=0)
+    results_problem = models.TextField(blank=True, default="")  # of the last attempt, in words
+    results_read_at = models.DateTimeField(null=True)
+    people_digest = models.CharField(max_length=64, blank=True, default="")  # of who was last enrolled there
+    # Leases: one job at a time polls the class, and one the students who asked.
+    class_held_until = models.DateTimeField(null=True)
+    students_held_until = models.DateTimeField(null=True)
+
     def __str__(self) -> str:
         return str(self.lms_course)
 

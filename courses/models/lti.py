@@ -152,6 +152,8 @@ class Membership(models.Model):
     made_instructor = models.BooleanField(default=False)
     launched_as_instructor = models.BooleanField(default=False)  # the last time
     launched_at = models.DateTimeField(null=True)
+    results_asked_at = models.DateTimeField(null=True, db_index=True)  # while their page waits for the LMS
+    is_closed = models.BooleanField(default=False)  # The LMS has suspended or deleted their account.
 
     score = models.FloatField(null=True)  # the last one that the gradebook was offered
     is_score_sent = models.BooleanField(default=False)

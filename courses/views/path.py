@@ -13,6 +13,7 @@ from courses.display.learner_form import LearnerForm
 from courses.display.timeline import by_cause, weeks_of
 from courses.models import Learner
 from courses.services.accounts.access import enrolments_of
+from courses.services.connector.polling import request_student_results
 from courses.services.runs.scheduling import move_dates_up, refresh_path
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.self_marking import MarkingPolicy
@@ -60,10 +61,13 @@ def my_path(request: HttpRequest, learner: Learner) -> HttpResponse:
 
     A long one shows only its next weeks and the units done last, unless `?all` asks for the whole.
     """
+    htmx = getattr(request, "htmx", None)
+    # On opening the page, and on coming back to its tab from an activity, but not on each of its polls.
+    asks_lms = (not htmx or htmx.trigger == "check-lms") and request_student_results(learner)
     status = status_of(learner)
     # The page polls with the stamp of the status that it shows, and gets nothing until that changes.
     stamp = "-".join(map(str, status))
-    if getattr(request, "htmx", False) and request.GET.get("unless") == stamp:
+    if htmx and request.GET.get("unless") == stamp:
         return HttpResponse(status=204)
     overview, changed = StudentOverview(learner), what_changed(learner)
     limit = overview.total if "all" in request.GET else _MAX_SHOWN
@@ -77,6 +81,7 @@ def my_path(request: HttpRequest, learner: Learner) -> HttpResponse:
         overview=overview,
         status=status,
         stamp=stamp,
+        asks_lms=asks_lms,
         poll_seconds=_seconds_between_polls(status),
         done=done,
         unplaced=unplaced,
@@ -103,7 +108,7 @@ def _newest(shortcuts: list[Shortcut], overview: StudentOverview) -> list[Shortc
 
 def _seconds_between_polls(status: Status) -> int | None:
     """Return how often the page should ask for a new status, or None if no change is expected."""
-    if status.stage == "planning" or status.is_updating:
+    if status.stage == "planning" or status.is_updating or status.is_checking:
         return 1
     if status.stage == "delayed":
         return 5

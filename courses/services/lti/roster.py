@@ -29,33 +29,37 @@ _SYNC_INTERVAL = timedelta(days=1)
 _MAX_READ_SECONDS = 600
 _LEASE = timedelta(minutes=20)
 
+RosterReader = Callable[[LmsCourse], list[Member]]
+
 
 def request_roster(lms_course: LmsCourse) -> None:
     """Make the LMS course's roster due now, and reset its retry count."""
     LmsCourse.objects.filter(pk=lms_course.pk).update(roster_due_at=timezone.now(), roster_failures=0)
 
 
-def acquire_roster() -> Callable[[], None] | None:
+def acquire_roster(read: RosterReader | None = None) -> Callable[[], None] | None:
     """Acquire a roster that is due, and return the job that syncs it, or None.
 
-    If the job's process dies, the roster becomes due again.
+    The job calls `read`, by default `read_roster`. If its process dies, the roster becomes due again.
     """
     now = timezone.now()
     due = LmsCourse.objects.filter(roster_due_at__lte=now, syncs_roster=True)
-    linked = due.filter(platform__in=open_platforms()).exclude(course=None).exclude(roster_url="")
+    linked = (
+        due.filter(platform__in=open_platforms()).exclude(course=None).exclude(roster_url="", following=None)
+    )
     while lms_course := linked.select_related("platform", "course").order_by("roster_due_at").first():
         if due.filter(pk=lms_course.pk).update(roster_due_at=now + _LEASE):
-            return partial(_sync, lms_course)
+            return partial(_sync, lms_course, read or read_roster)
     return None
 
 
-def _sync(lms_course: LmsCourse) -> None:
+def _sync(lms_course: LmsCourse, read: RosterReader) -> None:
     """Read and apply the roster, record the outcome, and schedule the next sync or retry."""
     assert lms_course.course
     row, started = LmsCourse.objects.filter(pk=lms_course.pk), timezone.now()
     try:
         with acting(Origin(Channel.LMS, lms_course.platform.name)):
-            outcome = _apply(lms_course, lms_course.course, _read(lms_course), started)
+            outcome = _apply(lms_course, lms_course.course, read(lms_course), started)
     except InvalidInput as failure:
         failures = lms_course.roster_failures
         due_at = next_attempt_at(BACK_OFF, failures)
@@ -69,11 +73,13 @@ def _sync(lms_course: LmsCourse) -> None:
         )
 
 
-def _read(lms_course: LmsCourse) -> list[Member]:
+def read_roster(lms_course: LmsCourse) -> list[Member]:
     """Fetch the roster's active members.
 
     It returns all of them or raises `LmsFailure`, since whoever is missing is taken off the course.
     """
+    if not lms_course.roster_url:
+        raise LmsFailure("The LMS has not offered its class list.")
     members: list[Member] = []
     started = time.monotonic()
     with failures_in_words():

@@ -9,16 +9,24 @@ from collections.abc import Callable
 
 from django.db import connection
 
+from courses.services.connector.people import acquire_class_list
+from courses.services.connector.polling import acquire_class_results, acquire_student_results
 from courses.services.connector.syncing import acquire_syncs
 from courses.services.lti.gradebook import acquire_scores
-from courses.services.lti.roster import acquire_roster
 from courses.services.outages import log_outage
 from courses.services.webhooks.deliveries import acquire_webhook
 
 logger = logging.getLogger(__name__)
 
 # Each acquires one job that is due, so that no other process takes it, or returns None.
-_JOB_SOURCES = (acquire_webhook, acquire_roster, acquire_scores, acquire_syncs)
+_JOB_SOURCES = (
+    acquire_student_results,  # First, since a student waits at their page.
+    acquire_webhook,
+    acquire_class_list,
+    acquire_scores,
+    acquire_syncs,
+    acquire_class_results,
+)
 _free_threads = threading.Semaphore(8)
 
 

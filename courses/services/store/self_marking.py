@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from enum import StrEnum
 from functools import cached_property
 
-from django.db.models import Q
+from django.db.models import F, Q
 
-from courses.models import Course, Result
+from courses.models import Course, Following, Result
 from sequencer.curriculum.parts import Unit
 
 from .curricula import snapshot_of
@@ -71,7 +71,17 @@ class MarkingPolicy:
     @cached_property
     def tracked_by_lms(self) -> frozenset[str]:
         """The codes of the units whose completion a connected LMS reports."""
-        return frozenset()
+        # With no token or no teacher nothing arrives, and the students would be left with no way on.
+        following = Following.objects.filter(
+            lms_course__course=self._course,
+            is_paused=False,
+            lms_course__platform__is_active=True,
+            lms_course__platform__service_token__site=F("lms_course__platform__issuer"),
+        )
+        tracked = following.values_list("tracked", flat=True).first()
+        if not tracked:
+            return frozenset()
+        return frozenset(self._course.units.filter(imported_as__in=tracked).values_list("code", flat=True))
 
     @cached_property
     def has_source_of_results(self) -> bool:

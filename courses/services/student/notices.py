@@ -1,8 +1,10 @@
 """Notices for a student about their path: the planning status, what changed, and declined claims."""
 
+from datetime import timedelta
 from typing import Literal, NamedTuple, TypeAlias
 
 from django.db import transaction
+from django.utils import timezone
 
 from courses.models import Learner, Mark, Path, Run
 from courses.services.locks import lock_learner
@@ -16,6 +18,7 @@ from sequencer.planning.explain import of_a_first_path
 from .visibility import shown_changes, visible_snapshot
 
 _MAX_VERSIONS_REPORTED = 20
+_MAX_WAIT_FOR_LMS = timedelta(seconds=45)
 
 # "delayed": no worker is running. "kept": an instructor turned the new path down.
 Stage: TypeAlias = Literal["planning", "delayed", "failed", "waiting", "kept", "settled"]
@@ -26,12 +29,14 @@ class Status(NamedTuple):
 
     `claims` counts the units whose "I already know this" waits for an instructor. `is_updating` says that a
     run is open that no change of the student's wishes asked for, such as the one after a unit is completed.
+    `is_checking` says that the student's results are being read from their LMS.
     """
 
     stage: Stage
     claims: int
     is_updating: bool
     version: int | None
+    is_checking: bool
 
 
 class WhatChanged(NamedTuple):
@@ -50,7 +55,8 @@ class Declined(NamedTuple):
 
 def status_of(learner: Learner) -> Status:
     """Return the learner's planning status."""
-    # The run is read first: should it end in between, the page asks once more and misses nothing.
+    # What may still be going on is read first: should it end in between, the page asks once more.
+    is_checking = learner.memberships.filter(results_asked_at__gt=timezone.now() - _MAX_WAIT_FOR_LMS).exists()
     last_run = learner.runs.order_by("pk").values_list("status", flat=True).last()
     proposal, published = open_proposal(learner), learner.paths.published().first()
     newest = proposal or published
@@ -70,6 +76,7 @@ def status_of(learner: Learner) -> Status:
         claims=learner.marks.filter(kind=Mark.Kind.CLAIMED, unit__hidden=False).count(),
         is_updating=is_open and stage not in ("delayed", "planning"),
         version=published.version if published else None,
+        is_checking=is_checking,
     )
 
 

@@ -5,13 +5,18 @@ from collections.abc import Mapping, Sequence
 from courses.models import ServiceToken
 from courses.models.encryption import readable
 from courses.services import outbound
+from courses.services.connector.states import ClassStates
 from courses.services.lti.connection import note_pause
+from courses.services.lti.messages import Member
 from sequencer.formats.lms.moodle.live.client import HEADERS, TIMEOUT_SECONDS, MoodleClient, MoodleError
 from sequencer.formats.lms.moodle.live.course import read_live_course
 from sequencer.formats.lms.moodle.live.replies import id_in, records_in
 from sequencer.formats.lms.moodle.live.set_up import TokenReport, check_token, people_with
 from sequencer.formats.lms.moodle.mapping import moodle_outline
 from sequencer.formats.lms.outline import LmsOutline
+
+from .people import read_people
+from .results import read_states
 
 # Whoever has it can see in Moodle all that Coursepath shows them of the course: any teacher, editing or not.
 _TEACHING = "moodle/course:viewhiddenactivities"
@@ -45,6 +50,14 @@ class MoodleSite:
         for section in course.sections if course.is_completion_enabled else ():
             tracked += [activity.code for activity in section.activities if activity.is_tracked]
         return moodle_outline(course), tracked
+
+    def people(self, context_id: str) -> list[Member]:
+        """Return everyone who is enrolled in a course, with their true roles."""
+        return read_people(self.client, _course_id(context_id))
+
+    def states(self, context_id: str, subjects: Sequence[str], *, is_class: bool) -> ClassStates:
+        """Return these students' completions and grades. `is_class` says that they are the whole class."""
+        return read_states(self.client, _course_id(context_id), subjects, is_class=is_class)
 
     def why_missing(self, kinds: Sequence[str]) -> str:
         """Say what may have made every activity of these kinds vanish, or nothing if there are no kinds."""
