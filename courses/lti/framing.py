@@ -10,7 +10,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
 
 from courses.models import Platform
-from courses.services.lti.handshake import Attempt
+from courses.services.lti.handshake import LaunchAttempt
 from courses.services.lti.platforms import origins_of
 
 FRAME_COOKIE = "lms"
@@ -40,7 +40,7 @@ def partition(cookie: Morsel[str]) -> None:
     cookie["samesite"] = "None; Partitioned"  # Python knows that attribute only from 3.14.
 
 
-def remember_frame(response: HttpResponseBase, attempt: Attempt) -> None:
+def remember_frame(response: HttpResponseBase, attempt: LaunchAttempt) -> None:
     """Set the cookie that names the launch's LMS, and says whether cookies must be partitioned."""
     response.set_cookie(
         FRAME_COOKIE,

@@ -77,7 +77,7 @@ def cookies(request: HttpRequest) -> HttpResponse:
             "is_own_window": request.headers.get("Sec-Fetch-Dest") == "document",
         }
         return inside_lms(render(request, "lti/new_window.html", context), [platform])
-    attempt = handshake.Attempt(platform, nonce, is_partitioned=_PLAIN + nonce not in request.COOKIES)
+    attempt = handshake.LaunchAttempt(platform, nonce, is_partitioned=_PLAIN + nonce not in request.COOKIES)
     hints = {name: sent[name] for name in _HINTS if name in sent}
     url = handshake.authorization_url(attempt, tool_addresses(request).launch, hints)
     return inside_lms(redirect(url), [platform])

@@ -56,7 +56,7 @@ class ClassStates(NamedTuple):
     problems: list[str]
 
 
-class Attempt(NamedTuple):
+class LmsAttempt(NamedTuple):
     """The result that a state stands for. `is_dated` is as `LmsGrade.is_attempt`."""
 
     score: float | None
@@ -69,7 +69,7 @@ class ResultChanges(NamedTuple):
     """What brings a student's results for one unit in line with the LMS."""
 
     take_back: Sequence[Result] = ()
-    record: Attempt | None = None
+    record: LmsAttempt | None = None
 
 
 def changes_for(unit: Unit, state: ActivityState, earlier: Sequence[Result]) -> ResultChanges:
@@ -98,13 +98,13 @@ def changes_for(unit: Unit, state: ActivityState, earlier: Sequence[Result]) -> 
     return ResultChanges([*gone, *changes.take_back], changes.record)
 
 
-def _attempt_in(unit: Unit, state: ActivityState) -> Attempt | None:
+def _attempt_in(unit: Unit, state: ActivityState) -> LmsAttempt | None:
     """Return the pass or failure that the state shows, or None if it shows neither yet."""
     completion, grade = state.completion, state.grade or LmsGrade(is_given=False)
     if completion and completion.is_complete and completion.is_by_teacher:
-        return Attempt(None, True, completion.at)
+        return LmsAttempt(None, True, completion.at)
     at = grade.at or (completion.at if completion else None)
-    attempt = Attempt(grade.score, None, at, grade.is_attempt)
+    attempt = LmsAttempt(grade.score, None, at, grade.is_attempt)
 
     has_mark = unit.pass_mark is not None
     can_compare = has_mark and grade.score is not None
@@ -122,7 +122,7 @@ def _attempt_in(unit: Unit, state: ActivityState) -> Attempt | None:
     return attempt
 
 
-def _compare(unit: Unit, attempt: Attempt, standing: list[Result]) -> ResultChanges:
+def _compare(unit: Unit, attempt: LmsAttempt, standing: list[Result]) -> ResultChanges:
     """Decide whether the attempt is known, is new, or corrects what is known."""
     if not standing:
         return ResultChanges(record=attempt)
@@ -150,7 +150,7 @@ def _compare(unit: Unit, attempt: Attempt, standing: list[Result]) -> ResultChan
     return _correct(unit, attempt, standing)
 
 
-def _correct(unit: Unit, attempt: Attempt, standing: list[Result]) -> ResultChanges:
+def _correct(unit: Unit, attempt: LmsAttempt, standing: list[Result]) -> ResultChanges:
     """Replace what a new grade, or the deletion of attempts, has made untrue."""
     since = attempt.at if attempt.is_dated and attempt.at else standing[-1].at
     gone = [result for result in standing if result.at > since]
@@ -166,5 +166,5 @@ def _correct(unit: Unit, attempt: Attempt, standing: list[Result]) -> ResultChan
     return ResultChanges(gone, attempt)
 
 
-def _passes(unit: Unit, attempt: Attempt | Result) -> bool:
+def _passes(unit: Unit, attempt: LmsAttempt | Result) -> bool:
     return values.Result(unit.code, attempt.score, attempt.passed).is_pass(unit)

@@ -36,7 +36,7 @@ _TRY_AGAIN = "Go back to the LMS, and open the link again."
 _reread_locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
 
 
-class Attempt(NamedTuple):
+class LaunchAttempt(NamedTuple):
     """A launch that has started and not yet finished.
 
     `is_partitioned` says that the browser keeps only cookies that are partitioned by the site around the
@@ -78,7 +78,7 @@ def nonce_of(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()[:32]
 
 
-def authorization_url(attempt: Attempt, launch_url: str, hints: dict[str, str]) -> str:
+def authorization_url(attempt: LaunchAttempt, launch_url: str, hints: dict[str, str]) -> str:
     """Return the LMS's address that signs the user in and posts a token to `launch_url`."""
     platform = attempt.platform
     query = hints | {
@@ -98,7 +98,7 @@ def authorization_url(attempt: Attempt, launch_url: str, hints: dict[str, str]) 
     return parts._replace(query=full_query).geturl()
 
 
-def read_state(state: str) -> Attempt:
+def read_state(state: str) -> LaunchAttempt:
     """Return the attempt that a signed `state` describes, or raise `LaunchRefused`."""
     try:
         platform_id, nonce, is_partitioned = signing.loads(state, salt=__name__, max_age=TIME_TO_FINISH)
@@ -109,10 +109,10 @@ def read_state(state: str) -> Attempt:
     platform = Platform.objects.filter(pk=platform_id).first()
     if platform is None:
         raise LaunchRefused("This LMS is no longer registered with Coursepath.")
-    return Attempt(_require_active(platform), nonce, is_partitioned)
+    return LaunchAttempt(_require_active(platform), nonce, is_partitioned)
 
 
-def accept_token(attempt: Attempt, token: str, secret: str) -> Launch:
+def accept_token(attempt: LaunchAttempt, token: str, secret: str) -> Launch:
     """Verify the LMS's token and return its launch, or raise `LaunchRefused`.
 
     It succeeds only once for an attempt. `secret` is what the browser's cookie holds.
