@@ -11,6 +11,7 @@ handler500 = "courses.middleware.outages.server_error"
 urlpatterns = [
     path("admin/", site.urls),
     path("api/v1/", include("courses.api.urls")),
+    path("xapi/", include("courses.xapi.urls")),
     path("lti/", include("courses.lti.urls")),
     path("healthz", health.alive, name="healthz"),
     path("readyz", health.ready, name="readyz"),

@@ -27,13 +27,17 @@ class KeyAuthentication(BaseAuthentication):
     """Authenticates a request by the API key in its `Authorization: Bearer` header."""
 
     def authenticate(self, request: Request) -> tuple[User, ApiKey]:
-        scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-        if scheme.lower() != "bearer":
-            raise AuthenticationFailed("Send your API key in the header “Authorization: Bearer KEY”.")
-        key = key_for(secret.strip())
+        scheme, _, credentials = request.headers.get("Authorization", "").partition(" ")
+        key = key_for(self.secret_in(scheme.lower(), credentials.strip()))
         if key is None:
             raise AuthenticationFailed("This API key is unknown, or has been revoked.")
         return key.owner, key
+
+    def secret_in(self, scheme: str, credentials: str) -> str:
+        """Return the key from the two parts of the header, or raise `AuthenticationFailed`."""
+        if scheme != "bearer":
+            raise AuthenticationFailed("Send your API key in the header “Authorization: Bearer KEY”.")
+        return credentials
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"

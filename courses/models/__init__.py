@@ -10,6 +10,7 @@ from .path import Path, StoredPlan
 from .result import GradebookUpload, Result, Retraction
 from .run import Batch, Run, Worker
 from .upload import ImportMemory, Upload
+from .xapi import StatementCount, UnmatchedStatement
 
 __all__ = [
     "ApiKey",
@@ -40,9 +41,11 @@ __all__ = [
     "ServiceToken",
     "SigningKey",
     "SpentNonce",
+    "StatementCount",
     "StoredPlan",
     "Unit",
     "UnitExtension",
+    "UnmatchedStatement",
     "Upload",
     "Webhook",
     "Worker",

@@ -19,12 +19,14 @@ from courses.services.enrolment.sync import SentLearner, sync_learners
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import learner_state_of, marks_of
 from courses.services.store.plans import load_plan
+from courses.services.xapi.receiving import receive_statements
 from sequencer.curriculum.learner import Learner
 from sequencer.formats import course_to_data
 from sequencer.formats.json_files.learner_file import learner_to_data
 from sequencer.formats.json_files.plan_file import plan_to_data
 from tests.courses.cast import approve_all, change_unit, rename
 from tests.courses.routes.world import build_world
+from tests.courses.xapi.statements import statement
 
 
 def furnish():
@@ -47,7 +49,8 @@ def furnish():
     attempt = NewResult(world.learner, "versions", 35.5, passed=False, external_id="statement-1")
     record_results(course, [attempt], source=Result.Source.XAPI, actor=owner)
     void_statements(course, ["statement-0"])
-    create_api_key(owner, "Demo key", course=course)
+    key, _ = create_api_key(owner, "Demo key", course=course)
+    receive_statements(key, [statement("completed", "elsewhere")])
     keep_upload(BytesIO(b"code\na\n"), "demo.csv", actor=owner)
     course.gradebook_uploads.create(name="demo.csv", result_count=1, columns=[["Quiz", world.unit.pk, 20]])
     world.learner.aliases.create(course=course, public_id="s/0")

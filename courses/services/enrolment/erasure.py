@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from courses.models import Learner, StoredPlan
+from courses.models import Learner, StoredPlan, UnmatchedStatement
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.audit.trail import forget_learner
@@ -46,6 +46,8 @@ def erase_learner(learner: Learner) -> None:
 def _erase(learners: QuerySet[Learner]) -> None:
     ids = [learner.pk for learner in lock_learners(learners.values_list("pk", flat=True))]
     courses = list(learners.values_list("course", flat=True))
+    for learner in learners:
+        UnmatchedStatement.objects.naming(learner).delete()
     Learner.objects.filter(pk__in=ids).delete()
     # The plans go too, since a plan reveals what its learner knew and wished for.
     delete_unused_plans(StoredPlan.objects.filter(course__in=courses))

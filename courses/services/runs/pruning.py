@@ -9,7 +9,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
-from courses.models import AuditEntry, Batch, Delivery, Path, Run, StoredPlan
+from courses.models import AuditEntry, Batch, Delivery, Path, Run, StoredPlan, UnmatchedStatement
 
 logger = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ class Pruned(NamedTuple):
 
 
 def prune(days: int) -> Pruned:
-    """Delete the runs, batches and deliveries that ended more than `days` ago.
+    """Delete the runs, batches, deliveries and unmatched xAPI statements from more than `days` ago.
 
     Open runs and pending deliveries stay, whatever their age. Unused plans and expired sign-in sessions go
     too, and audit entries that are older than `AUDIT_DAYS`, whatever `days` is.
@@ -33,6 +33,7 @@ def prune(days: int) -> Pruned:
     runs = _delete(Run.objects.filter(finished_at__lt=before).exclude(status__in=Run.OPEN))
     _delete(Batch.objects.filter(~Exists(Run.objects.filter(batch=OuterRef("pk"))), created_at__lt=before))
     deliveries = _delete(Delivery.objects.filter(due_at=None, attempted_at__lt=before))
+    _delete(UnmatchedStatement.objects.filter(received_at__lt=before))
     delete_unused_plans(StoredPlan.objects.all())
     SessionStore.clear_expired()
     expired = AuditEntry.objects.filter(at__lt=timezone.now() - timedelta(days=settings.AUDIT_DAYS))

@@ -5,7 +5,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
-from courses.models import Learner
+from courses.models import Learner, UnmatchedStatement
 from courses.services.audit.trail import entries_about
 from courses.services.paths.versions import published_path
 from courses.services.store.curricula import snapshot_of
@@ -62,6 +62,10 @@ def _enrolment(learner: Learner) -> dict[str, Any]:
         "marks": [{"unit": code, "kind": kind, "at": at} for code, kind, at in marks],
         "results": _rows(learner.results.order_by("at", "pk"), _RESULT),
         "uncompleted": _rows(learner.retractions.order_by("at", "pk"), ("at", "external_id")),
+        "unmatched_statements": _rows(
+            UnmatchedStatement.objects.filter(learner=learner).order_by("pk"),
+            ("received_at", "verb", "address", "cause"),
+        ),
         "path": plan,
         "versions": [
             {

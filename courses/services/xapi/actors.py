@@ -1,0 +1,49 @@
+"""Finds the learners of one course whom xAPI actors stand for."""
+
+from collections.abc import Collection
+
+from courses.models import Course, Learner, Platform
+from courses.services.enrolment.identity.ids import learners_by_id
+from courses.services.enrolment.identity.lti_subjects import learners_by_subject
+
+from .addresses import Address, read_address
+from .statements import Actor
+
+
+def learners_for(course: Course, actors: Collection[Actor]) -> dict[Actor, Learner]:
+    """Return the learner of each actor who has one in this course, even one who has left.
+
+    An account's name is an LTI subject if its home page is the course's LMS, and otherwise an API id. A mail
+    address counts only as an API id, since nobody has verified the address of an account.
+    """
+    lms_sites = _lms_sites(course)
+    at_lms = {actor for actor in actors if actor.name and read_address(actor.home_page) in lms_sites}
+    by_subject = learners_by_subject(course, {actor.name for actor in at_lms})
+    by_id = learners_by_id(course, {id for actor in actors for id in _possible_ids(actor)})
+    found = {}
+    for actor in actors:
+        ids = [id for id in _possible_ids(actor) if id in by_id]
+        if actor in at_lms and actor.name in by_subject:
+            found[actor] = by_subject[actor.name]
+        elif ids:
+            found[actor] = by_id[ids[0]]
+    return found
+
+
+def _possible_ids(actor: Actor) -> list[str]:
+    if actor.name:
+        return [actor.name]
+    return [actor.mail, actor.mail.lower()]
+
+
+def _lms_sites(course: Course) -> set[Address]:
+    """Return the home pages at which an account's name is an LTI subject.
+
+    Until the course is linked, the subjects that the API gave may be those of any registered LMS.
+    """
+    platforms = list(Platform.objects.filter(lms_courses__course=course))
+    sites = set()
+    for platform in platforms or Platform.objects.filter(is_active=True):
+        for url in filter(None, (platform.issuer, platform.school, *platform.other_origins)):
+            sites.add(read_address(url))
+    return sites
