@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0013_course_beginnings_and_publishing_runs"),
+        ("courses", "0014_results_from_an_lms"),
     ]
 
     operations = [
