@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, cached_property
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from typing import Annotated, Any, Literal, TypeAlias
 
 from . import limits
@@ -28,7 +28,7 @@ from .fields.field_types import (
 )
 from .findings import Finding, InvalidInput, did_you_mean
 from .parts import LINK_FIELDS, Group, GroupKind, Unit, with_rule_text_parsed
-from .rules.expression import codes_in
+from .rules.expression import Rule, all_of, codes_in
 from .rules.quotas import GroupQuota, quota_of
 from .rules.text import operand_hint
 from .study_time import WORKING_DAYS, Break, check_pace
@@ -262,6 +262,18 @@ class Curriculum:
             if not unit.extra:
                 latest = unit.code
         return predecessors
+
+    def whole_rule(self, unit: Unit) -> "Rule | None":
+        """Return all that the unit waits for: its rule, its group's, and what the kinds of groups imply."""
+        parts = [unit.requires]
+        if unit.group is not None:
+            parts.append(self.group_by_code[unit.group].requires)
+            if self.kind_of(unit) == "ordered":
+                earlier = takewhile(lambda member: member.code != unit.code, self.members[unit.group])
+                parts += [member.code for member in earlier if not member.extra]
+        if self.kind_of(unit) != "prerequisite":
+            parts += [group.code for group in self.groups if group.kind == "prerequisite"]
+        return all_of(parts)
 
     def is_required(self, unit: Unit) -> bool:
         """Return whether every student must take the unit: it is no elective, not extra and not hidden."""

@@ -107,6 +107,15 @@ class Learner:
         """The units in `known` and `completed`. Results count here only once they are `settled`."""
         return frozenset((*self.known, *self.completed))
 
+    @property
+    def failed(self) -> tuple[str, ...]:
+        """The units whose failure stands. It is only right for a learner who is `settled`."""
+        return tuple(result.unit for result in self.results if result.passed is False)
+
+    def tried_pre_tests(self, curriculum: Curriculum) -> list[str]:
+        """Return those of the `failed` units that are pre-tests, whose chance is used up."""
+        return [code for code in self.failed if curriculum.unit_by_code[code].tests_out]
+
     def outcomes(self, curriculum: Curriculum) -> Outcomes:
         """Return what this learner's results mean in that course."""
         return outcomes_of(curriculum, self.results, self.done)

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
+from .choice.rule_graph import RuleGraph
 from .course import Curriculum
 from .parts import Group, Unit
 from .rules.expression import Rule, all_of, unmet_part
+from .rules.remedy_waivers import remedy_waivers
 
 
 class Quota(NamedTuple):
@@ -24,13 +26,14 @@ class Quota(NamedTuple):
 class CourseProgress:
     """The progress of someone who has completed, or knows, the units in `done`.
 
-    Only the visible course counts. A group whose units are all hidden has a quota of 0.
+    Only the visible course counts. A group whose units are all hidden has a quota of 0. The remedies of the
+    units in `failed` do not wait for those units, as in a plan.
     """
 
     def __init__(self, curriculum: Curriculum, done: Iterable[str], failed: Iterable[str] = ()) -> None:
         self.curriculum = curriculum.visible
         self.done = frozenset(done)
-        self.failed = frozenset(failed) - self.done
+        self.failed = (self.curriculum.position.keys() & failed) - self.done
         self.quotas = dict.fromkeys(curriculum.group_by_code, Quota(0, 0))
         self.quotas |= {group.code: self._quota(group) for group in self.curriculum.groups}
 
@@ -66,12 +69,23 @@ class CourseProgress:
         if unit.code not in self.curriculum.unit_by_code:
             return None
         unit = self.curriculum.unit_by_code[unit.code]
+        if waived := self._waivers.get(unit.code):
+            return unmet_part(
+                self.curriculum.whole_rule(unit), lambda code: code in waived or self.is_met(code)
+            )
         parts: list[Rule | None] = [unit.requires, self._waits_for.get(unit.code)]
         if unit.group is not None:
             parts.append(self.curriculum.group_by_code[unit.group].requires)
         if self.curriculum.kind_of(unit) != "prerequisite":
             parts.extend(self._open_prerequisite_groups)
         return all_of([unmet_part(part, self.is_met) for part in parts])
+
+    @cached_property
+    def _waivers(self) -> dict[str, frozenset[str]]:
+        failed = [code for code in self.failed if self.curriculum.unit_by_code[code].remedy]
+        if not failed:
+            return {}
+        return remedy_waivers(self.curriculum, RuleGraph(self.curriculum), failed)
 
     @cached_property
     def _open_prerequisite_groups(self) -> list[str]:

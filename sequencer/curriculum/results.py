@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated
+from zoneinfo import ZoneInfo
 
 from .course import Curriculum
 from .fields.declaration import InvalidField, clean_fields
@@ -101,6 +102,16 @@ def outcomes_of(curriculum: Curriculum, results: Iterable[Result], done: Iterabl
         tested_out={code: tested_out[code] for code in sorted(tested_out, key=place)},
         remedies={code: _open_remedies(course, code, all_done) for code in failed},
     )
+
+
+def first_pass_days(curriculum: Curriculum, results: Iterable[Result]) -> dict[str, date | None]:
+    """Return the day, in the course's time zone, of each unit's first pass. It is None if one has no time."""
+    days: dict[str, date | None] = {}
+    for code, moments in _attempts(curriculum, results)[0].items():
+        days[code] = None
+        if None not in moments:
+            days[code] = min(filter(None, moments)).astimezone(ZoneInfo(curriculum.timezone)).date()
+    return days
 
 
 _Moments = list[datetime | None]

@@ -39,6 +39,9 @@ PURPOSES = {
     "elective_interest": gettext_noop("It counts towards {0}, and matches your interest in “{topic}”."),
     "elective": gettext_noop("It counts towards {0}, where you need {count:unit|units}."),
     "elective_credits": gettext_noop("It counts towards {0}, where you need {count:credit|credits}."),
+    "retake": gettext_noop("You have not passed it yet, so you get another try."),
+    "remedy": gettext_noop("It helps you prepare for your next try at {0}."),
+    "remedy_without_retake": gettext_noop("It covers what you missed in {0}."),
     "carried_over": gettext_noop("It is carried over from your previous path."),
 }
 
@@ -46,6 +49,7 @@ PURPOSES = {
 PLACES = {
     "pinned_before": gettext_noop("Your instructor put it before {0}."),
     "pinned_after": gettext_noop("Your instructor put it after {0}."),
+    "pre_test": gettext_noop("Pass it at the first try, and you can skip {units}."),
     "held_on": gettext_noop("It is held on {day}."),
     "opens": gettext_noop("It opens on {day}."),
     "due": gettext_noop("It is due on {day}."),
@@ -59,6 +63,10 @@ MOVES = {
     "early_in_group": gettext_noop("It comes early, to stay before {0} in {1}."),
     "late_in_group": gettext_noop("It comes later, to stay after {0} in {1}."),
     "side_by_side": gettext_noop("You study it alongside {0}."),
+    "early_for_pre_test": gettext_noop("It comes early, because a pass would let you skip {0}."),
+    "late_for_pre_test": gettext_noop("It comes later, because passing {0} would let you skip it."),
+    "before_retake": gettext_noop("It is moved to come before your next try at {0}."),
+    "after_remedy": gettext_noop("It is moved to come after {0}, which prepares you for it."),
     "early_for_due": gettext_noop("It comes early, because it is due on {day}."),
     "early_for_other_due": gettext_noop("It comes early, on the way to {0}, which is due on {day}."),
     "late_for_due": gettext_noop("It comes later, to make room for {0}, which is due on {day}."),
@@ -109,6 +117,8 @@ RETIRED = {
 SKIPS = {
     "known": gettext_noop("You already know it."),
     "completed": gettext_noop("You completed it."),
+    "tested_out": gettext_noop("You tested out of it by passing {0}."),
+    "pre_test_tried": gettext_noop("You have tried this pre-test, and need not take it again."),
     "not_for_goal": gettext_noop("You can reach your goal {0} without it."),
     "not_for_goals": gettext_noop("You can reach your goals without it."),
     "goals_reached": gettext_noop("Your path covers only your goals, and you have reached them."),
@@ -121,6 +131,8 @@ SKIPS = {
     "excluded_by_done": gettext_noop("It cannot be taken as well as {0}, which you have done."),
     "excluded_by_planned": gettext_noop("It cannot be taken as well as {0}, which is in your path."),
 }
+# The skips of units that count as done.
+DONE_SKIPS = ("known", "completed", "tested_out")
 
 WARNINGS = {
     "pin_suspended": gettext_noop(
@@ -145,6 +157,13 @@ WARNINGS = {
         "Your path cannot cover all that {0} asks for, because {1} cannot be taken together with {2}. "
         "Ask your instructor how to finish the course."
     ),
+    "remedy_excluded": gettext_noop(
+        "{0} is meant to prepare you for {1}, but cannot be taken together with your other units."
+    ),
+    "remedy_too_late": gettext_noop(
+        "{0} is meant to prepare you for {1}, but the course’s rules or your instructor put it later."
+    ),
+    "retake_not_held": gettext_noop("{0} was held on {day}. Ask your instructor when you can try it again."),
     "unknown_interest": gettext_noop("No unit has the topic “{topic}”, so that interest changes nothing."),
     "misspelt_interest": gettext_noop(
         "No unit has the topic “{topic}”, so that interest changes nothing. Did you mean “{nearest}”?"
@@ -211,6 +230,7 @@ CHANGES = {
     "deleted": gettext_noop("It is no longer in the course."),
     "added": gettext_noop("It is new in your path."),
     "dropped": gettext_noop("It is no longer in your path."),
+    "remedy_not_needed": gettext_noop("You no longer need it to prepare for {0}."),
     "now_after": gettext_noop("It now has to come after {0}."),
     "now_before": gettext_noop("It now has to come before {0}."),
     "builds_on": gettext_noop("It builds on {0}."),

@@ -7,6 +7,7 @@ from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.findings import wrong_argument
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.plan import Plan
+from sequencer.curriculum.results import first_pass_days
 
 # No search could spend more than this, and the largest floats would overflow its budget.
 MAX_EFFORT = 1e9
@@ -52,16 +53,17 @@ def check_followed(followed: object) -> None:
         raise wrong_argument("followed", followed, "a Plan", "Leave it out to follow “previous”.")
 
 
-def checked_completed_today(codes: object, learner: Learner) -> frozenset[str]:
-    """Return the codes, each of which must be among the learner's completed units."""
+def checked_completed_today(codes: object, curriculum: Curriculum, learner: Learner) -> frozenset[str]:
+    """Return the codes, each of which must be completed or passed, and the units first passed on `as_of`."""
     fix = "List some of the learner's “completed”, or leave it out."
     if isinstance(codes, str) or not isinstance(codes, Iterable):
         raise wrong_argument("completed_today", codes, "a list of unit codes", fix)
     listed = tuple(codes)
+    first_passed = first_pass_days(curriculum, learner.results)
     for code in listed:
-        if code not in learner.completed:
+        if code not in learner.completed and not (isinstance(code, str) and code in first_passed):
             raise wrong_argument("completed_today", code, "made of completed units", fix)
-    return frozenset(listed)
+    return frozenset(listed).union(code for code, day in first_passed.items() if day and day == learner.as_of)
 
 
 def checked_effort(effort: object) -> float:

@@ -1,7 +1,7 @@
 """Compares two plans: what was added, removed and moved, and why. No search is needed."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.learner import Learner
@@ -30,10 +30,13 @@ def compare(
     old, new = dict.fromkeys(previous.order), dict.fromkeys(current.order)
     skipped = {skip.code: skip.reason for skip in current.skipped}
     done = dict.fromkeys(learner.known, "known") | dict.fromkeys(learner.completed, "completed")
+    spent_remedies = _spent_remedies(previous, curriculum.position.keys() - set(learner.failed))
 
     def why_removed(code: str) -> Reason:
         if code not in curriculum.position:
             return Reason("deleted")
+        if code in spent_remedies and code not in done:
+            return Reason("remedy_not_needed", spent_remedies[code])
         return skipped.get(code) or Reason(done.get(code, "dropped"))
 
     changes = [
@@ -55,6 +58,16 @@ def compare(
             afresh = "fresh"
         changes += _Moves(curriculum, learner, list(old), list(new), afresh, old_list).all()
     return tuple(changes)
+
+
+def _spent_remedies(previous: Plan, not_failed: Set[str]) -> dict[str, tuple[str, ...]]:
+    """Map each remedy of the previous plan whose failure no longer stands to the unit that it was for."""
+    spent = {}
+    for step in previous.steps:
+        for reason in step.reasons:
+            if reason.kind in ("remedy", "remedy_without_retake") and not_failed >= set(reason.units):
+                spent[step.code] = reason.units
+    return spent
 
 
 class _Moves:
@@ -79,10 +92,12 @@ class _Moves:
         self.position = curriculum.position
         self.old_list = {code: place for place, code in enumerate(old_list)}
         self.by_author = set(moved_units(old_list, curriculum.position))
+        selection = selection_of(curriculum, learner, new)
+        self.retake_of = dict(selection.remedies)
         self.stayed = set(self.shared).difference(self._fewest_moved(old))
         self.group_lists = {code: codes for codes in kept_lists(curriculum) for code in codes}
         self.new = {code: place for place, code in enumerate(new)}
-        self.links = PrecedenceIndex(curriculum, selection_of(curriculum, learner, new))
+        self.links = PrecedenceIndex(curriculum, selection)
         self.before = self.links.before(lambda code: self.old.get(code, math.inf))
         self.after = self.links.after(lambda code: self.old.get(code, -math.inf))
         self.due = {unit.code: unit.due for unit in curriculum.units if unit.due}
@@ -92,13 +107,14 @@ class _Moves:
         )
 
     def _fewest_moved(self, old: list[str]) -> list[str]:
-        """Return the fewest units that account for the new order: the author's own, if those will do."""
+        """Return the fewest units that account for the new order: the author's or remedies, if they do."""
         moved = moved_units(old, self.shared)
-        authors = [code for code in self.shared if code in self.by_author]
-        if len(authors) == len(moved) and not moved_pairs(
-            old, (code for code in self.shared if code not in self.by_author)
-        ):
-            return authors
+        for movers in (self.by_author, self.retake_of):
+            likely = [code for code in self.shared if code in movers]
+            if len(likely) == len(moved) and not moved_pairs(
+                old, (code for code in self.shared if code not in movers)
+            ):
+                return likely
         return moved
 
     def all(self) -> Iterator[Change]:
@@ -108,7 +124,9 @@ class _Moves:
         for code in self.shared:
             if code in self.stayed:
                 continue
-            if code in fell_behind:
+            if code in self.retake_of:
+                reasons = iter([Reason("before_retake", (self.retake_of[code],))])
+            elif code in fell_behind:
                 reasons = self._why_later(code, fell_behind[code], fell_behind_due.get(code))
             else:
                 reasons = self._why_earlier(code, overtook[code], overtook_closed.get(code))
@@ -134,8 +152,8 @@ class _Moves:
         for link in self.before.get(code, ()):
             was_later = self.old.get(link.code, math.inf) > self.old[code]
             if was_later and (link.code in self.old or not self.afresh):
-                if link.cause == "pin":
-                    yield Reason("pinned_after", (link.code,))
+                if not link.is_need:
+                    yield link.order_reason(is_earlier=False)
                 else:
                     yield Reason("now_after" if link.is_certain else "builds_on", (link.code,))
         yield from self._either_way(code)
@@ -145,7 +163,9 @@ class _Moves:
             yield Reason("makes_room", (passed_due,), {"day": self.due[passed_due]})
         for link in self.before.get(code, ()):
             if link.code not in self.stayed:
-                yield Reason("pinned_after" if link.cause == "pin" else "builds_on", (link.code,))
+                yield (
+                    Reason("builds_on", (link.code,)) if link.is_need else link.order_reason(is_earlier=False)
+                )
         yield Reason("moved_after", (passed,))
 
     def _why_earlier(self, code: str, passed: str, passed_closed: str | None) -> Iterator[Reason]:
@@ -153,8 +173,8 @@ class _Moves:
         for link in self.after.get(code, ()):
             was_earlier = self.old.get(link.code, -math.inf) < self.old[code]
             if was_earlier and (link.code in self.old or not self.afresh):
-                if link.cause == "pin":
-                    yield Reason("pinned_before", (link.code,))
+                if not link.is_need:
+                    yield link.order_reason(is_earlier=True)
                 else:
                     yield Reason("now_before" if link.is_certain else "prepares_for", (link.code,))
         yield from self._either_way(code)
@@ -166,7 +186,11 @@ class _Moves:
             yield Reason("fills_wait", (passed_closed,), {"day": self.opens[passed_closed]})
         for link in self.after.get(code, ()):
             if link.code not in self.stayed:
-                yield Reason("pinned_before" if link.cause == "pin" else "prepares_for", (link.code,))
+                yield (
+                    Reason("prepares_for", (link.code,))
+                    if link.is_need
+                    else link.order_reason(is_earlier=True)
+                )
         yield Reason("moved_before", (passed,))
 
     def _either_way(self, code: str) -> Iterator[Reason]:

@@ -24,8 +24,8 @@ from .arguments import (
     checked_reference,
 )
 from .changes import compare
-from .dates.own_dates import own_course
-from .explain import skips, step_reasons, wish_warnings
+from .dates.own_dates import learners_course
+from .explain import result_warnings, skips, step_reasons, wish_warnings
 from .ordering.arrange import Arrangement
 from .ordering.binding import bound_to
 from .ordering.reference import Reference
@@ -63,7 +63,7 @@ def plan(
 
     Args:
         curriculum: The course. Pass the same object for a whole class, and it is prepared only once.
-        learner: Their progress, wishes and pace. None stands for a new learner with no wishes or pace.
+        learner: Their progress, results, wishes and pace. None stands for a new learner with none of these.
         previous: The plan that they have been following. Its choices and order are kept where rules and
             dates allow, unless the wishes have changed since or `fresh` is set.
         reference: The class's default path, as a plan or a list of codes. A student's path leaves its order
@@ -74,8 +74,9 @@ def plan(
             keeps them.
         followed: The plan whose dates the learner has been following, if that is not `previous`, or if they
             still count although `fresh` is set.
-        completed_today: Those of the completed units that are known to have been finished on `as_of`. Other
-            new completions count on the earliest days that the followed plan had left.
+        completed_today: Those of the completed units that are known to have been finished on `as_of`. A
+            first pass on that day counts too. Other new completions count on the earliest days that the
+            followed plan had left.
         effort: Scales the search's work, where 1 is the usual amount. It is above 0, and at most a billion.
         watch: A progress callback. It is called with the fraction done, from 0 to 1, and may raise to
             cancel. Its exception reaches the caller unchanged.
@@ -97,7 +98,7 @@ def plan(
     check_followed(followed)
     if followed is None and not fresh:
         followed = previous
-    so_far = DatesSoFar(followed, checked_completed_today(completed_today, learner), move_up)
+    so_far = DatesSoFar(followed, checked_completed_today(completed_today, curriculum, learner), move_up)
     effort = checked_effort(effort)
     check_watch(watch)
 
@@ -139,8 +140,8 @@ def repair(
 
     Args:
         curriculum: The course as it is now.
-        learner: Only their progress and pace are used, unless `previous` has no `basis` to take the wishes
-            from. None stands for a new learner with no wishes or pace.
+        learner: Only their progress, results and pace are used, unless `previous` has no `basis` to take the
+            wishes from. None stands for a new learner with no wishes or pace.
         previous: The plan to repair.
         reference: The class's default path, as for `plan`.
         move_up: Whether to date the path from today, as for `plan`.
@@ -161,7 +162,9 @@ def repair(
     reference_order = checked_reference(reference, curriculum)
     check_move_up(move_up)
     check_followed(followed)
-    so_far = DatesSoFar(followed or previous, checked_completed_today(completed_today, learner), move_up)
+    so_far = DatesSoFar(
+        followed or previous, checked_completed_today(completed_today, curriculum, learner), move_up
+    )
     check_watch(watch)
 
     if previous.basis is not None:
@@ -193,7 +196,7 @@ def measure(
     selection = selection_of(curriculum, learner, order)
     selected = set(selection.units)
     left = [code for code in dict.fromkeys(order) if code in selected]
-    return cost_at_pace(own_course(curriculum, learner.extensions), learner, selection, left, pace, reference)
+    return cost_at_pace(learners_course(curriculum, learner), learner, selection, left, pace, reference)
 
 
 def warm_up() -> None:
@@ -257,7 +260,7 @@ def _make(
         reference = Reference(default.order, is_authors=False)
         on_progress = _part_of(on_progress, _DEFAULT_PATH_SHARE, 1)
 
-    with_own_dates = own_course(curriculum, learner.extensions)
+    with_own_dates = learners_course(curriculum, learner)
     unpaced = Arrangement(
         curriculum=with_own_dates,
         learner=learner,
@@ -280,7 +283,12 @@ def _make(
         with_own_dates, learner, selection, order, reference.among(order), dated.timeline, previous
     )
     left_out = LeftOut(curriculum, learner, order)
-    warnings = [*left_out.warnings(), *dated.warnings, *wish_warnings(curriculum, learner, selection, order)]
+    warnings = [
+        *left_out.warnings(),
+        *result_warnings(curriculum, learner, order),
+        *dated.warnings,
+        *wish_warnings(curriculum, learner, selection, order),
+    ]
     return Plan(
         steps=tuple(Step(code, why, *dated.spans[code]) for code, why in zip(order, reasons, strict=True)),
         skipped=left_out.corrected(skips(curriculum, learner, order)),
@@ -311,5 +319,5 @@ def _with_changes(
     curriculum: Curriculum, learner: Learner, previous: Plan, made: Plan, *, fresh: bool = False
 ) -> Plan:
     """Return the new plan with its `changes` from the previous one."""
-    with_own_dates = own_course(curriculum, learner.extensions)
+    with_own_dates = learners_course(curriculum, learner)
     return replace(made, changes=compare(with_own_dates, learner, previous, made, fresh=fresh))

@@ -5,8 +5,15 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.reasons import Reason
 
-from .stages import Precedence, Selection
+from .stages import ORDER_ONLY, Precedence, Selection
+
+_ORDER_REASONS = {
+    "pin": ("pinned_before", "pinned_after"),
+    "remedy": ("before_retake", "after_remedy"),
+    "pre_test": ("early_for_pre_test", "late_for_pre_test"),
+}
 
 
 class PrecedenceEnd(NamedTuple):
@@ -15,6 +22,16 @@ class PrecedenceEnd(NamedTuple):
     code: str
     cause: str
     is_certain: bool
+
+    @property
+    def is_need(self) -> bool:
+        """Whether the later unit needs the earlier one, and is not merely put after it."""
+        return self.cause not in ORDER_ONLY
+
+    def order_reason(self, *, is_earlier: bool) -> Reason:
+        """Return why a unit stands before, or else after, the one at this end, which is no need."""
+        before, after = _ORDER_REASONS[self.cause]
+        return Reason(before if is_earlier else after, (self.code,))
 
 
 class PrecedenceIndex:
@@ -61,7 +78,7 @@ class PrecedenceIndex:
     def needed_for(self, targets: Iterable[str], *, certain: bool = False) -> dict[str, str]:
         """Map each unit that a target needs, directly or not, to the first such target.
 
-        Pins are not needs. With `certain`, nor are the sides of choices.
+        Pins, remedies and pre-tests are not needs. With `certain`, nor are the sides of choices.
         """
         target_of: dict[str, str] = {}
         followed: set[int] = set()
@@ -69,8 +86,8 @@ class PrecedenceIndex:
         def needs(code: str) -> Iterator[str]:
             yield from self.partners.get(code, ())
             for number in self.into.get(code, ()):
-                is_need = self.precedences[number].cause != "pin" and (self.is_certain[number] or not certain)
-                if is_need and number not in followed:
+                is_need = self.precedences[number].cause not in ORDER_ONLY
+                if is_need and (self.is_certain[number] or not certain) and number not in followed:
                     followed.add(number)
                     yield from self.precedences[number].earlier
 

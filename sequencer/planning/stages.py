@@ -9,12 +9,15 @@ from sequencer.curriculum.plan import Cost, SolverReport
 # It is told the fraction of the work that is done, and may raise to cancel.
 ProgressCallback = Callable[[float], None]
 
+# The causes that put two units in order, although the later one does not need the earlier.
+ORDER_ONLY = ("pin", "remedy", "pre_test")
+
 
 class Precedence(NamedTuple):
     """A constraint that every unit of `earlier` stands before every unit of `later`.
 
     Sets, not pairs, because one prerequisite group can imply millions of pairs. `cause` is "rule",
-    "group_rule", "prerequisite_group", "ordered_group", "corequisite" or "pin".
+    "group_rule", "prerequisite_group", "ordered_group", "corequisite", or one of `ORDER_ONLY`.
     """
 
     earlier: tuple[str, ...]
@@ -39,6 +42,11 @@ class Selection:
     sides: frozenset[Precedence] = frozenset()
     timed_out: bool = False
     is_unproved: bool = False
+
+    @property
+    def remedies(self) -> list[tuple[str, str]]:
+        """Return each remedy that has to come before a retake, with that retake."""
+        return [(link.earlier[0], link.later[0]) for link in self.precedences if link.cause == "remedy"]
 
     def led_by(self, first: tuple[str, ...]) -> "Selection":
         """Return the selection with these units pinned before all others.

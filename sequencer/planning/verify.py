@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby
 
@@ -19,6 +19,7 @@ from sequencer.curriculum.rules.text import format_rule
 
 from .arguments import checked_learner, checked_order
 from .excuses import WaySearch
+from .verify_results import owed_after_failures, pairs_for_results
 from .visible import visible_learner
 
 
@@ -29,6 +30,9 @@ def violations(curriculum: Curriculum, learner: Learner | None, order: Iterable[
     and the pins that this order keeps. Something left out is excused if exclusions leave no way to both it
     and what ranks above it: required units, then quotas, goals and picks. A quota that is excused must
     still be filled as far as it can be.
+
+    Results count as in `plan`. A failed unit and its remedies must be in the path, unless it excludes them.
+    Remedies before their retake, and pre-tests before what they test out, are judged like pins, after those.
 
     Args:
         curriculum: The course.
@@ -44,16 +48,27 @@ def violations(curriculum: Curriculum, learner: Learner | None, order: Iterable[
     """
     check_curriculum(curriculum)
     checker = _Checker(curriculum, checked_learner(learner), checked_order(order, curriculum))
-    return tuple(checker.findings()) or tuple(checker.needlessly_broken_pins())
+    return (
+        tuple(checker.findings())
+        or tuple(checker.needlessly_broken_pins())
+        or tuple(checker.needlessly_broken_pairs())
+    )
 
 
 class _Checker:
     """Replays one order, unit by unit, and reports what it breaks.
 
-    `passed` holds the units that are done so far, and `lack` what each group still asks for.
+    `passed` holds the units that are done so far, and `lack` what each group still asks for. `waived`
+    has the codes that count as met for a remedy, because they cannot be met before the unit that was failed.
     """
 
-    def __init__(self, curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> None:
+    def __init__(
+        self,
+        curriculum: Curriculum,
+        learner: Learner,
+        order: Sequence[str],
+        waived: dict[str, set[str]] | None = None,
+    ) -> None:
         self.hidden = {unit.code: unit for unit in curriculum.units if unit.hidden}
         learner, curriculum = visible_learner(curriculum, learner), curriculum.visible
         self.curriculum, self.learner, self.order = curriculum, learner, order
@@ -61,8 +76,20 @@ class _Checker:
         waiting = curriculum.unit_by_code.keys() - self.done
         self.path = [code for code in dict.fromkeys(order) if code in waiting]
         self.place = {code: number for number, code in enumerate(self.path)}
-        self.corequisites = {unit.code: list(unit.corequisites) for unit in curriculum.units}
-        for unit in curriculum.units:
+        self.waived = waived or {}
+        self._link_corequisites()
+        if waived is None and (found := self._waived_for_remedies()):
+            self.waived = found
+            self._link_corequisites()
+
+    def _link_corequisites(self) -> None:
+        """List what each unit needs with it, and find the units that stand side by side."""
+        waiting = self.curriculum.unit_by_code.keys() - self.done
+        self.corequisites: dict[str, list[str]] = {}
+        for unit in self.curriculum.units:
+            waived = self.waived.get(unit.code, ())
+            self.corequisites[unit.code] = [other for other in unit.corequisites if other not in waived]
+        for unit in self.curriculum.units:
             for other in unit.together_with:
                 self.corequisites[unit.code].append(other)
                 self.corequisites[other].append(unit.code)
@@ -72,6 +99,27 @@ class _Checker:
             code: [other for other in self.corequisites[code] if other in waiting] for code in waiting
         }
         self.open_component = _strong_components(still_open)
+
+    def _waived_for_remedies(self) -> dict[str, set[str]]:
+        """Map remedies to all that a new learner cannot meet before their failed unit, but each other."""
+        waived: dict[str, set[str]] = {}
+        codes = self.curriculum.unit_by_code.keys() | self.curriculum.group_by_code.keys()
+        newcomer = None
+        for code in self.learner.failed:
+            remedies = set(self.curriculum.unit_by_code[code].remedy) - {code}
+            if any(map(self._has_needs, remedies)):
+                newcomer = newcomer or _Checker(self.curriculum, Learner(), ())
+                locked = codes - newcomer._met_without({code}) - remedies
+                for remedy in remedies:
+                    waived.setdefault(remedy, set()).update(locked)
+        return waived
+
+    def _has_needs(self, code: str) -> bool:
+        unit = self.curriculum.unit_by_code[code]
+        group = self.curriculum.group_by_code.get(unit.group or "")
+        if unit.requires or unit.corequisites or (group and (group.requires or group.kind == "ordered")):
+            return True
+        return any(other.kind == "prerequisite" for other in self.curriculum.groups)
 
     def _begin(self) -> None:
         """Reset the replay to its start, where only the learner's done units have passed."""
@@ -97,6 +145,7 @@ class _Checker:
         yield from self._corequisites()
         yield from self._exclusions()
         yield from self._left_out()
+        yield from self._left_out_after_failures()
 
     def needlessly_broken_pins(self) -> Iterator[Finding]:
         """Yield each broken pin that some order could keep, along with the pins that this one keeps."""
@@ -113,6 +162,24 @@ class _Checker:
             if self._before_bundles_began is None or self._before_bundles_began._can_keep(wanted):
                 yield self._error("pin", "{0} is pinned before {1}.", earlier, later)
 
+    def needlessly_broken_pairs(self) -> Iterator[Finding]:
+        """Yield each remedy after its retake, and each pre-test after its units, that could come first."""
+        begun = {self.component[code] for code in self.done}
+        under_way = {code for code in self.path if self.component[code] in begun}
+        wanted = pairs_for_results(self.curriculum, self.learner, self.place, under_way)
+        broken = [pair for pair in wanted if self.place[pair[0]] > self.place[pair[1]]]
+        if not broken:
+            return
+        pins = [pin for pin in self.learner.pins if pin[0] in self.place and pin[1] in self.place]
+        kept = [pair for pair in (*pins, *wanted) if self.place[pair[0]] < self.place[pair[1]]]
+        behind = self._surely_behind(kept)
+        judged = set([*pins, *wanted][:MAX_PINS])
+        if len(pins) + len(wanted) > MAX_PINS and not self._can_keep([*kept, *broken]):
+            broken = [pair for pair in broken if pair in judged]
+        for earlier, later in broken[:MAX_PINS]:
+            if not behind[earlier] >> self.place[later] & 1 and self._can_keep([*kept, (earlier, later)]):
+                yield self._error(*wanted[earlier, later], earlier, later)
+
     @cached_property
     def _before_bundles_began(self) -> "_Checker | None":
         """The checker of this order with its half-done bundles whole again, if that can be studied.
@@ -123,9 +190,9 @@ class _Checker:
         begun = sorted(code for code in self.done if self.component[code] in unfinished)
         if not begun:
             return None
-        learner = replace(self.learner, known=(), completed=tuple(self.done.difference(begun)))
+        learner = replace(self.learner, known=(), completed=tuple(self.done.difference(begun)), results=())
         order = sorted([*begun, *self.path], key=self.component.__getitem__)
-        checker = _Checker(self.curriculum, learner, order)
+        checker = _Checker(self.curriculum, learner, order, self.waived)
         return checker if checker._can_keep([]) else None
 
     def _surely_behind(self, pins: list[tuple[str, str]]) -> dict[str, int]:
@@ -143,9 +210,14 @@ class _Checker:
             unit = self.curriculum.unit_by_code[code]
             kind = self.curriculum.kind_of(unit)
             bits = 1 << self.place[code]
+            for other in pinned[code]:
+                bits |= behind.get(other, 0)
+            if code in self.waived:  # Leaving out its other needs only means more trials.
+                behind[code] = bits
+                continue
             if kind == "ordered":
                 bits |= so_far[unit.group]
-            for other in (*pinned[code], *certain_codes(unit.requires)):
+            for other in certain_codes(unit.requires):
                 bits |= behind.get(other, 0)
             if kind != "prerequisite":
                 bits |= basics
@@ -229,6 +301,9 @@ class _Checker:
     def _is_met(self, code: str) -> bool:
         return self.lack[code] <= 0 if code in self.lack else code in self.passed
 
+    def _is_met_or_waived(self, waived: set[str], code: str) -> bool:
+        return code in waived or self._is_met(code)
+
     def _invalid_codes(self) -> Iterator[Finding]:
         """Yield a finding for each code that is unknown, hidden, already done or repeated."""
         for code, count in Counter(self.order).items():
@@ -244,10 +319,13 @@ class _Checker:
     def _unmet_rules(self, unit: Unit) -> Iterator[Finding]:
         """Yield a finding if the unit's rule does not hold yet, and one if its group's does not."""
         group = self.curriculum.group_by_code.get(unit.group or "")
+        is_met = self._is_met
+        if waived := self.waived.get(unit.code):
+            is_met = partial(self._is_met_or_waived, waived)
         for owner in (unit, group):
             if owner is None:
                 continue
-            missing = unmet_part(owner.requires, self._is_met)
+            missing = unmet_part(owner.requires, is_met)
             if missing:
                 source = "" if owner is unit else f", as its group {self._name(owner.code)} says"
                 message = f"{self._name(unit.code)} needs {format_rule(missing, self._name)} first{source}."
@@ -261,15 +339,21 @@ class _Checker:
 
     def _too_early(self, unit: Unit) -> Iterator[Finding]:
         """Yield a finding if the unit is ahead of a prerequisite group, or of its turn in an ordered one."""
-        kind = self.curriculum.kind_of(unit)
+        kind, waived = self.curriculum.kind_of(unit), self.waived.get(unit.code, ())
         while self.basics and self._is_met(self.basics[-1]):
             self.basics.pop()
         if self.basics and kind != "prerequisite":
             template = "{0} needs {1} first, because the group {2} comes before everything else."
-            group = self.basics[-1]
-            yield self._error("prerequisite_group", template, unit.code, self._first_unpassed(group), group)
+            for group in reversed(self.basics):
+                if group not in waived and not self._is_met(group):
+                    first = self._first_unpassed(group)
+                    yield self._error("prerequisite_group", template, unit.code, first, group)
+                    break
         if kind == "ordered" and unit.group and not self._is_met(unit.group):
             first = self._first_unpassed(unit.group)
+            if first in waived:
+                awaited = (code for code in reversed(self.unpassed[unit.group]) if code not in waived)
+                first = next((code for code in awaited if code not in self.passed), unit.code)
             if self.curriculum.position[first] < self.curriculum.position[unit.code]:
                 template = "{0} needs {1} first, because the group {2} is taken in order."
                 yield self._error("ordered_group", template, unit.code, first, unit.group)
@@ -348,6 +432,16 @@ class _Checker:
             untaken = [code for code in weights if weights[code] and code in within_reach]
             if any(search.can_meet([*covered, code]) for code in untaken):
                 yield missing[group]
+
+    def _left_out_after_failures(self) -> Iterator[Finding]:
+        """Yield a finding for each retake and remedy that the path lacks, and does not exclude."""
+        search = None
+        for kind, template, *codes in owed_after_failures(self.curriculum, self.learner, self.place):
+            if self.curriculum.exclusions:
+                search = search or WaySearch(self.curriculum, self.done, self.place, self._met_without)
+                if not search.can_meet([*self.path, codes[0]]):
+                    continue
+            yield self._error(kind, template, *codes)
 
     def _quota_error(self, code: str) -> Finding:
         amount = self.lack[code] / self.curriculum.quotas[code].scale

@@ -10,9 +10,12 @@ from sequencer.curriculum.plan import Plan
 def visible_learner(curriculum: Curriculum, learner: Learner) -> Learner:
     """Return the learner without the progress, wishes, pins and extensions that name a hidden unit.
 
-    Someone who plans only for goals that are all hidden gets the whole course meanwhile.
+    Someone who plans only for goals that are all hidden gets the whole course meanwhile. Every entry point
+    comes through here, so this also settles their results. A failed pre-test is a pick no longer.
     """
     learner = learner.settled(curriculum)
+    if tried := learner.tried_pre_tests(curriculum.visible):
+        learner = replace(learner, picks=_without(learner.picks, set(tried)))
     hidden = _hidden_codes(curriculum)
     if not hidden:
         return learner

@@ -52,7 +52,7 @@ def picks_changed(curriculum: Curriculum, learner: Learner, basis: Basis | None)
     """Return whether the units must be chosen anew: a pick was withdrawn, or is one that the plan lacks."""
     if basis is None:
         return False
-    withdrawn = set(basis.picks).difference(learner.picks)
+    withdrawn = set(basis.picks).difference(learner.picks, learner.tried_pre_tests(curriculum))
     added = set(learner.picks).difference(basis.picks, basis.author_order)
     return any(code in curriculum.position for code in (withdrawn | added) - learner.done)
 

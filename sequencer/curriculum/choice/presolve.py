@@ -46,7 +46,7 @@ def presolved(
 
     Return None if that shows that no set meets the demand. A set from `within` must keep all the pins too.
     """
-    if within is None and not residual.rivals:
+    if within is None and not (residual.rivals or residual.barred):
         return Presolve(residual, demand, None)
     pins = () if within is None else demand.pins
     units = residual.reachable if within is None else residual.reachable.intersection(within)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from sequencer.curriculum.algorithms.components import strong_components
 from sequencer.curriculum.course import Curriculum
-from sequencer.curriculum.parts import Group
-from sequencer.curriculum.rules.expression import Rule
+from sequencer.curriculum.parts import Group, Unit
+from sequencer.curriculum.rules.expression import Rule, unmet_part
 
 from .budget import SolverBudget
 
@@ -20,9 +20,13 @@ class RuleGraph:
     holds once the weights of its parts that hold add up to its `need`. A unit's parts must all hold before
     it, and its `corequisites` not later. `bundle` names the units that stand side by side. `parents` is the
     reverse of `parts`. `rivals` holds the units that each unit excludes, from both sides.
+
+    `waivers` has the needs that some remedies do without. Each of those `freed` units has all that it still
+    waits for in its own `rule`.
     """
 
-    def __init__(self, curriculum: Curriculum) -> None:
+    def __init__(self, curriculum: Curriculum, waivers: Mapping[str, frozenset[str]] | None = None) -> None:
+        self.freed = waivers or {}
         units, position = curriculum.units, curriculum.position
         self.unit_count = len(units)
         self.minutes = [unit.minutes for unit in units]
@@ -42,6 +46,8 @@ class RuleGraph:
         self.corequisites = [
             [position[code] for code in (*unit.corequisites, *unit.together_with)] for unit in units
         ]
+        for code, waived in self.freed.items():
+            self._free(curriculum, curriculum.unit_by_code[code], waived)
         for node, unit in enumerate(units):
             for code in unit.together_with:
                 self.corequisites[position[code]].append(node)
@@ -114,6 +120,18 @@ class RuleGraph:
                 parts[basics] = 1
             self.need[node] = len(parts)
 
+    def _free(self, curriculum: Curriculum, unit: Unit, waived: frozenset[str]) -> None:
+        """Replace a unit's parts and corequisites with those that are not waived."""
+        node = self.node[unit.code]
+        self.parts[node] = {}
+        self.rule.pop(unit.code, None)
+        if rule := unmet_part(curriculum.whole_rule(unit), waived.__contains__):
+            self.rule[unit.code] = self._rule(rule)
+            self.parts[node] = {self.rule[unit.code]: 1}
+        self.need[node] = len(self.parts[node])
+        kept = [code for code in unit.corequisites if code not in waived]
+        self.corequisites[node] = [self.node[code] for code in (*kept, *unit.together_with)]
+
 
 def _component_numbers(links: list[list[int]]) -> list[int]:
     """Return each node's strongly connected component, named by its lowest node."""
@@ -142,8 +160,8 @@ def one_way_corequisites(graph: RuleGraph, units: Sequence[int]) -> dict[int, li
 class ResidualGraph:
     """The rule graph less what is done: `met` nodes hold already, and every other still `lacks` so much.
 
-    `barred` holds the units that a done unit excludes. `rivals` may stand in for the graph's exclusions. All
-    that is solved for this graph is counted in `budget`.
+    `barred` holds the units that a done unit excludes, and those to be `avoided`. `rivals` may stand in for
+    the graph's exclusions. All that is solved for this graph is counted in `budget`.
     """
 
     def __init__(
@@ -152,12 +170,13 @@ class ResidualGraph:
         done: Iterable[int],
         budget: SolverBudget | None = None,
         rivals: Mapping[int, Sequence[int]] | None = None,
+        avoided: Iterable[int] = (),
     ) -> None:
         self.graph = graph
         self.done = frozenset(done)
         self.budget = budget or SolverBudget()
         self.rivals = graph.rivals if rivals is None else rivals
-        self.barred = self.rivals_of(self.done) - self.done
+        self.barred = self.rivals_of(self.done).union(avoided) - self.done
         self.lacks = list(graph.need)
         self.met = set(self.done)
         # Answers of `keepable_pins`, which one selection asks the same question several times.

@@ -11,6 +11,13 @@ from sequencer.curriculum.rules.expression import codes_in
 
 from .naming import counted, listed, named
 from .needs import Need, NeedGraph, Opening
+from .result_links import (
+    excluded_remedies,
+    late_pre_tests,
+    pre_tests_without_a_mark,
+    remedies_ahead_of_their_needs,
+    remedies_done_already,
+)
 
 # Real courses have hundreds of some kinds. Past this many, the rest of a kind are one finding.
 _SPELT_OUT = 5
@@ -32,6 +39,11 @@ def find_warnings(written: Curriculum, graph: NeedGraph, reached: Mapping[int, O
         (_units_without_credits(curriculum), "groups have units with no credits"),
         (_links_to_self(graph, reached), "units link back to themselves"),
         (_hopeless_recommendations(graph, before), "units recommend a unit that comes later"),
+        (late_pre_tests(graph, before), "pre-tests need a unit that they test out"),
+        (pre_tests_without_a_mark(curriculum), "pre-tests have no pass mark"),
+        (remedies_done_already(graph, before), "units have a remedy that they need anyway"),
+        (excluded_remedies(curriculum), "units have a remedy that they exclude"),
+        (remedies_ahead_of_their_needs(graph, before), "units have a remedy that needs a later unit"),
         (_redundant_prerequisites(graph, before), "units have a redundant prerequisite"),
     ):
         found = list(findings)

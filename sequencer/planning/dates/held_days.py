@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from itertools import chain, product
+from itertools import chain, pairwise, product
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.planning.stages import Selection
@@ -24,6 +24,8 @@ class HeldDays:
         self._bundles = selection.bundles
         if not self.days:
             return
+        if order:  # Remedies that stand just before their retake stay there.
+            self._bundles += _remedy_runs(selection, order)
         for earlier, later in chain(_links(selection), _kept_orders(curriculum, order or selection.units)):
             for code in self.days.keys() & later:
                 self.before[code].update(earlier)
@@ -94,6 +96,13 @@ def _links(selection: Selection) -> Iterator[tuple[Sequence[str], Sequence[str]]
     for bundle in selection.bundles:
         for place in range(1, len(bundle)):
             yield bundle[:place], bundle[place:]
+
+
+def _remedy_runs(selection: Selection, order: Sequence[str]) -> tuple[tuple[str, str], ...]:
+    """Return the pairs of neighbours in which a remedy is followed by its retake, or by another remedy."""
+    remedies = {remedy for remedy, _ in selection.remedies}
+    followers = remedies.union(retake for _, retake in selection.remedies)
+    return tuple(pair for pair in pairwise(order) if pair[0] in remedies and pair[1] in followers)
 
 
 def _kept_orders(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.study_time import Extension
 from sequencer.planning.per_course import once_per_course
@@ -30,6 +31,26 @@ def own_course(curriculum: Curriculum, extensions: Mapping[str, Extension]) -> C
     if extensions:
         return _with_own_units(curriculum, extensions)
     return _with_held_days(curriculum) or curriculum
+
+
+def is_held_no_more(unit: Unit, learner: Learner) -> bool:
+    """Return whether the learner has failed a held unit whose day has come, so that a retake has no day."""
+    today = learner.as_of or learner.start
+    return bool(unit.held_on and today and unit.held_on <= today and unit.code in learner.failed)
+
+
+def learners_unit(unit: Unit, learner: Learner) -> Unit:
+    """Return the unit as `own_unit` does. One that `is_held_no_more` is dated like any other."""
+    if is_held_no_more(unit, learner):
+        unit = replace(unit, held_on=None)
+    return own_unit(unit, learner.extensions)
+
+
+def learners_course(curriculum: Curriculum, learner: Learner) -> Curriculum:
+    """Return the course with each unit as `learners_unit` gives it."""
+    if not any(is_held_no_more(curriculum.unit_by_code[code], learner) for code in learner.failed):
+        return own_course(curriculum, learner.extensions)
+    return replace(curriculum, units=tuple(learners_unit(unit, learner) for unit in curriculum.units))
 
 
 def without_held_minutes(curriculum: Curriculum) -> Curriculum:

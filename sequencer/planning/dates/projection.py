@@ -11,7 +11,7 @@ from sequencer.curriculum.study_time import Pace
 from sequencer.planning.select import selection_of
 
 from .held_days import HeldDays
-from .own_dates import own_unit
+from .own_dates import learners_unit
 from .pace import first_day_of, pace_of, study_calendar_at
 
 
@@ -31,12 +31,13 @@ class Projection:
         planned_pace: Pace | None = None,
         baseline: date | None = None,
     ) -> None:
+        learner = learner.settled(curriculum)
         self._curriculum, self._learner, self._today = curriculum, learner, today
         self.pace = pace_of(curriculum, learner, planned_pace)
         self.baseline = baseline or last_finish(planned)
         done = learner.done
         self._planned = {code: finish for code, finish in planned.items() if code not in done}
-        self._units = [own_unit(curriculum.unit_by_code[code], learner.extensions) for code in self._planned]
+        self._units = [learners_unit(curriculum.unit_by_code[code], learner) for code in self._planned]
 
     @cached_property
     def overdue(self) -> list[str]:

@@ -16,8 +16,9 @@ from ..stages import Selection, Timeline
 from .places import Places
 from .planned_order import PlannedOrder
 from .purposes import Purposes, skips
+from .result_reasons import result_warnings
 
-__all__ = ["of_a_first_path", "skips", "step_reasons", "wish_warnings"]
+__all__ = ["of_a_first_path", "result_warnings", "skips", "step_reasons", "wish_warnings"]
 
 _AFRESH = ("fresh", "goals_changed", "interests_changed", "picks_changed", "comfort_changed", "reordered")
 

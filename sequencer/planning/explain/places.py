@@ -42,6 +42,8 @@ class Places:
                 self.pins[later] = Reason("pinned_after", (earlier,))
                 self.pins[earlier] = Reason("pinned_before", (later,))
 
+        self.retake_of = dict(sorted(path.selection.remedies, key=lambda pair: -path.place[pair[1]]))
+
         self.moved: dict[str, Reason] = {}
         moves = moves_between(path.codes, reference, self._likely_movers())
         # A unit may be pulled along by one that is farther from its usual place, so that one comes first.
@@ -64,6 +66,10 @@ class Places:
     def _fixed(self, unit: Unit) -> Iterator[Reason]:
         if unit.code in self.pins:
             yield self.pins[unit.code]
+        if unit.tests_out and unit.code not in self.path.learner.failed:
+            place = self.path.place
+            if later := tuple(code for code in unit.tests_out if place.get(code, -1) > place[unit.code]):
+                yield Reason("pre_test", later)
         if unit.held_on:
             yield Reason("held_on", (), {"day": unit.held_on})
             return
@@ -75,15 +81,17 @@ class Places:
 
     def _likely_movers(self) -> set[str]:
         """Return the units that have a cause of their own to move."""
-        movers = {*self.goals, *self.goal_of, *self.pins}
+        movers = {*self.goals, *self.goal_of, *self.pins, *self.retake_of}
         for unit in self.path.units:
-            if unit.due or unit.opens or unit.held_on or self._interest_in(unit):
+            if unit.due or unit.opens or unit.held_on or unit.tests_out or self._interest_in(unit):
                 movers.add(unit.code)
         return movers
 
     def _cause(self, move: UnitMove, place: int) -> Reason:
         """Return why the unit at `place`, which is one of those that made the move, stands there."""
         own = move.of_one(place)
+        if retake := self.retake_of.get(self.path.codes[place]):
+            return Reason("before_retake", (retake,))
         return (
             self._for_a_rule(own)
             or self._dates.cause_of(own)
@@ -141,7 +149,7 @@ class Places:
     def _pulled_along(self, unit: Unit, link: PrecedenceEnd, move: UnitMove) -> Reason:
         """Return the reason of a unit that moved only because the one at the link's other end did."""
         cause = self.moved.get(link.code)
-        if link.cause == "keep_order":
+        if link.cause in ("keep_order", "remedy", "pre_test"):
             return _linked(unit, link, move)
         if cause is None:
             return self._for_a_goal(move) or _linked(unit, link, move)
@@ -220,8 +228,8 @@ class Places:
 
 def _linked(unit: Unit, link: PrecedenceEnd, move: UnitMove) -> Reason:
     """Return the reason that names the unit at the other end of a precedence."""
-    if link.cause == "pin":
-        return Reason("pinned_before" if move.is_early else "pinned_after", (link.code,))
+    if not link.is_need:
+        return link.order_reason(is_earlier=move.is_early)
     if link.cause in ("keep_order", "ordered_group") and unit.group:
         return Reason("early_in_group" if move.is_early else "late_in_group", (link.code, unit.group))
     if not move.is_early:

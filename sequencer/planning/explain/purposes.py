@@ -11,6 +11,8 @@ from sequencer.curriculum.progress import CourseProgress
 from sequencer.curriculum.reasons import Reason
 from sequencer.planning.precedence_index import PrecedenceIndex
 
+from .result_reasons import result_purposes, tested_out_skips
+
 # A skipped elective names the ones taken instead, unless there are too many to repeat on each.
 _ELECTIVES_NAMED = 12
 
@@ -31,18 +33,22 @@ class Purposes:
         self.after = links.after(self.place.__getitem__)
         self.partner_of = {other: code for code, others in links.partners.items() for other in others}
         self.progress = CourseProgress(curriculum, learner.done)
+        self.from_results = result_purposes(curriculum, learner, order)
 
     def of(self, code: str) -> Iterator[Reason]:
         """Yield at least one reason, the most personal first."""
         unit = self.curriculum.unit_by_code[code]
         personal = list(self._personal(code))
+        yield from self.from_results.get(code, ())
         yield from personal
         if personal:
             return
         if self.curriculum.is_required(unit) and not self.learner.goals_only:
             yield Reason("required") if unit.group is None else Reason("required_in_group", (unit.group,))
-        else:
-            yield from [*self._needed(code), *self._elective(unit)] or [Reason("carried_over")]
+        elif reasons := [*self._needed(code), *self._elective(unit)]:
+            yield from reasons
+        elif code not in self.from_results:
+            yield Reason("carried_over")
 
     def _personal(self, code: str) -> Iterator[Reason]:
         """Yield the reasons that come from the learner's goals and picks."""
@@ -54,7 +60,7 @@ class Purposes:
             yield Reason("goal_needs", (self.needed_by_goal[code],))
         elif goal := self.leads_to_goal.get(code):
             links = self.after.get(code, ())
-            needers = [link.code for link in links if link.is_certain and link.cause != "pin"]
+            needers = [link.code for link in links if link.is_certain and link.is_need]
             if code in self.partner_of:
                 needers.append(self.partner_of[code])
             on_the_way = [needer for needer in needers if self.leads_to_goal.get(needer) == goal]
@@ -65,7 +71,7 @@ class Purposes:
 
     def _needed(self, code: str) -> Iterator[Reason]:
         """Yield a unit that needs this one: a partner in its bundle, or else the surest and nearest."""
-        needers = [link for link in self.after.get(code, ()) if link.cause != "pin"]
+        needers = [link for link in self.after.get(code, ()) if link.is_need]
         if code in self.partner_of:
             yield Reason("unit_needs", (self.partner_of[code],))
         elif needers:
@@ -105,9 +111,9 @@ def skips(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> tup
     off_goals = Reason("not_for_goal", learner.goals) if len(learner.goals) == 1 else Reason("not_for_goals")
     if learner.done.issuperset(learner.goals):
         off_goals = Reason("goals_reached")
-    done = dict.fromkeys(learner.known, Reason("known")) | dict.fromkeys(
-        learner.completed, Reason("completed")
-    )
+    done = dict.fromkeys(learner.known, Reason("known")) | tested_out_skips(curriculum, learner)
+    done |= dict.fromkeys(learner.completed, Reason("completed"))
+    tried = set(learner.tried_pre_tests(curriculum))
     planned = set(order)
     excluded = _excluded(curriculum, planned, "excluded_by_planned")
     excluded |= _excluded(curriculum, learner.done, "excluded_by_done")
@@ -119,6 +125,8 @@ def skips(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> tup
             reason = done[unit.code]
         elif unit.code in excluded:
             reason = excluded[unit.code]
+        elif unit.code in tried:
+            reason = Reason("pre_test_tried")
         elif learner.goals_only:
             reason = off_goals
         elif unit.extra:

@@ -42,7 +42,10 @@ class DateTiers:
         self.finished = learner.done
         days = _written_days(curriculum)
         self.written = self._numbered(days)
-        self.implied = self._numbered(_implied_days(days))
+        implied = _implied_days(days)
+        # A remedy goes with its retake, wherever the author has listed it.
+        implied.due.update((code, days.due[code]) for code in nodes.attached)
+        self.implied = self._numbered(implied)
 
     def tiers(self) -> list[Integers]:
         """Return the nodes of each implied tier, the earliest tier first."""

@@ -1,6 +1,6 @@
 """Holds the units of each `keep_order` group in their listed order, wherever rules and pins allow."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 
@@ -24,12 +24,17 @@ def pairs_out_of_order(curriculum: Curriculum, order: Sequence[str]) -> int:
     return sum(moved_pairs(codes, order) for codes in kept_lists(curriculum))
 
 
-def with_kept_order(curriculum: Curriculum, nodes: Nodes) -> Precedences:
+def with_kept_order(curriculum: Curriculum, nodes: Nodes, remedies: Container[str] = ()) -> Precedences:
     """Return the nodes' precedences, with as much of each group's order as they allow.
 
     A pair is also left free if the later unit is due before the earlier one opens: no pace could meet that.
+    So are the `remedies`, or else each would bring all that is listed before it ahead of the retake.
     """
-    lists = [listed for listed in map(nodes.numbered, kept_lists(curriculum)) if len(listed) > 1]
+    lists = []
+    for codes in kept_lists(curriculum):
+        listed = nodes.numbered(code for code in codes if code not in remedies)
+        if len(listed) > 1:
+            lists.append(listed)
     if not lists:
         return nodes.precedences
     clashes = [_date_clashes(nodes, listed) for listed in lists]

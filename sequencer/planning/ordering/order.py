@@ -67,10 +67,14 @@ class OrderTask:
     def __post_init__(self) -> None:
         reference = self.reference if self.curriculum.comfort.closeness else ()
         listed = completed(reference, self.selection.units)
-        self.nodes = Nodes(self.curriculum, self.selection.led_by(self.leading), listed)
-        self.previous = self.nodes.numbered(self.previous_order)
+        self.nodes = Nodes(self.curriculum, self.selection.led_by(self.leading), listed, self.previous_order)
+        self.placed = self.nodes.without_attached(self.previous_order)
+        self.previous = self.nodes.numbered(self.placed)
         is_repair = self.is_repair and len(self.previous) > 1
-        self.rules = self.nodes.precedences if is_repair else with_kept_order(self.curriculum, self.nodes)
+        remedies = self.nodes.attached.union(remedy for remedy, _ in self.selection.remedies)
+        self.rules = (
+            self.nodes.precedences if is_repair else with_kept_order(self.curriculum, self.nodes, remedies)
+        )
         self.timeline: Timeline | None = None
         self.schedule = None
         if self.study_calendar is not None:
@@ -91,7 +95,9 @@ class OrderTask:
         if not any(unit.held_on for unit in self.nodes.units):
             return {}
         listed = completed(self.previous_order if is_repair else (), self.selection.units)
-        order = self.nodes.codes(pulled_forward(self.rules, self.nodes.numbered(listed)))
+        order = self.nodes.codes(
+            pulled_forward(self.rules, self.nodes.numbered(self.nodes.without_attached(listed)))
+        )
         return HeldDays(self.curriculum, self.selection, order).not_before()
 
     def best(self) -> Ordering:
@@ -99,7 +105,7 @@ class OrderTask:
         # Fewer than two units make no order to keep, unless they are all that is left.
         if len(self.previous) < min(2, len(self.nodes)):
             return self._ordering(self._search(self.fresh_problem()))
-        if not self.rules.allow(self.previous) or self.nodes.splits_a_bundle(self.previous_order):
+        if not self.rules.allow(self.previous) or self.nodes.splits_a_bundle(self.placed):
             rules = self._edit.holding_the_rest(self.rules, self.previous) if self._edit else None
             return self._ordering(self._search(self._problem_with_drift(rules or self.rules)))
 
@@ -169,8 +175,9 @@ class OrderTask:
     @cached_property
     def _edit(self) -> AuthorEdit | None:
         """Return how the author has reordered the units since the previous plan, or None."""
-        old_codes = set(self.old_list)
-        old_list = self.nodes.numbered(self.old_list)
+        placed = self.nodes.without_attached(self.old_list)
+        old_codes = set(placed)
+        old_list = self.nodes.numbered(placed)
         new_list = self.nodes.numbered(code for code in self.selection.units if code in old_codes)
         return None if np.array_equal(old_list, new_list) else AuthorEdit(old_list, new_list)
 
@@ -198,7 +205,7 @@ class OrderTask:
             self._wishes,
             precedences=rules,
             schedule=self.schedule,
-            reference=self.nodes.of_each(self.previous_order),
+            reference=self.nodes.of_each(self.placed),
             firm_reference=self.keep_previous,
             starts=starts,
         )

@@ -2,7 +2,8 @@
 
 `attainable` decides what exclusions force a path to give up, and `left_out` tells the student so.
 `fixed_point` has `curriculum.choice` choose the units until the answer is stable. `bind` then turns the rules
-of the chosen units into plain precedences, guided by `goal_turns` and `pins`.
+of the chosen units into plain precedences, guided by `goal_turns` and `pins`. `after_results` adds what
+failures and pre-tests ask for.
 """
 
 import math
@@ -16,14 +17,16 @@ from sequencer.curriculum.choice.rule_graph import Pin, ResidualGraph
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.plan import Plan
+from sequencer.curriculum.wording import DONE_SKIPS
 
 from ..stages import Selection, Timeline
+from .after_results import owed_units, without_tried_pre_tests
 from .attainable import Attainable
 from .bind import bind
 from .fixed_point import stable_choice
 from .goal_turns import goal_turns
 from .left_out import LeftOut
-from .nodes import nodes_of, open_pins, residual_graph, rule_graph_of
+from .nodes import nodes_of, open_pins, own_graph, residual_graph
 from .pins import keepable_pins, possible_pins
 from .steady import with_earlier_sides
 
@@ -48,25 +51,57 @@ def select_units(
     curriculum = curriculum.visible
     residual = residual_graph(curriculum, learner)
     order = nodes_of(curriculum, previous.order if previous else ())
-    usual = nodes_of(curriculum, reference)
+    pins = open_pins(curriculum, learner, learner.pins)
+    units = _chosen_units(curriculum, learner, residual, previous, nodes_of(curriculum, reference))
+    is_unproved = residual.budget.is_unproved
+
+    goals = [] if units.issubset(order) else nodes_of(curriculum, learner.goals)
+    turns = goal_turns(residual, [goal for goal in goals if goal in units], units, pins)
+    old_pins = open_pins(curriculum, learner, previous.basis.pins) if previous and previous.basis else ()
+    suspended = _broken_by(order, [pin for pin in pins if pin in old_pins])
+    selection = bind(
+        curriculum, learner, residual, units, pins, previous=order, goal_turns=turns, suspended=suspended
+    )
+    return replace(selection, timed_out=residual.budget.timed_out, is_unproved=is_unproved)
+
+
+def _chosen_units(
+    curriculum: Curriculum,
+    learner: Learner,
+    residual: ResidualGraph,
+    previous: Plan | None,
+    usual: Sequence[int],
+) -> frozenset[int]:
+    """Choose the units that the course and the learner's wishes ask for, and then what failures add."""
+    order = nodes_of(curriculum, previous.order if previous else ())
     pins = open_pins(curriculum, learner, learner.pins)
     attainable = _attainable(curriculum, learner, residual, order)
     demand = _demand(curriculum, learner, residual, tuple(attainable.kept))
     if previous is not None:
         demand = _steady(curriculum, residual, demand, previous)
-    if usual and not demand.previous and _has_no_wish_beyond(curriculum, learner, demand, usual):
-        units = _usual_choice(residual, demand, usual, attainable.way)
-    else:
-        units = stable_choice(residual, demand, attainable.way)
-    is_unproved = residual.budget.is_unproved
-    units = with_earlier_sides(residual, units, [unit for unit in order if unit in demand.previous], pins)
+    # A remedy leaves its place anyway, so no unit is kept just to hold it there.
+    remedies = chain.from_iterable(curriculum.unit_by_code[code].remedy for code in learner.failed)
+    staying = demand.previous.difference(nodes_of(curriculum, remedies))
+    earlier = [unit for unit in order if unit in staying]
 
-    goals = [] if units <= demand.previous else nodes_of(curriculum, learner.goals)
-    turns = goal_turns(residual, [goal for goal in goals if goal in units], units, pins)
-    old_pins = open_pins(curriculum, learner, previous.basis.pins) if previous and previous.basis else ()
-    suspended = _broken_by(order, [pin for pin in pins if pin in old_pins])
-    selection = bind(curriculum, residual, units, pins, previous=order, goal_turns=turns, suspended=suspended)
-    return replace(selection, timed_out=residual.budget.timed_out, is_unproved=is_unproved)
+    allowed, way = without_tried_pre_tests(curriculum, learner, residual, demand.roots, attainable.way)
+    if usual and not demand.previous and _has_no_wish_beyond(curriculum, learner, demand, usual):
+        units = _usual_choice(allowed, demand, usual, way)
+    else:
+        units = stable_choice(allowed, demand, way)
+    units = with_earlier_sides(allowed, units, earlier, pins)
+
+    # Retakes and remedies change as little of that choice as they can. A remedy, or something that it needs,
+    # may have been failed too, and then brings remedies of its own.
+    asked: set[int] = set()
+    while owed := [unit for unit in owed_units(curriculum, learner, units) if unit not in asked]:
+        asked.update(owed)
+        attainable.add(owed)
+        if not units.issuperset(attainable.kept.keys() & owed):
+            wider = replace(demand, roots=tuple(attainable.kept), previous=demand.previous | units)
+            allowed, way = without_tried_pre_tests(curriculum, learner, residual, wider.roots, attainable.way)
+            units = with_earlier_sides(allowed, stable_choice(allowed, wider, way), earlier, pins)
+    return units
 
 
 def selection_of(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> Selection:
@@ -75,7 +110,13 @@ def selection_of(curriculum: Curriculum, learner: Learner, order: Sequence[str])
     residual, pins = residual_graph(curriculum, learner), open_pins(curriculum, learner, learner.pins)
     units = [unit for unit in nodes_of(curriculum, order) if unit not in residual.done]
     return bind(
-        curriculum, residual, frozenset(units), pins, previous=units, suspended=_broken_by(units, pins)
+        curriculum,
+        learner,
+        residual,
+        frozenset(units),
+        pins,
+        previous=units,
+        suspended=_broken_by(units, pins),
     )
 
 
@@ -92,10 +133,10 @@ def selections_for_dates(
     turns = goal_turns(residual, nodes_of(curriculum, late), frozenset(units), pins, nearest_first=True)
     due = {curriculum.position[code]: timeline.due[code] for code in late}
     units.sort(key=lambda unit: (turns.get(unit, math.inf), due.get(unit, math.inf)))
-    yield bind(curriculum, residual, frozenset(units), pins, previous=units, suspended=suspended)
+    yield bind(curriculum, learner, residual, frozenset(units), pins, previous=units, suspended=suspended)
     if timeline.opens:
         units.sort(key=lambda unit: timeline.opens.get(curriculum.units[unit].code, 0))
-        yield bind(curriculum, residual, frozenset(units), pins, previous=units, suspended=suspended)
+        yield bind(curriculum, learner, residual, frozenset(units), pins, previous=units, suspended=suspended)
 
 
 def selections_without(
@@ -108,7 +149,7 @@ def selections_without(
 
 def begun_units(curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> tuple[str, ...]:
     """Return the first units of the order, as far as they stand side by side with a unit that is done."""
-    bundle = rule_graph_of(curriculum).bundle
+    bundle = own_graph(curriculum, learner).bundle
     begun = {bundle[unit] for unit in nodes_of(curriculum, learner.done)}
     return tuple(takewhile(lambda code: bundle[curriculum.position[code]] in begun, order))
 
@@ -205,7 +246,7 @@ def _steady(curriculum: Curriculum, residual: ResidualGraph, demand: Demand, pre
     """Extend the demand so that it stays close to the previous plan."""
     graph = residual.graph
     planned = frozenset(nodes_of(curriculum, previous.order))
-    was_done = (skip.code for skip in previous.skipped if skip.reason.kind in ("known", "completed"))
+    was_done = (skip.code for skip in previous.skipped if skip.reason.kind in DONE_SKIPS)
     unforeseen = residual.done - planned - set(nodes_of(curriculum, was_done))
     return replace(
         demand,

@@ -2,13 +2,15 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from sequencer.curriculum.choice.rule_graph import Pin, ResidualGraph, RuleGraph, one_way_corequisites
 from sequencer.curriculum.choice.simulation import Moments, earliest_parts, simulate
 from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.learner import Learner
 
 from ..stages import Precedence, Selection
+from .after_results import wanted_pairs
 from .pins import dormant_pins, keepable_pins
 
 # Ordering a bundle takes a pass over it for each of its units, so a larger one keeps its priorities.
@@ -17,6 +19,7 @@ _LARGEST_RING = 50
 
 def bind(
     curriculum: Curriculum,
+    learner: Learner,
     residual: ResidualGraph,
     units: frozenset[int],
     pins: Sequence[Pin],
@@ -29,11 +32,16 @@ def bind(
 
     The simulation follows `previous`, then `goal_turns`, then the author. It is a valid
     order that has every bound side in place, so the bindings cannot form a loop. `suspended` are the pins
-    that the previous order was made with, and did not keep.
+    that the previous order was made with, and did not keep. Remedies and pre-tests are put first like pins,
+    but rank below them.
     """
     pins = [pin for pin in pins if units.issuperset(pin)]
     dormant = dormant_pins(residual, units, pins, [pin for pin in suspended if units.issuperset(pin)])
     kept = keepable_pins(residual, units, [pin for pin in pins if pin not in dormant])
+    wanted = wanted_pairs(curriculum, learner, residual)
+    causes = {pair: cause for pair, cause in wanted.items() if units.issuperset(pair)}
+    if causes:
+        kept = keepable_pins(residual, units, list(dict.fromkeys([*kept, *causes])))
     places, turns = _previous_places(residual, units, previous), goal_turns or {}
     priority: dict[int, tuple[float, ...]]
     priority = {unit: (places.get(unit, math.inf), turns.get(unit, math.inf), unit) for unit in units}
@@ -41,9 +49,13 @@ def bind(
     moments = simulate(residual, units, kept, priority.__getitem__)
     codes = [unit.code for unit in curriculum.units]
     links = dict(_PrecedenceBuilder(curriculum, residual, units, moments).all())
+    pinned = set(pins)
     for earlier, later in kept:
         if residual.graph.bundle[earlier] != residual.graph.bundle[later]:
-            links[Precedence((codes[earlier],), (codes[later],), "pin")] = True
+            if (earlier, later) in pinned:
+                links[Precedence((codes[earlier],), (codes[later],), "pin")] = True
+            if cause := causes.get((earlier, later)):
+                links[Precedence((codes[earlier],), (codes[later],), cause)] = True
     bundles = defaultdict(list)
     for unit in sorted(units, key=lambda unit: (moments.get(unit, math.inf), unit)):
         bundles[residual.graph.bundle[unit]].append(codes[unit])
@@ -138,9 +150,9 @@ class _PrecedenceBuilder:
         rules = self.graph.rule
         owners: list[tuple[str, tuple[str, ...], str]]
         owners = [(unit.code, (unit.code,), "rule") for unit in self.units if unit.code in rules]
-        owners += [
-            (code, tuple(later), "group_rule") for code, later in self.members.items() if code in rules
-        ]
+        for code, members in self.members.items():
+            if code in rules and (later := self._not_freed(members)):
+                owners.append((code, later, "group_rule"))
         # A group that many rules name is spelt out once for all of them.
         waiting: dict[tuple[int, str, bool], dict[str, None]] = defaultdict(dict)
         for code, later, cause in owners:
@@ -151,6 +163,10 @@ class _PrecedenceBuilder:
             yield from self._precedences(leaves, later, cause)
         for (gate, cause, is_certain), users in waiting.items():
             yield from self._precedences(self._sides(gate, is_certain), tuple(users), cause)
+
+    def _not_freed(self, codes: Iterable[str]) -> tuple[str, ...]:
+        """Return the units that wait for what groups ask. A freed remedy has all that in its own rule."""
+        return tuple(code for code in codes if code not in self.graph.freed)
 
     def _leaves(self, node: int, is_certain: bool) -> Iterator[tuple[int, bool]]:
         """Yield the units and groups that a rule is bound to, each with whether it is certain."""
@@ -183,23 +199,25 @@ class _PrecedenceBuilder:
         basics = [unit for unit in self.units if self.curriculum.kind_of(unit) == "prerequisite"]
         yield Precedence(
             tuple(unit.code for unit in basics if not unit.extra),
-            tuple(unit.code for unit in self.units if self.curriculum.kind_of(unit) != "prerequisite"),
+            self._not_freed(
+                unit.code for unit in self.units if self.curriculum.kind_of(unit) != "prerequisite"
+            ),
             "prerequisite_group",
         )
         for group in self.curriculum.groups:
             if group.kind == "ordered":
                 latest: tuple[str, ...] = ()
                 for code in self.members.get(group.code, ()):
-                    yield Precedence(latest, (code,), "ordered_group")
+                    yield Precedence(latest, self._not_freed([code]), "ordered_group")
                     if not self.curriculum.unit_by_code[code].extra:
-                        latest = (code,)
+                        # A freed unit may come before those listed earlier, so it cannot stand for them.
+                        latest = (*latest, code) if code in self.graph.freed else (code,)
 
     def _corequisites(self) -> Iterator[Precedence]:
         """Yield a precedence for each unit from its corequisites outside its own bundle."""
         node, bundle = self.graph.node, self.graph.bundle
         for unit in self.units:
             own = bundle[node[unit.code]]
-            apart = (
-                code for code in unit.corequisites if node[code] in self.moments and bundle[node[code]] != own
-            )
+            needed = (code for code in unit.corequisites if code not in self.graph.freed.get(unit.code, ()))
+            apart = (code for code in needed if node[code] in self.moments and bundle[node[code]] != own)
             yield Precedence(tuple(apart), (unit.code,), "corequisite")

@@ -12,7 +12,7 @@ from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.plan import Skip
 from sequencer.curriculum.reasons import Reason
 
-from .nodes import nodes_of, rule_graph_of
+from .nodes import nodes_of, own_graph
 
 # One exclusion can close the way to hundreds of units. So many get a warning, and each has its skip reason.
 _BLOCKED_WARNINGS = 3
@@ -23,7 +23,7 @@ class LeftOut:
 
     def __init__(self, curriculum: Curriculum, learner: Learner, order: Sequence[str]) -> None:
         self.curriculum, self.learner = curriculum, learner
-        self.graph = graph = rule_graph_of(curriculum)
+        self.graph = graph = own_graph(curriculum, learner)
         self.after = ResidualGraph(graph, nodes_of(curriculum, [*learner.done, *order]))
         wishes = learner.goals if learner.goals_only else (*learner.goals, *learner.picks)
         self.wishes = self._unmet(nodes_of(curriculum, wishes))

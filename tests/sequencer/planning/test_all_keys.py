@@ -8,10 +8,10 @@ from datetime import timedelta
 
 import pytest
 
-from sequencer import InvalidInput, diagnose, repair, violations
+from sequencer import InvalidInput, Learner, diagnose, repair, violations
 from sequencer.curriculum.findings import errors_in
 from sequencer.formats.json_files.plan_file import plan_from_data, plan_to_data
-from sequencer.planning.dates.own_dates import own_course
+from sequencer.planning.dates.own_dates import learners_course
 from sequencer.planning.visible import visible_learner
 from tests.sequencer.planning.dates.calendar_cases import (
     calendar_case,
@@ -78,8 +78,8 @@ def check_dates(curriculum, learner, made):
 
 def check_reasons(curriculum, learner, made, previous):
     student = visible_learner(curriculum, learner)
-    course = own_course(curriculum.visible, student.extensions)
-    reference = quick_plan(curriculum).order
+    course = learners_course(curriculum.visible, student)
+    reference = tuple(course.position) if student == Learner() else quick_plan(curriculum).order
     told = [(step.code, reason) for step in made.steps for reason in step.reasons]
     told += [(skip.code, skip.reason) for skip in made.skipped]
     for code, reason in told:

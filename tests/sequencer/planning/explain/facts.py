@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from sequencer import Result
 from sequencer.curriculum.rules.expression import codes_in
 from tests.sequencer.planning.random_cases import corequisites_of, holds, is_ready, side_by_side_with
 
@@ -102,6 +103,19 @@ class Facts:
     def elective_interest(self, group, topic):
         return self.counts_towards(group) and topic in set(self.unit.topics) & set(self.learner.interests)
 
+    def retake(self):
+        attempts = [result for result in self.learner.results if result.unit == self.code]
+        return attempts and not any(result.passed for result in attempts)
+
+    def remedy(self, failed):
+        return failed in self.later and self.is_remedy_for(failed, self.code)
+
+    def remedy_without_retake(self, failed):
+        return failed not in self.later and self.is_remedy_for(failed, self.code)
+
+    def is_remedy_for(self, failed, code):
+        return code in self.units[failed].remedy and Result(failed, passed=False) in self.learner.results
+
     def carried_over(self):
         return self.code in self.previous
 
@@ -112,6 +126,9 @@ class Facts:
 
     def pinned_after(self, other):
         return (other, self.code) in self.learner.pins and other in self.earlier
+
+    def pre_test(self, *others):
+        return not self.retake() and set(others) <= set(self.unit.tests_out) & set(self.later)
 
     def side_by_side(self, other):
         neighbours = {*self.earlier[-1:], *self.later[:1]}
@@ -168,6 +185,18 @@ class Facts:
             and (self.group.kind == "ordered" or self.group.keep_order)
             and self.course.position[one] < self.course.position[other]
         )
+
+    def early_for_pre_test(self, other):
+        return self.overtaken and self.pre_test(other)
+
+    def late_for_pre_test(self, other):
+        return self.overtakers and other in self.earlier and self.code in self.units[other].tests_out
+
+    def before_retake(self, failed):
+        return (self.overtaken or self.overtakers) and self.remedy(failed)
+
+    def after_remedy(self, other):
+        return other in self.earlier and self.is_remedy_for(self.code, other)
 
     def early_for_due(self, day):
         return self.overtaken and day == self.unit.due
@@ -258,6 +287,13 @@ class Facts:
 
     def completed(self):
         return self.code in self.learner.completed
+
+    def tested_out(self, pre_test):
+        is_passed = Result(pre_test, passed=True) in self.learner.results
+        return is_passed and self.code in self.units[pre_test].tests_out
+
+    def pre_test_tried(self):
+        return self.retake() and self.unit.tests_out
 
     def not_for_goal(self, goal):
         return self.learner.goals == (goal,) and self.not_for_goals()
