@@ -27,8 +27,7 @@ class GradeColumn:
     """An item with the unit that it is recorded for, if any.
 
     `is_remembered` says that its maximum is the one from an earlier upload. `is_unknown` says that no unit
-    has its name, or with `is_ambiguous`, that several do. `replaced_by` is the label of a better column with
-    the same grades.
+    has its name, or with `is_ambiguous`, that several do.
     """
 
     item: GradebookItem
@@ -37,12 +36,11 @@ class GradeColumn:
     is_remembered: bool = False
     is_unknown: bool = False
     is_ambiguous: bool = False
-    replaced_by: str = ""
 
     @property
     def is_overlooked(self) -> bool:
         """Return whether its grades are left out only because no unit was found for it."""
-        return self.unit is None and self.is_unknown and not (self.replaced_by or self.item.header.is_total)
+        return self.unit is None and self.is_unknown and not self.item.header.is_total
 
     @property
     def needs_maximum(self) -> bool:
@@ -89,7 +87,7 @@ def choose_columns(
                 column.maximum, column.is_remembered = earlier.maximum, True
         if column.unit or item.attempts or any(problem.option for problem in item.problems):
             columns.append(column)
-    _keep_the_best_of_twins(columns)
+    columns = _without_twins(columns)
     for column in columns:
         if setting := given.get(column.item.label):
             column.unit = curriculum.unit_by_code.get(setting.unit)
@@ -98,7 +96,7 @@ def choose_columns(
     return columns
 
 
-def _keep_the_best_of_twins(columns: Sequence[GradeColumn]) -> None:
+def _without_twins(columns: Sequence[GradeColumn]) -> list[GradeColumn]:
     """Leave out all but one of the columns that show the same grades, as points, percentages and letters."""
 
     def merit(column: GradeColumn) -> tuple[bool, bool, bool]:
@@ -112,13 +110,13 @@ def _keep_the_best_of_twins(columns: Sequence[GradeColumn]) -> None:
         header = column.item.header
         if header.displayed_item:
             twins[header.displayed_item].append(column)
+    left_out = set()
     for same in twins.values():
         if len({column.item.header.bracket for column in same}) < len(same):
             continue  # Two items of one name. Which columns belong together is for the instructor to say.
         best = max(same, key=merit)
-        for column in same:
-            if column is not best:
-                column.unit, column.replaced_by = None, best.item.label
+        left_out.update(column.item.label for column in same if column is not best)
+    return [column for column in columns if column.item.label not in left_out]
 
 
 class _UnitFinder:

@@ -74,7 +74,7 @@ def read_grade(text: str, mark: DecimalMark | None) -> Grade:
 
 def read_verdict(text: str) -> bool:
     """Read whether an attempt was passed: a word for it, or yes or no."""
-    word = normalised(text)
+    word = normalised(text).rstrip(".!")
     if _PASSED.fullmatch(word):
         return True
     if _FAILED.fullmatch(word):

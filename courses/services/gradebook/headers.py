@@ -1,6 +1,7 @@
 """Tells what a gradebook's column holds from its header."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from courses.services.enrolment.roster_file import ID_HEADERS, PERSON_HEADERS, folded_header
@@ -84,11 +85,12 @@ class GradeHeader(NamedTuple):
 
 def role_of(header: str) -> str:
     """Return what a header says that its column holds, or "" if it may be the name of a unit."""
+    header = _plain(header)
     if _FEEDBACK.search(header):
         return "other"
     if header == "%":
         return "score"
-    bare, _maximum = _without_maximum(header[:_MAX_HEADER_LENGTH])
+    bare, _maximum = _without_maximum(header)
     role = _ROLES.get(folded_header(bare), "")
     # "Notes (Real)" and "Notes (1234)" hold grades, of an item that is called "Notes".
     if _DISPLAY.search(header) or re.search(r"\(\d+\)$", header):
@@ -104,7 +106,7 @@ def names_people(row: Row) -> bool:
 
 def read_grade_header(header: str) -> GradeHeader:
     """Read a header such as "Quiz: Loops (Real)", "Loops (1234)" or "Loops (out of 20)"."""
-    header = " ".join(header[:_MAX_HEADER_LENGTH].split())
+    header = _plain(header)
     bare, maximum = _without_maximum(header)
     bracket = _LAST_BRACKET.search(header)
     display = _DISPLAY.search(header)
@@ -118,6 +120,11 @@ def read_grade_header(header: str) -> GradeHeader:
         header[: display.start()] if display else "",
         is_total=_TOTAL.search(normalised(bare)) is not None,
     )
+
+
+def _plain(header: str) -> str:
+    """Return a header cut short, with single spaces and ordinary brackets."""
+    return " ".join(unicodedata.normalize("NFKC", header[:_MAX_HEADER_LENGTH]).split())
 
 
 def _without_maximum(header: str) -> tuple[str, float | None]:

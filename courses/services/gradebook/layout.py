@@ -29,6 +29,7 @@ _MAXIMUM_LABEL = re.compile(
 )
 _SUMMARY_LABEL = re.compile(r"(?:overall|class|group)?(?:average|mean|median|total)|weight|passmark")
 _SCORE_LIKE = re.compile(r"[-\d.,/ %]+")
+_GROUPED_NUMBER = re.compile(r"[1-9]\d{0,2}(?:[., ]\d{3})+")
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+")
 
 
@@ -74,7 +75,7 @@ class GradebookLayout:
         ids = []
         for column, role in enumerate(self.roles):
             if role in ID_ROLES and (value := bare_username(tidy_cell(row.at(column)))):
-                ids.append((role, value))
+                ids.append((role, _ungrouped(value)))
         for role, value in ids:
             if role == "student" and not name.strip() and "@" not in value:
                 name = value
@@ -85,6 +86,11 @@ class GradebookLayout:
         student = self.student_in(row)
         username = self.cell(row, "username")
         return is_test_student(RosterEntry(row.number, username, student.email, *split_name(student.name)))
+
+
+def _ungrouped(id: str) -> str:
+    """Return an id without the thousands separators that a spreadsheet may give a number."""
+    return re.sub(r"\D", "", id) if _GROUPED_NUMBER.fullmatch(id) else id
 
 
 def header_rank(rows: Sequence[Row]) -> int:

@@ -78,7 +78,7 @@ class GradebookPreview:
 
     @property
     def unread_columns(self) -> list[str]:
-        """Return the headers of the columns, and the names of the items, that hold no grades."""
+        """Return the headers of the columns, and the names of the items, that hold no grades of their own."""
         shown = {column.item.label for column in self.columns}
         empty = [item.label for item in self.gradebook.items if item.label not in shown]
         return [*empty, *self.gradebook.ignored_columns]
@@ -99,7 +99,7 @@ def preview_gradebook(
     """
     snapshot = snapshot_of(course)
     columns = choose_columns(gradebook.items, snapshot.curriculum, given, remembered_settings(course))
-    preview = GradebookPreview(gradebook, columns, match_students(course, gradebook.students))
+    preview = GradebookPreview(gradebook, columns, match_students(course, gradebook))
     planned: dict[tuple[int, int], list[PlannedResult]] = defaultdict(list)
     for result in _planned_results(course, preview, trust_typed):
         planned[result.learner.pk, snapshot.unit_ids[result.unit.code]].append(result)

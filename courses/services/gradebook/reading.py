@@ -71,13 +71,16 @@ class GradebookItem:
 
 
 class Gradebook(NamedTuple):
-    """A gradebook as it was read. `students` has the first row of each, without an LMS's test student."""
+    """A gradebook as it was read. `students` has the first row of each, without an LMS's test student.
+
+    `repeated` has those with several rows in a file that should have one for each.
+    """
 
     table: Table
     items: list[GradebookItem]
     students: dict[ListedStudent, int]
     ignored_columns: list[str]
-    is_long: bool
+    repeated: set[ListedStudent]
 
 
 def read_gradebook(data: bytes, options: ReadOptions) -> Gradebook:
@@ -95,9 +98,13 @@ def read_gradebook(data: bytes, options: ReadOptions) -> Gradebook:
         message = _("The file has grades for more than %(limit)d items, the limit.") % {"limit": MAX_ITEMS}
         _refuse(message, _("Upload it in parts."))
     first_rows: dict[ListedStudent, int] = {}
+    repeated = set()
+    has_row_for_each_attempt = is_long or reader.layout.column("date") is not None
     for row, student in reader.students:
+        if student in first_rows and not has_row_for_each_attempt:
+            repeated.add(student)
         first_rows.setdefault(student, row.number)
-    return Gradebook(table, items, first_rows, reader.ignored_columns(), is_long)
+    return Gradebook(table, items, first_rows, reader.ignored_columns(), repeated)
 
 
 def check_is_spreadsheet(data: bytes) -> None:
@@ -124,6 +131,7 @@ class _GradebookReader:
         self.mark = options.decimal_mark or detect_decimal_mark(self._number_cells())
         self.order = options.date_order or detect_date_order(layout.cell(row, "date") for row in rows)
         self.used = {column for column, role in enumerate(layout.roles) if role in (*PERSON_ROLES, "date")}
+        self.has_p_for_pass = any(cell.casefold() == "p" for row in rows for cell in row.cells)
         self.grade_count = 0
 
     def ignored_columns(self) -> list[str]:
@@ -221,6 +229,8 @@ class _GradebookReader:
             return
         if is_ungraded(text) and not verdict:
             return
+        if self.has_p_for_pass and text.casefold() == "f":
+            text = "fail"
         self.grade_count += 1
         if self.grade_count > MAX_GRADES:
             message = _("The file has more than %(limit)s grades, the limit.") % {"limit": f"{MAX_GRADES:,}"}

@@ -11,6 +11,7 @@ from courses.models import Course, Learner
 from courses.services.enrolment.identity.known_as import KnownAs, fold, known_as, name_words
 
 from .layout import ListedStudent
+from .reading import Gradebook
 
 
 class MatchedBy(Enum):
@@ -30,14 +31,18 @@ class StudentMatch(NamedTuple):
     cause: str = ""
 
 
-def match_students(course: Course, listed: Iterable[ListedStudent]) -> dict[ListedStudent, StudentMatch]:
+def match_students(course: Course, gradebook: Gradebook) -> dict[ListedStudent, StudentMatch]:
     """Return the match of each listed student, in a fixed number of queries."""
     index = _ClassIndex(known_as(course))
-    matches = {student: index.match(student) for student in listed}
+    matches = {student: index.match(student) for student in gradebook.students}
     rows_for = Counter(match.learner for match in matches.values())
     for student, match in matches.items():
         is_unsure = match.by in (MatchedBy.NAME, MatchedBy.TYPED)
-        if is_unsure and rows_for[match.learner] > 1 and (student.email or _other_ids(student)):
+        if student.email or _other_ids(student):
+            has_namesake = rows_for[match.learner] > 1
+        else:
+            has_namesake = student in gradebook.repeated
+        if is_unsure and has_namesake:
             matches[student] = _no_match(_("Another student in the file fits the same person."))
     return matches
 

@@ -88,6 +88,11 @@ def test_a_status_of_completed_does_not_overrule_a_score():
     assert grades(text) == [("Ada", "q1", 10, 100, None), ("Bo", "q1", 90, 100, False)]
 
 
+def test_an_f_is_a_fail_beside_a_p_and_else_a_letter_grade():
+    assert [grade[-1] for grade in grades("name,Loops\nAda,P\nBo,F\n")] == [True, False]
+    assert grades("name,Loops\nAda,B\nBo,F\n") == []
+
+
 def test_columns_called_quiz_and_grade_do_not_make_a_file_long():
     assert [item.label for item in read("name,Quiz,Grade\nAda,7,8\n").items] == ["Quiz", "Grade"]
 
@@ -126,7 +131,7 @@ def test_cells_are_read_as_people_write_them():
         "7 1/2": Grade(7.5),
         "1": Grade(1),
         "12 pts": Grade(12),
-        "Pass": Grade(passed=True),
+        "Pass.": Grade(passed=True),
         "nicht bestanden": Grade(passed=False),
     }
     assert {cell: read_grade(cell, None) for cell in cells} == cells
@@ -137,6 +142,7 @@ def test_a_header_states_a_maximum_only_in_so_many_words():
     headers = {
         "Loops (out of 20)": 20,
         "Loops /20": 20,
+        "Loops\uff08/20\uff09": 20,
         "Grade/10.00": 10,
         "Loops (12,5 points)": 12.5,
         "Loops (%)": 100,
