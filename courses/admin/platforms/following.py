@@ -10,6 +10,7 @@ from django.views.decorators.http import require_http_methods
 from courses.admin.pages import Request, course_page, render, report_refusal
 from courses.models import Course, Following, LmsCourse
 from courses.services.connector.following import offer_import, stop_following
+from courses.services.connector.polling import next_poll_at, request_class_results
 from courses.services.connector.sites import token_of
 from courses.services.connector.syncing import sync
 from sequencer.curriculum.findings import InvalidInput
@@ -34,6 +35,8 @@ def course_sync(request: Request, course: Course) -> HttpResponse:
                 return redirect("admin:course_import_preview", course.pk, upload.pk)
         elif following and action in ("sync", "hide"):
             sync(following, may_hide=request.POST.getlist("vanished"))
+        elif following and action == "results":
+            request_class_results(following)
         elif action == "stop":
             stop_following(course)
             messages.success(request, _("The course no longer follows Moodle. It stays as it is."))
@@ -41,6 +44,7 @@ def course_sync(request: Request, course: Course) -> HttpResponse:
     context = {
         "lms_course": lms_course,
         "following": following,
+        "next_poll_at": following and next_poll_at(following),
         "has_token": bool(token_of(lms_course.platform)),
     }
     template = "workspace/connector/status.html"

@@ -53,6 +53,14 @@ def request_class_results(following: Following) -> None:
     Following.objects.filter(pk=following.pk).update(results_due_at=timezone.now())
 
 
+def next_poll_at(following: Following) -> datetime | None:
+    """Return when the class's results are next read, or None if that is now."""
+    moment = max(
+        following.results_due_at, following.lms_course.platform.retry_after or following.results_due_at
+    )
+    return moment if moment > timezone.now() else None
+
+
 def acquire_student_results() -> Callable[[], None] | None:
     """Acquire a course whose students have asked for their results, and return the job, or None."""
     now = timezone.now()
@@ -134,7 +142,7 @@ def _poll_class(row: QuerySet[Following]) -> None:
             results_problem=" ".join(read.problems or _left_out(following, course, read)),
             results_failures=0,
             results_read_at=started,
-            results_due_at=_next_poll_at(course, started, has_new_people=has_new_people),
+            results_due_at=_due_after_success(course, started, has_new_people=has_new_people),
             class_held_until=None,
         )
 
@@ -196,7 +204,7 @@ def _left_out(following: Following, course: Course, read: ClassStates) -> list[s
     ]
 
 
-def _next_poll_at(course: Course, started: datetime, *, has_new_people: bool) -> datetime:
+def _due_after_success(course: Course, started: datetime, *, has_new_people: bool) -> datetime:
     if has_new_people:  # They are enrolled by then.
         return timezone.now() + _INTERVAL_AFTER_NEW_PEOPLE
     is_long_over = course.ends is not None and course.ends + _LONG_AFTER_THE_END < course.today()

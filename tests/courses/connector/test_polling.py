@@ -235,16 +235,20 @@ def test_a_slow_poll_does_not_undo_what_a_student_s_own_has_found(course, ana, m
     assert results() == RECORDED
 
 
-def test_when_moodle_is_down_results_stay_and_polls_back_off(course, moodle):
+def test_when_moodle_is_down_results_stay_and_polls_back_off(course, moodle, client, owner):
     poll()
     moodle.instead, waits = (503, b"", []), []
     for _failure in range(3):
         waits.append(poll().results_due_at - timezone.now())
     assert polling.INTERVAL < waits[0] < waits[1] < waits[2]
-    assert "down or busy" in Following.objects.get().results_problem
+    client.force_login(owner)
+    page = reverse("admin:course_sync", args=[course.pk])
+    assert "down or busy" in client.get(page).text
     assert not polling.request_student_results(course.learners.students().first())
     moodle.instead = None
-    assert (poll().results_failures, results()) == (0, RECORDED)
+    client.post(page, {"action": "results"})
+    polling.acquire_class_results()()
+    assert ("down or busy" in client.get(page).text, results()) == (False, RECORDED)
 
 
 def test_retry_after_stops_the_polls(course, moodle):
