@@ -28,6 +28,7 @@ def rotate_key() -> SigningKey:
     with transaction.atomic():
         SigningKey.objects.filter(retired_at__lt=now - PUBLISHED_AFTER_RETIRING).delete()
         SigningKey.objects.filter(retired_at=None).update(retired_at=now)
+        SigningKey.objects.update(private_pem="")  # A retired key never signs again.
         key_id = Registration.get_jwk(public)["kid"]
         record(Action.SIGNING_KEY_ROTATED, f"New key: {key_id[:12]}.")
         return SigningKey.objects.create(key_id=key_id, private_pem=private, public_pem=public)

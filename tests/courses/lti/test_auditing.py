@@ -6,6 +6,7 @@ from django.urls import reverse
 from courses.models import AuditEntry
 from courses.services.lti.keys import key_set, rotate_key
 from courses.services.lti.roster import acquire_roster, request_roster
+from courses.services.operations.secrets import count_secrets
 from tests.courses.lti.lms import LEARNER
 
 
@@ -40,5 +41,6 @@ def test_without_its_key_launches_work_and_a_new_key_mends_the_rest(lms, client,
     assert len(client.get(reverse("lti:key_set")).json()["keys"]) == 1
     assert "encryption key has changed" in read_roster(lms, linked)
     rotate_key()
+    assert not count_secrets().unreadable
     lms.tool_keys = key_set()
     assert "Students in the LMS: 1" in read_roster(lms, linked)
