@@ -12,7 +12,7 @@ def drop_defaults_from_updates(result: dict[str, Any], **_: Any) -> dict[str, An
     the user meant to keep, and so would a default of null. A real default moves into the description.
     """
     components = result["components"]["schemas"]
-    waiting = []
+    waiting: list[str] = []
     for operations in result["paths"].values():
         for method in operations.keys() & {"put", "patch"}:
             waiting += _references(operations[method].get("requestBody"))

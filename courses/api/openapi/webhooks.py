@@ -61,10 +61,8 @@ def describe_webhooks(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     result["webhooks"] = {}
     for event in Event:
         name = f"{event.name.title().replace('_', '')}Event"
-        payload = create_model(
-            name, type=(Literal[event.value], ...), timestamp=(datetime, ...), data=(_DATA_OF[event], ...)
-        )
-        schema = payload.model_json_schema(ref_template="#/components/schemas/{model}")
+        keys: dict[str, Any] = {"type": Literal[event.value], "timestamp": datetime, "data": _DATA_OF[event]}
+        schema = create_model(name, **keys).model_json_schema(ref_template="#/components/schemas/{model}")
         components.update(schema.pop("$defs"), **{name: schema})
         result["webhooks"][event.value] = {"post": _operation(event, name)}
     return result
