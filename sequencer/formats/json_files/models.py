@@ -130,9 +130,9 @@ def _model_field(field: DeclaredField, is_optional: bool) -> tuple[Any, Any]:
         details["alias"] = field.key
     if field.is_required and not is_optional:
         return annotation, Field(**details)
+    if isinstance(field.type, types.CodeType) and is_blank(field.default):  # Empty text is allowed here.
+        annotation = Annotated[str, Strict(), BeforeValidator(field.type.convert)]
     if field.default == "":
-        if isinstance(field.type, types.CodeType):
-            annotation = Annotated[str, Strict(), BeforeValidator(field.type.convert)]
         return Annotated[annotation | None, _MAY_BE_EMPTY], Field(None, **details)
     # Only the schema shows this default. A weight has none of its own: it comes from the preset.
     has_default = isinstance(field.type, types.NumberType) and not isinstance(field.type, WeightType)
