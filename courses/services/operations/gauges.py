@@ -82,11 +82,13 @@ def _lms_gauges(now: datetime) -> Iterator[GaugeMetricFamily]:
     )
     lags = {
         "course": _age(followed, Coalesce("read_at", "due_at"), now),
+        "results": _age(followed, Coalesce("results_read_at", "results_due_at"), now),
         "roster": _age(rosters, Coalesce("roster_read_at", "roster_due_at"), now),
     }
     yield _by_label("sync_lag_seconds", "Longest time since an LMS course was read.", "kind", lags)
     failing = {
         "course": followed.filter(failures__gt=0).count(),
+        "results": followed.filter(results_failures__gt=0).count(),
         "roster": rosters.filter(roster_failures__gt=0).count(),
         "score": scores.filter(score_failures__gt=0).count(),
     }

@@ -63,14 +63,20 @@ def test_the_background_work_is_read_from_the_database(scrape, course, owner):
         webhook.deliveries.update(created_at=ago(age))
     linked = LmsCourse.objects.create(platform=Platform.objects.create(), course=course)
     Following.objects.create(lms_course=linked, due_at=ago(-60), read_at=ago(1200), failures=2)
+    Following.objects.update(results_read_at=ago(300))
 
     found = scrape()
     counts = {"queue_depth": 2, "runs_running": 1, "recent_runs failed": 1, "deliveries_failing": 1}
     counts |= {"sync_failing course": 1, "database_ready": 1}
     assert {name: found[name] for name in counts} == counts
     assert (round(found["recent_run_seconds 0.5"]), round(found["recent_run_seconds 1.0"])) == (2, 8)
-    ages = ("queue_age_seconds", "delivery_lag_seconds", "sync_lag_seconds course")
-    assert [found[name] // 60 for name in ages] == [10, 15, 20]
+    ages = (
+        "queue_age_seconds",
+        "delivery_lag_seconds",
+        "sync_lag_seconds course",
+        "sync_lag_seconds results",
+    )
+    assert [found[name] // 60 for name in ages] == [10, 15, 20, 5]
 
 
 def test_requests_are_still_reported_while_the_database_is_away(scrape):
