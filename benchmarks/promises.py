@@ -10,7 +10,7 @@ from statistics import fmean
 
 from scipy.stats import spearmanr
 
-from sequencer import Curriculum, Learner, Plan, plan
+from sequencer import Curriculum, Learner, Plan, Result, Unit, plan
 from sequencer.curriculum.rules.expression import codes_in
 from sequencer.planning.ordering.moves import moved_units
 
@@ -52,6 +52,28 @@ def what_moves(path: Path, effort: float, draws: int) -> Figures:
         "swap": [moved(course, None, default) for course in swapped],
         "swap_afresh": [moved(course, None, None) for course in swapped],
     }
+
+
+def what_failures_move(path: Path, effort: float, draws: int) -> Figures:
+    """Count the units that move when a student fails a unit of the default path, some way ahead of them.
+
+    It has one remedy: first an extra unit that needs the failed one, then a required unit that comes later.
+    """
+    curriculum, rng = course_at(path), random.Random(path.stem)
+    default = plan(curriculum, effort=effort)
+    counts: dict[str, list[int]] = {"extra": [], "required": []}
+    for _ in range(draws):
+        begun, place, later = sorted(rng.sample(range(len(default.order)), 3))
+        failed = default.order[place]
+        learner = Learner(completed=default.order[:begun], results=(Result(failed, passed=False),))
+        for kind, remedy in (("extra", "review"), ("required", default.order[later])):
+            units = [
+                replace(unit, remedy=(remedy,)) if unit.code == failed else unit for unit in curriculum.units
+            ]
+            course = replace(curriculum, units=(*units, Unit("review", requires=failed, extra=True)))
+            order = plan(course, learner, default, reference=default, effort=effort).order
+            counts[kind].append(len(moved_units(default.order, order)))
+    return dict(counts)
 
 
 def _with_swap(curriculum: Curriculum, place: int) -> Curriculum:

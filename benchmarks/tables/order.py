@@ -7,7 +7,13 @@ from statistics import median
 
 from benchmarks.cases import TRACKS, course_at, track_path
 from benchmarks.markdown import section, table
-from benchmarks.promises import difficulty_correlation, follow_a_term, topic_switches, what_moves
+from benchmarks.promises import (
+    difficulty_correlation,
+    follow_a_term,
+    topic_switches,
+    what_failures_move,
+    what_moves,
+)
 from benchmarks.releases import timed_plan, unpacked_release
 from benchmarks.run import BenchmarkRun, Figures
 from sequencer.planning.ordering.moves import moved_pairs
@@ -25,6 +31,8 @@ TARGETS = {
     "Units moved by one interest": "",
     "Units moved when two neighbours are swapped": "at most 2",
     "The same, if the path is planned afresh": "",
+    "Units moved by a failure with an extra unit as its remedy": "0",
+    "The same, with a later required unit, and what that needs": "",
     "Mornings overdue, for a student who follows their dates": "0",
     "Mornings on which their finish date differs": "0",
     "Time of a first plan, against the release's": "at most 1.5",
@@ -47,6 +55,9 @@ def report(run: BenchmarkRun) -> str:
             alone=True,
         )
     moves = run.measure({path: partial(what_moves, path, run.scale, DRAWS * run.seeds) for path in paths})
+    failures = run.measure(
+        {path: partial(what_failures_move, path, run.scale, DRAWS * run.seeds) for path in paths}
+    )
     terms = run.measure({path: partial(follow_a_term, path, run.scale) for path in paths})
 
     columns = []
@@ -61,6 +72,8 @@ def report(run: BenchmarkRun) -> str:
                 *_wishes(moves[path]["interests"]),
                 _spread(moves[path]["swap"]),
                 _spread(moves[path]["swap_afresh"]),
+                max(failures[path]["extra"]),
+                _spread(failures[path]["required"]),
                 f"{term['overdue']} of {term['mornings']}",
                 f"{term['changed']} of {term['mornings']}",
                 f"{own / released:.2f}",

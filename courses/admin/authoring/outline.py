@@ -274,9 +274,13 @@ def _rule_of(unit: Unit, curriculum: Curriculum) -> str:
     clauses = []
     if unit.requires:
         clauses.append(_("requires %(rule)s") % {"rule": by_titles(unit.requires, curriculum)})
-    if unit.excludes:
-        titles = ", ".join(by_titles(code, curriculum) for code in unit.excludes)
-        clauses.append(_("excludes %(units)s") % {"units": titles})
+    for words, codes in (
+        (_("excludes %(units)s"), unit.excludes),
+        (_("tests out of %(units)s"), unit.tests_out),
+        (_("if failed, study %(units)s"), unit.remedy),
+    ):
+        if codes:
+            clauses.append(words % {"units": ", ".join(by_titles(code, curriculum) for code in codes)})
     return "; ".join(clauses)
 
 

@@ -157,7 +157,7 @@ def _needs_of_group(group: Group, curriculum: Curriculum) -> str:
 
 
 def _needs_of_unit(unit: Unit, curriculum: Curriculum) -> str:
-    """Describe a unit's rule, corequisites, companions and recommendations in sentences."""
+    """Describe a unit's rule and its links to other units in sentences."""
     sentences = []
     if unit.requires is not None:
         sentences.append(gettext("Needs %(rule)s.") % {"rule": _in_words(unit.requires, curriculum)})
@@ -165,6 +165,8 @@ def _needs_of_unit(unit: Unit, curriculum: Curriculum) -> str:
         (_LINKS["corequisite"], unit.corequisites),
         (_LINKS["together"], unit.together_with),
         (_LINKS["recommended"], unit.recommended),
+        (gettext("To study after failing it"), unit.remedy),
+        (gettext("A pass skips"), unit.tests_out),
     ):
         if codes:
             sentences.append(f"{words}: {', '.join(map(curriculum.name_of, codes))}.")

@@ -146,8 +146,10 @@ def move_step(path: Path, code: str, *, before: str | None, actor: User | None) 
         pinned_earlier, pinned_later = moved[place - 1], code
     overruled = _contradicted_pins(learner_state.pins, code, moved)
     kept = tuple(pin for pin in learner_state.pins if pin not in overruled)
-    check_added_pins(learner_state.pins, {*kept, (pinned_earlier, pinned_later)})
-    if faults := planning.violations(snapshot.curriculum, replace(learner_state, pins=kept), moved):
+    pins = (*kept, (pinned_earlier, pinned_later))
+    check_added_pins(learner_state.pins, set(pins))
+    # The new pin counts too, since it may put a unit ahead of its pre-test, or a retake ahead of its remedy.
+    if faults := planning.violations(snapshot.curriculum, replace(learner_state, pins=pins), moved):
         raise InvalidInput(*faults)
 
     ids = snapshot.unit_ids

@@ -14,6 +14,7 @@ _COLUMN_WORDS = {
     "recommended": "recommendations",
     "together_with": "strict corequisites",
     "excludes": "exclusions",
+    "remedy": "remedies",
     "tests_out": "units tested out of",
 }
 _MAX_NAMES = 10

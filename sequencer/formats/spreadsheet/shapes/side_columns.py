@@ -15,9 +15,18 @@ from sequencer.formats.untrusted.import_log import listing, quoted
 from .code_column import RuleText, distinct_names
 
 _SAMPLE_CELLS = 200
-_FLAGS = ("hidden", "extra", "estimated", "keep_order")
+_FLAGS = ("hidden", "extra", "estimated", "keep_order", "self_marking")
 # Everyday words, which head many columns that list no units.
-_LOOSE_LINK_HEADERS = ("remedy", "remedies", "remediation", "remedial", "exclude", "excluded", "incompatible")
+_LOOSE_LINK_HEADERS = (
+    "remedy",
+    "remedies",
+    "remediation",
+    "remedial",
+    "exclude",
+    "excluded",
+    "incompatible",
+    "testout",
+)
 _PREREQUISITE_COUNT = re.compile(r"(?:num|number|no|count|n)?(?:of)?prereq\w*")
 
 
