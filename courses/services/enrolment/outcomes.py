@@ -138,7 +138,7 @@ class _Writes:
     def __init__(self) -> None:
         self.changed: set[int] = set()  # the ids of the learners with any change
         self.progressed: set[int] = set()  # those of them who gained or lost a mark
-        self._reordered: set[int] = set()  # those whose waiting path may have the wrong units now
+        self._reopened: set[int] = set()  # those who lost one, which outdates a waiting path
         self._outcomes: dict[str, list[int]] = defaultdict(list)
         self._new_marks: list[Mark] = []
         self._redated_marks: list[Mark] = []
@@ -149,8 +149,6 @@ class _Writes:
             return
         if result.outcome in Result.COUNTED or outcome in Result.COUNTED:
             self.changed.add(result.learner_id)
-        if Result.Outcome.FAILED in (result.outcome, outcome):
-            self._reordered.add(result.learner_id)
         result.outcome = outcome
         self._outcomes[outcome].append(result.pk)
 
@@ -164,7 +162,7 @@ class _Writes:
             if since is None:
                 self._lost_marks.append(mark.pk)
                 self.progressed.add(learner.pk)
-                self._reordered.add(learner.pk)
+                self._reopened.add(learner.pk)
             elif since != mark.created_at:
                 mark.created_at = since
                 self._redated_marks.append(mark)
@@ -183,4 +181,4 @@ class _Writes:
             Mark.objects.filter(pk__in=self._lost_marks[start : start + _BATCH]).delete()
         Mark.objects.bulk_update(self._redated_marks, ["created_at"], batch_size=_BATCH)
         Mark.objects.bulk_create(self._new_marks, batch_size=5000)
-        Learner.objects.filter(pk__in=self._reordered).update(revision=F("revision") + 1)
+        Learner.objects.filter(pk__in=self._reopened).update(revision=F("revision") + 1)

@@ -2,6 +2,7 @@
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.utils import timezone
 
 from courses.models import Learner, Mark, Result
 from courses.services.audit.actions import Action
@@ -56,7 +57,7 @@ def _set_mark(learner: Learner, code: str, kind: Mark.Kind, *, present: bool) ->
     if mark.exists() == present:
         return False
     if present:
-        learner.marks.create(unit_id=unit_id, kind=kind)
+        learner.marks.create(unit_id=unit_id, kind=kind, created_at=timezone.now())
     else:
         mark.delete()
         outdate_paths(learner)  # Ticking a unit off leaves a waiting path valid. Bringing one back does not.

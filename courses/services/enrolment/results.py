@@ -1,8 +1,8 @@
 """Records results, takes them back and lists them. Every source of results goes through here."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
@@ -17,7 +17,7 @@ from courses.services.audit.recording import record
 from courses.services.errors import Conflict
 from courses.services.locks import lock_course, lock_learners
 from courses.services.runs.scheduling import refresh_paths
-from courses.services.store.curricula import snapshot_of
+from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.webhooks.events import record_result_events
 from sequencer.curriculum import results as values
 from sequencer.curriculum.findings import InvalidInput
@@ -90,24 +90,19 @@ def record_results(
         lock_course(course)  # A voiding statement names no learner, so only this keeps the two apart.
     locked = _lock(course, [new.learner for new in reported])
     snapshot = snapshot_of(locked[0].course)
-    now = timezone.now()
-    rows = [_row_for(new, snapshot.unit_id(new.unit), now, source, actor) for new in reported]
+    rows = _rows_for(reported, snapshot, source, actor)
 
     stored = Result.objects.filter(learner__in=locked, unit__in={row.unit_id for row in rows})
-    earlier: dict[tuple[int, int], list[Result]] = defaultdict(list)
-    for result in stored.order_by("pk"):
-        earlier[result.learner_id, result.unit_id].append(result)
+    earlier = _Reports(stored.order_by("pk"))
     recorded, new_rows = [], []
     for row in rows:
-        of_unit = earlier[row.learner_id, row.unit_id]
-        original = next((old for old in reversed(of_unit) if _repeats(row, old)), None)
+        original = earlier.repeated_by(row)
         if original:
             recorded.append(Recorded(original, False))
-            continue
-        is_new = not any(old.at == row.at and old.outcome != Result.Outcome.TAKEN_BACK for old in of_unit)
-        recorded.append(Recorded(row, is_new))
-        of_unit.append(row)
-        new_rows.append(row)
+        else:
+            recorded.append(Recorded(row, not earlier.has_attempt_of(row)))
+            earlier.add(row)
+            new_rows.append(row)
 
     if new_rows:
         Result.objects.bulk_create(new_rows, batch_size=2000)
@@ -217,19 +212,33 @@ def _lock(course: Course, learners: Sequence[Learner]) -> list[Learner]:
     return locked
 
 
-def _row_for(new: NewResult, unit_id: int, now: datetime, source: str, actor: User | None) -> Result:
-    """Return an unsaved row for a reported result, or raise `InvalidInput`."""
-    value = values.Result(new.unit, new.score, new.passed, new.at or now)
-    return Result(
-        learner_id=new.learner.pk,
-        unit_id=unit_id,
-        score=value.score,
-        passed=value.passed,
-        at=value.at or now,
-        source=source,
-        external_id=_checked_id(new.external_id),
-        recorded_by=actor,
-    )
+def _rows_for(
+    reported: Sequence[NewResult], snapshot: Snapshot, source: str, actor: User | None
+) -> list[Result]:
+    """Return an unsaved row for each reported result, or raise `InvalidInput`."""
+    now = timezone.now()
+    undated: Counter[tuple[int, str]] = Counter()
+    rows = []
+    for new in reported:
+        at = new.at
+        if at is None:  # Two of one unit are two attempts, as they would be if they were sent one by one.
+            at = now + timedelta(microseconds=undated[new.learner.pk, new.unit])
+            undated[new.learner.pk, new.unit] += 1
+        unit_id = snapshot.unit_id(new.unit)
+        value = values.Result(new.unit, new.score, new.passed, at)
+        rows.append(
+            Result(
+                learner_id=new.learner.pk,
+                unit_id=unit_id,
+                score=value.score,
+                passed=value.passed,
+                at=value.at or at,
+                source=source,
+                external_id=_checked_id(new.external_id),
+                recorded_by=actor,
+            )
+        )
+    return rows
 
 
 def _checked_id(external_id: str) -> str:
@@ -238,18 +247,44 @@ def _checked_id(external_id: str) -> str:
     return external_id
 
 
-def _repeats(new: Result, old: Result) -> bool:
-    """Return whether `new` only repeats `old`, which is of the same learner and unit.
+class _Reports:
+    """The results that are stored already, indexed to tell a repeat from a new report."""
 
-    What was taken back stays so when it is sent again, unless the sender is an instructor or took it back.
-    """
-    if old.taken_back_at and new.source in (old.taken_back_via, Result.Source.INSTRUCTOR):
-        return False
-    if new.external_id:
-        return (new.source, new.external_id) == (old.source, old.external_id)
-    if new.source != old.source and Result.Source.XAPI in (new.source, old.source):
-        return False  # A statement may be voided, and the other source's word must then stand.
-    return (new.at, new.score, new.passed) == (old.at, old.score, old.passed)
+    def __init__(self, results: Iterable[Result]) -> None:
+        self._latest: dict[tuple[object, ...], Result] = {}
+        self._attempts: set[tuple[int, int, datetime]] = set()
+        for result in results:
+            self.add(result)
+
+    def add(self, result: Result) -> None:
+        self._latest[self._by_id(result)] = result
+        self._latest[self._by_content(result)] = result
+        if result.outcome != Result.Outcome.TAKEN_BACK:
+            self._attempts.add((result.learner_id, result.unit_id, result.at))
+
+    def has_attempt_of(self, new: Result) -> bool:
+        """Return whether a report of the same learner, unit and time stands."""
+        return (new.learner_id, new.unit_id, new.at) in self._attempts
+
+    def repeated_by(self, new: Result) -> Result | None:
+        """Return the result that `new` only repeats, or None.
+
+        What was taken back stays so when sent again, unless the sender is an instructor or took it back.
+        """
+        old = self._latest.get(self._by_id(new) if new.external_id else self._by_content(new))
+        if old and old.taken_back_at and new.source in (old.taken_back_via, Result.Source.INSTRUCTOR):
+            return None
+        return old
+
+    @staticmethod
+    def _by_id(result: Result) -> tuple[object, ...]:
+        return result.learner_id, result.unit_id, result.source, result.external_id
+
+    @staticmethod
+    def _by_content(result: Result) -> tuple[object, ...]:
+        # A statement may be voided, and another source's word must then stand.
+        is_statement = result.source == Result.Source.XAPI
+        return result.learner_id, result.unit_id, result.at, result.score, result.passed, is_statement
 
 
 def _as_counted(recorded: list[Recorded], current: dict[int, Result]) -> list[Recorded]:

@@ -63,6 +63,11 @@ def test_a_repeat_writes_nothing(learner):
     assert (Run.objects.count(), AuditEntry.objects.count()) == counts
 
 
+def test_undated_results_in_one_call_are_separate_attempts(course, learner):
+    record_results(course, [NewResult(learner, "quiz", score) for score in (35, 35, 70)], source=Source.API)
+    assert outcomes(learner) == ["failed", "failed", "passed"]
+
+
 @pytest.mark.parametrize("scores", [(35, 70), (70, 35)])
 def test_of_two_reports_of_one_attempt_the_better_counts(learner, scores):
     report(learner, "quiz", scores[0])
