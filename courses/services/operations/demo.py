@@ -1,17 +1,20 @@
-"""The demo: one course, an instructor, and students whose wishes give them clearly different paths."""
+"""The demo: one course, an instructor, and students whose wishes and results give them different paths."""
 
 import secrets
 from dataclasses import replace
+from datetime import timedelta
 from importlib.resources import files
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.utils import timezone
 
-from courses.models import Path
+from courses.models import Path, Result
 from courses.services.authoring.courses import create_course
 from courses.services.enrolment.learners import enrol, save_learner_state
 from courses.services.enrolment.progress import complete_unit
+from courses.services.enrolment.results import NewResult, record_results
 from courses.services.paths.planner import warm_up
 from courses.services.review.decisions import approve_paths
 from courses.services.runs.execution import work_until_idle
@@ -29,7 +32,7 @@ _BASICS = ("how-the-web-works", "http", "command-line", "git")
 _STUDENTS = {
     "student": (
         "student",
-        Learner(known=("command-line",), goals=("deployment",), interests=("CSS",), minutes_per_week=360),
+        Learner(goals=("deployment",), interests=("CSS",), minutes_per_week=360),
         ("how-the-web-works", "http"),
     ),
     "demo-designer": (
@@ -48,8 +51,18 @@ _STUDENTS = {
         (),
     ),
     "demo-newcomer": ("newcomer", Learner(), ()),
-    "demo-tester": ("tester", Learner(minutes_per_week=420), _BASICS[:1]),
+    "demo-tester": ("tester", Learner(minutes_per_week=420), _BASICS[:2]),
 }
+# The scores that the instructor recorded: the student, the unit, the score, and how many hours ago.
+_SCORES = (
+    ("student", "tools-check", 90, 3),
+    ("student", "http-quiz", 45, 0),
+    ("demo-designer", "tools-check", 40, 3),
+    ("demo-designer", "http-quiz", 85, 0),
+    ("demo-analyst", "http-quiz", 95, 0),
+    ("demo-tester", "http-quiz", 35, 2),
+    ("demo-tester", "http-quiz", 50, 0),
+)
 # Wishes that came after the paths were approved, so that the new paths wait for review.
 _SECOND_WISHES = {
     "demo-newcomer": Learner(goals=("oauth",), goals_only=True, minutes_per_week=300),
@@ -99,7 +112,7 @@ def _generated_password() -> str:
 # One transaction, searches included: nothing is being served yet, and a stopped start must leave no half.
 @transaction.atomic
 def _add_demo(password: str) -> None:
-    """Create the demo's accounts and course, with approved paths, progress and paths to review."""
+    """Create the demo's accounts and course, with approved paths, progress, results and paths to review."""
     if taken := User.objects.filter(username__in=[*_SIGN_INS, *_STUDENTS]).first():
         raise InvalidInput(
             f"This site has a user “{taken.username}” of its own, so the demo cannot be added. "
@@ -124,6 +137,12 @@ def _add_demo(password: str) -> None:
     waiting = Path.objects.waiting().filter(learner__course=course)
     approve_paths(waiting.values_list("pk", flat=True), actor=instructor)
 
+    now = timezone.now()
+    results = [
+        NewResult(learners[username], code, score, at=now - timedelta(hours=hours))
+        for username, code, score, hours in _SCORES
+    ]
+    record_results(course, results, source=Result.Source.INSTRUCTOR, actor=instructor)
     for username, (_, _, completed) in _STUDENTS.items():
         for code in completed:
             complete_unit(learners[username], code)

@@ -29,6 +29,8 @@ def test_the_demo_has_different_paths_both_published_and_waiting(db, settings, r
     assert not Run.objects.filter(status__in=["queued", "failed"]).exists()
     path = published_path(Learner.objects.get(user__username="student"))
     assert all(load_outline(path.plan, current(course)).values())
+    assert order_of(path)[:2] == ["http-revision", "http-quiz"]
+    assert {"command-line", "git"}.isdisjoint(order_of(path))
 
     student = User.objects.get(username="student")
     student.set_password("my own")
