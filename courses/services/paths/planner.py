@@ -11,7 +11,7 @@ from courses.services.store.plans import key_of, load_plan, store_plan
 from sequencer import planning
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.plan import Change, Plan
-from sequencer.planning.dates.own_dates import own_course
+from sequencer.planning.dates.own_dates import learners_course
 from sequencer.planning.explain import of_a_first_path
 
 from .solver_lock import solver_lock
@@ -84,7 +84,7 @@ class Planner:
             plan = planning.plan(curriculum, self.state, None if mode == "fresh" else previous, **options)
         changes: tuple[Change, ...] = ()
         if self.shown:
-            own = own_course(curriculum, self.state.extensions)
+            own = learners_course(curriculum, self.state)
             changes = planning.compare(own, self.state, self.shown.plan, plan)
         if self.is_first_path:
             changes = of_a_first_path(changes, plan)

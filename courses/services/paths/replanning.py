@@ -13,16 +13,18 @@ from typing import NamedTuple
 
 from courses.models import Batch, Course, Learner, Path, Run
 from courses.services.store.curricula import Snapshot, snapshot_of
-from courses.services.store.learner_state import completed_today, settled_state_of
+from courses.services.store.learner_state import completed_today, learner_state_of
 from courses.services.store.plans import load_outline, load_plan
 from courses.services.webhooks.events import record_progress_event
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.plan import Plan, Step
+from sequencer.curriculum.wording import DONE_SKIPS
 from sequencer.planning.dates.projection import Projection
 
 from . import baseline, versions
 from .planner import Planner, SolvedPlan
 from .reference import empty_learner, reference_order
+from .result_changes import differ_by_results
 
 
 class QueueAction(Enum):
@@ -72,6 +74,8 @@ class _Context:
     own: SolvedPlan | None  # The same as `shown`, unless that is the default path standing in.
     proposal: SolvedPlan | None  # What waits for review, or was rejected last.
     proposal_is_waiting: bool
+    has_results: bool
+    is_own_up_to_date: bool  # No edit of the course, and no new wish or pin, has come since `own`.
     standing: Projection  # How the student stands on their own path, before this run.
 
 
@@ -83,8 +87,11 @@ def decide(run: Run, learner: Learner, on_progress: Callable[[float], None]) -> 
     if run.publishes or _review_is_automatic(context) or _only_progress_or_dates_changed(context, best):
         return _publish_at_once(context, best, Path.Kind.PLAN)
 
-    repair = _smallest_repair(context)
+    repair = _smallest_repair(context) or _default_path_with_results(context)
     if repair and repair.plan.order == best.plan.order:  # The repair leaves nothing to review.
+        return _publish_at_once(context, best, Path.Kind.REPAIR)
+
+    if repair and _only_results_changed(run, context, repair):
         return _publish_at_once(context, best, Path.Kind.REPAIR)
 
     return _wait_for_review(run, context, best, repair)
@@ -143,6 +150,33 @@ def _smallest_repair(context: _Context) -> SolvedPlan | None:
     return context.planner.solve("repair", _with_reopened_units(context.own.plan, context))
 
 
+def _default_path_with_results(context: _Context) -> SolvedPlan | None:
+    """Return the default path as the student's results change it, or None if they do not.
+
+    It keeps the default path's wishes, so that none of the student's own is published without review.
+    """
+    if context.shown is None or not context.has_results:
+        return None
+    repair = context.planner.solve("repair", context.shown.plan)
+    is_same_order = _keeps_order(context.shown, repair, context.state)
+    if is_same_order and not differ_by_results(context.shown.plan, repair.plan, context.state):
+        return None
+    return repair
+
+
+def _only_results_changed(run: Run, context: _Context, repair: SolvedPlan) -> bool:
+    """Return whether new results are the only cause for the best plan to differ from the student's path.
+
+    They may move more than the repair does, as when a remedy would make another unit late.
+    """
+    own = context.own
+    if own is None or not differ_by_results(own.plan, repair.plan, context.state):
+        return False
+    if run.on_request or not context.is_own_up_to_date or own.plan.pace != repair.plan.pace:
+        return False
+    return not versions.has_unapproved_order(context.learner)
+
+
 def _wait_for_review(
     run: Run, context: _Context, best: SolvedPlan, repair: SolvedPlan | None
 ) -> PolicyDecision:
@@ -159,7 +193,7 @@ def _wait_for_review(
 
 def _is_already_waiting(context: _Context, best: SolvedPlan) -> bool:
     """Return whether a path in this order waits for review already."""
-    return context.proposal_is_waiting and _keeps_order(context.proposal, best, context.state)
+    return context.proposal_is_waiting and _is_the_proposal(context, best)
 
 
 def _stays_rejected(run: Run, context: _Context, best: SolvedPlan) -> bool:
@@ -169,7 +203,17 @@ def _stays_rejected(run: Run, context: _Context, best: SolvedPlan) -> bool:
     """
     if context.proposal_is_waiting or run.on_request:
         return False
-    return _keeps_order(context.proposal, best, context.state)
+    return _is_the_proposal(context, best)
+
+
+def _is_the_proposal(context: _Context, best: SolvedPlan) -> bool:
+    """Return whether the best plan has the proposal's order, but for what progress and results changed."""
+    proposal = context.proposal
+    if _keeps_order(proposal, best, context.state):
+        return True
+    if proposal is None or not differ_by_results(proposal.plan, best.plan, context.state):
+        return False
+    return context.planner.solve("repair", proposal.plan).plan.order == best.plan.order
 
 
 def _publish_at_once(context: _Context, best: SolvedPlan, kind: Path.Kind) -> PolicyDecision:
@@ -213,7 +257,8 @@ def _says_the_same(old: Plan, new: Plan) -> bool:
 
 def _read_context(run: Run, learner: Learner, on_progress: Callable[[float], None]) -> _Context:
     snapshot = snapshot_of(learner.course)
-    state = settled_state_of(learner, snapshot)
+    stored_state = learner_state_of(learner, snapshot)
+    state = stored_state.settled(snapshot.curriculum)
     # Read before the paths themselves, so that a review in between makes `still_holds` fail.
     revisions = _revisions_of(learner)
     shown_path = versions.shown_path(learner) if revisions.paths.shown else None
@@ -243,8 +288,15 @@ def _read_context(run: Run, learner: Learner, on_progress: Callable[[float], Non
         own=own,
         proposal=_load(proposal_path, snapshot),
         proposal_is_waiting=proposal_path is not None and proposal_path.status == Path.Status.WAITING,
+        has_results=bool(stored_state.results),
+        is_own_up_to_date=is_own and _is_up_to_date(shown_path, learner),
         standing=_standing(learner, snapshot, state, own),
     )
+
+
+def _is_up_to_date(path: Path | None, learner: Learner) -> bool:
+    revisions = (learner.course.revision, learner.revision)
+    return path is not None and (path.course_revision, path.learner_revision) == revisions
 
 
 def _could_be_followed(path: Path, plan: Plan, course: Course) -> bool:
@@ -324,7 +376,7 @@ def _was_made_for(plan: Plan, state: values.Learner) -> bool:
 
 def _with_reopened_units(plan: Plan, context: _Context) -> Plan:
     """Put each unit that is no longer done back where it stood in the last version that had it."""
-    was_done = {skip.code for skip in plan.skipped if skip.reason.kind in ("completed", "known")}
+    was_done = {skip.code for skip in plan.skipped if skip.reason.kind in DONE_SKIPS}
     reopened = (was_done & context.snapshot.unit_ids.keys()) - context.state.done
     if not reopened:
         return plan

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from courses.models import Learner, Path, StoredPlan
@@ -27,12 +27,22 @@ def open_proposal(learner: Learner) -> Path | None:
 
     A rejected path counts only until a newer decision, or a change of the learner's wishes, replaces it.
     """
-    decisive = learner.paths.filter(kind__in=[Path.Kind.PLAN, Path.Kind.RESTORE])
-    latest = decisive.select_related("plan").order_by("pk").last()
+    latest = _decisive_paths(learner).select_related("plan").last()
     if latest is None or latest.status == Path.Status.WAITING:
         return latest
     still_counts = latest.status == Path.Status.REJECTED and latest.learner_revision == learner.revision
     return latest if still_counts else None
+
+
+def has_unapproved_order(learner: Learner) -> bool:
+    """Return whether the learner's latest new order waits for review, or was rejected."""
+    latest = _decisive_paths(learner).values_list("status", flat=True).last()
+    return latest in (Path.Status.WAITING, Path.Status.REJECTED)
+
+
+def _decisive_paths(learner: Learner) -> QuerySet[Path]:
+    """Return the learner's paths that set a new order, oldest first."""
+    return learner.paths.filter(kind__in=[Path.Kind.PLAN, Path.Kind.RESTORE]).order_by("pk")
 
 
 class CurrentPaths(NamedTuple):

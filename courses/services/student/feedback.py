@@ -31,7 +31,7 @@ class Shortcut(NamedTuple):
     saved: list[Unit]
 
 
-class Attempt(NamedTuple):
+class ShownResult(NamedTuple):
     """One result, as the unit's page lists it."""
 
     result: Result
@@ -98,7 +98,7 @@ def _units_saved(overview: StudentOverview) -> list[Unit]:
     return saved
 
 
-def attempts_at(overview: StudentOverview, entry: UnitEntry) -> list[Attempt]:
+def attempts_at(overview: StudentOverview, entry: UnitEntry) -> list[ShownResult]:
     """Return the student's results for a unit that count, the latest first."""
     learner = overview.learner
     attempts = []
@@ -106,5 +106,5 @@ def attempts_at(overview: StudentOverview, entry: UnitEntry) -> list[Attempt]:
         is_pass = result.outcome == Result.Outcome.PASSED
         # A pass is undone with the unit's own button.
         can_undo = entry.may_mark and not is_pass and result.source == Result.Source.STUDENT
-        attempts.append(Attempt(result, learner.course.day_of(result.at), is_pass, can_undo))
+        attempts.append(ShownResult(result, learner.course.day_of(result.at), is_pass, can_undo))
     return attempts

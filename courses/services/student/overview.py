@@ -19,7 +19,8 @@ from sequencer.curriculum.progress import CourseProgress, Quota
 from sequencer.curriculum.reasons import Reason, telling_beside_dates
 from sequencer.curriculum.rules.expression import Rule, codes_in
 from sequencer.curriculum.study_time import Extension, Pace
-from sequencer.planning.dates.own_dates import own_unit
+from sequencer.curriculum.wording import DONE_SKIPS
+from sequencer.planning.dates.own_dates import learners_unit
 from sequencer.planning.dates.pace import has_pace
 from sequencer.planning.dates.projection import Projection
 
@@ -129,7 +130,7 @@ class StudentOverview:
 
     def entry(self, code: str) -> UnitEntry:
         """Return the entry for the unit with this code."""
-        unit, marks = own_unit(self.curriculum.unit_by_code[code], self._state.extensions), self._marks[code]
+        unit, marks = learners_unit(self.curriculum.unit_by_code[code], self._state), self._marks[code]
         done = next((state for state in _DONE if state in marks), None)
         excluded_by = self.progress.excluded_by(code)
         missing = None if done or excluded_by else self.progress.missing(unit)
@@ -358,11 +359,7 @@ class StudentOverview:
     @cached_property
     def _reopened(self) -> dict[str, None]:
         """Return the codes that were done when the plan was made and no longer are, as an ordered set."""
-        was_done = (
-            skip.code
-            for skip in self.plan.skipped
-            if skip.reason.kind in ("completed", "known", "tested_out")
-        )
+        was_done = (skip.code for skip in self.plan.skipped if skip.reason.kind in DONE_SKIPS)
         return dict.fromkeys(filter(self._is_unfinished, was_done))
 
     def _is_to_do(self, code: str) -> bool:
