@@ -196,7 +196,7 @@ class Unit:
         FlagType(
             label=gettext_noop("Extra: not required"),
             short_label=gettext_noop("Extra"),
-            help=gettext_noop("It joins a path only as a pick or a goal, or when another unit needs it."),
+            help=gettext_noop("It joins a path only as a pick, a goal or a remedy, or when needed."),
             api_help="Students see it, but its group does not require it.",
             keep_if_omitted=True,
         ),

@@ -42,7 +42,10 @@ class PartForm(EditForm):
         self.names = PartNames(snapshot.curriculum)
         self.title_fields = {
             name: TitleField(
-                deepcopy(self.base_fields[name]), self.names, request.POST.get("code", "").strip()
+                deepcopy(self.base_fields[name]),
+                self.names,
+                request.POST.get("code", "").strip(),
+                takes_groups=name == "tests_out",
             )
             for name in ("requires", *LINK_FIELDS)
             if name in self.edited

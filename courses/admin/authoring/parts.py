@@ -17,6 +17,8 @@ from courses.models import Course, Mark
 from courses.services.authoring import editing
 from courses.services.review.pending_counts import students_affected
 from courses.services.store.curricula import snapshot_of
+from courses.services.store.self_marking import MarkingPolicy
+from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.editing import dependants
 from sequencer.curriculum.findings import Finding, InvalidInput
 from sequencer.curriculum.parts import Group, Unit
@@ -150,11 +152,14 @@ def _render(
                 part.requires, snapshot.curriculum, lambda code: links_to(snapshot, [code])[0].url
             ),
             "dependants": links_to(snapshot, dependants(snapshot.curriculum, part.code)),
+            "hidden_named": links_to(snapshot, _hidden_units_named(snapshot.curriculum, part)),
             "part_findings": [finding for finding in snapshot.findings if part.code in finding.units[:2]],
         }
     if isinstance(part, Unit):
         done = Mark.objects.filter(unit=context["part_id"], kind__in=Mark.DONE, learner__is_active=True)
         context |= done.aggregate(done_count=Count("learner", distinct=True))
+        if part.self_marking is None:
+            form.fields["self_marking"].help_text = _who_marks(MarkingPolicy(course), part)
     if part:
         title = part.name
     elif noun == "unit":
@@ -172,12 +177,29 @@ def _render(
     )
 
 
+def _hidden_units_named(curriculum: Curriculum, part: Unit | Group) -> list[str]:
+    """Return the codes of the hidden units in the part's rule and lists."""
+    hidden = {unit.code for unit in curriculum.units if unit.hidden}
+    return [named for owner, _field, named in curriculum.references() if owner is part and named in hidden]
+
+
+def _who_marks(policy: MarkingPolicy, unit: Unit) -> str:
+    """Say what the course's settings come to for this unit."""
+    if policy.may_self_mark(unit):
+        return _("As things stand, they may.")
+    return _("As things stand, they may not: a result or an instructor completes it.")
+
+
 def _suggestions(names: PartNames, part: Unit | Group | None) -> dict[str, list[tuple[str, str]]]:
     """Return the autocomplete suggestions for each kind of input, as (the text to insert, a hint)."""
     curriculum, name_of = names.curriculum, names.name_of
-    units = [
-        (name_of[unit.code], unit.code if unit.title else "") for unit in curriculum.units if unit is not part
-    ]
+    units = []
+    for unit in curriculum.units:
+        hint = unit.code if unit.title else ""
+        if unit.hidden:
+            hint = (_("%(code)s (hidden)") % {"code": hint}).strip()
+        if unit is not part:
+            units.append((name_of[unit.code], hint))
     groups = [
         (name_of[group.code], _("%(code)s (group)") % {"code": group.code})
         for group in curriculum.groups
@@ -186,6 +208,7 @@ def _suggestions(names: PartNames, part: Unit | Group | None) -> dict[str, list[
     return {
         "rule": [(quote_code(name), hint) for name, hint in (*units, *groups)],
         "units": [(list_text([name]), hint) for name, hint in units],
+        "units_and_groups": [(list_text([name]), hint) for name, hint in (*units, *groups)],
         "topics": topic_suggestions(curriculum),
     }
 

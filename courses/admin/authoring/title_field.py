@@ -21,13 +21,20 @@ _MAX_CANDIDATES = 8
 class TitleField(forms.CharField):
     """Wraps the field for a rule or a list of codes, so that titles stand for the codes.
 
-    Codes are still taken, and so is `own_code`, which the same form may be about to give its unit.
+    Codes are still taken, and so is `own_code`, which the same form may be about to give its unit. In a list
+    that `takes_groups`, a group stands for the units that it has now.
     """
 
-    def __init__(self, parser: forms.Field, names: PartNames, own_code: str) -> None:
+    def __init__(
+        self, parser: forms.Field, names: PartNames, own_code: str, *, takes_groups: bool = False
+    ) -> None:
         super().__init__(required=False, widget=parser.widget, label=parser.label, help_text=parser.help_text)
         self.parser, self.names, self.own_code = parser, names, own_code
         self.is_rule = isinstance(parser, RuleField)
+        self.takes_groups = takes_groups
+        if takes_groups:
+            self.widget.attrs["data-suggest"] = "units_and_groups"
+            self.help_text = f"{self.help_text} {gettext('A group’s title stands for its units.')}"
 
     def text_for(self, value: Any) -> str:
         """Return what the input shows for a rule or a list of codes."""
@@ -53,7 +60,14 @@ class TitleField(forms.CharField):
             raise forms.ValidationError(problems)
         if self.is_rule:
             return substitute(parsed, self._code_for)
-        return tuple(dict.fromkeys(map(self._code_for, parsed)))
+        codes = []
+        for code in map(self._code_for, parsed):
+            if code in self.names.curriculum.group_by_code:
+                members = (unit.code for unit in self.names.curriculum.units if unit.group == code)
+                codes += [member for member in members if member != self.own_code]
+            else:
+                codes.append(code)
+        return tuple(dict.fromkeys(codes))
 
     def _code_for(self, typed: str) -> str:
         return next(iter(self.names.codes_for(typed)), typed)
@@ -65,7 +79,8 @@ class TitleField(forms.CharField):
             candidates = ", ".join(f"“{name_of[code]}”" for code in codes[:_MAX_CANDIDATES])
             message = gettext("Several have the title “%(title)s”. Type one of these: %(names)s.")
             return message % {"title": typed, "names": candidates}
-        if codes and not self.is_rule and codes[0] in self.names.curriculum.group_by_code:
+        takes_groups = self.is_rule or self.takes_groups
+        if codes and not takes_groups and codes[0] in self.names.curriculum.group_by_code:
             return gettext("“%(code)s” is a group. List units here.") % {"code": typed}
         if codes or typed == self.own_code:
             return ""

@@ -185,7 +185,8 @@ class ColumnsForm(forms.Form):
     def _maximum(self, item: GradebookItem) -> float | None:
         typed = self.cleaned_data.get(_input("maximum", item), "")
         if not typed:
-            return 100 if "percentages" in self.data and item.maximum is None else None
+            is_asked_for = "percentages" in self.data and self.data.get(_input("unit", item))
+            return 100 if is_asked_for and item.maximum is None else None
         try:
             maximum = float(typed.replace(",", "."))
         except ValueError:

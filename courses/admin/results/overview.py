@@ -12,6 +12,7 @@ from courses.services.review.result_reports import failure_report
 from courses.services.store.curricula import snapshot_of
 
 ROWS_SHOWN = 10
+UPLOADS_SHOWN = 3
 RESULTS_PER_PAGE = 25
 
 
@@ -20,7 +21,7 @@ RESULTS_PER_PAGE = 25
 def results_page(request: Request, course: Course) -> HttpResponse:
     """Show the units that are failed most, who has failed one twice, and the latest results.
 
-    `?unit=CODE` keeps to one unit, and `?all` shows the first two lists whole.
+    `?unit=CODE` keeps to one unit, and `?all` shows the short lists whole.
     """
     snapshot, report = snapshot_of(course), failure_report(course)
     results = results_in(course).exclude(outcome=Result.Outcome.REPEAT)
@@ -37,7 +38,9 @@ def results_page(request: Request, course: Course) -> HttpResponse:
         "failed_units": report.units[:limit],
         "repeated": report.repeated[:limit],
         "page": paginate(request, latest, RESULTS_PER_PAGE),
-        "uploads": course.gradebook_uploads.select_related("uploaded_by").order_by("-pk")[:limit],
+        "uploads": course.gradebook_uploads.select_related("uploaded_by").order_by("-pk")[
+            : limit and UPLOADS_SHOWN
+        ],
         "upload_count": course.gradebook_uploads.count(),
     }
     template = "workspace/results/overview.html"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -12,8 +13,11 @@ from django.utils.translation import gettext_lazy as _
 
 from courses.display.date_fields import DayField
 from courses.display.learner_form import LearnerForm
+from courses.display.picker import Option, PickerField
 from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.parts import Unit
+from sequencer.curriculum.results import Result
 
 MAX_NOTE_LENGTH = 2000
 _LABELS = {
@@ -100,6 +104,34 @@ class AnswersForm(LearnerForm):
             self.fields[name].label = label
         self.fields["picks"].help_text = gettext("If the course asks for more, the path fills them in.")
         self.fields["known"].help_text = gettext("These units are left out of the path.")
+
+
+class PreviewForm(AnswersForm):
+    """A made-up student, who may also have passed a pre-test or failed a quiz."""
+
+    def __init__(self, *data: Any, **arguments: Any) -> None:
+        super().__init__(*data, **arguments)
+        units, results = self.curriculum.units, self.current.results
+        self.fields["passed"] = PickerField(
+            [Option(unit.code, unit.name) for unit in units if unit.tests_out],
+            label=gettext("Pre-tests passed"),
+            help_text=gettext("The units that they test out of leave the path."),
+        )
+        self.fields["failed"] = PickerField(
+            [Option(unit.code, unit.name) for unit in units if unit.remedy or unit.tests_out],
+            label=gettext("Failed"),
+            help_text=gettext("Their remedies join the path."),
+        )
+        for name, passed in (("passed", True), ("failed", False)):
+            self.initial[name] = [result.unit for result in results if result.passed == passed]
+
+    def result_fields(self) -> list[forms.BoundField]:
+        return [self["passed"], self["failed"]]
+
+    def learner_state(self) -> Learner:
+        results = [Result(code, passed=True) for code in self.cleaned_data.pop("passed")]
+        results += [Result(code, passed=False) for code in self.cleaned_data.pop("failed")]
+        return replace(super().learner_state(), results=tuple(results))
 
 
 class ExtensionForm(forms.Form):

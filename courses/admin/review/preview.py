@@ -18,7 +18,7 @@ from courses.services.store.curricula import snapshot_of
 from courses.services.store.plans import load_plan
 from sequencer.curriculum.findings import InvalidInput
 
-from .forms import AnswersForm
+from .forms import PreviewForm
 from .plan_pages import run_status, steps_page
 
 
@@ -27,7 +27,7 @@ from .plan_pages import run_status, steps_page
 def ask(request: Request, course: Course) -> HttpResponse:
     """Show the form for a made-up student, and queue the preview's run on a POST."""
     data = request.POST if request.method == "POST" else None
-    form = AnswersForm(data, curriculum=snapshot_of(course).curriculum, today=course.today())
+    form = PreviewForm(data, curriculum=snapshot_of(course).curriculum, today=course.today())
     context: dict[str, Any] = {"form": form}
     if form.is_valid():
         try:
@@ -48,11 +48,13 @@ def result(request: Request, course: Course, preview_id: int) -> HttpResponse:
         return run_status(request, run, title=_("Preview"), tab="preview")
     snapshot = snapshot_of(course)
     learner_state = previewed_learner_state(run, snapshot)
-    form = AnswersForm(curriculum=snapshot.curriculum, today=course.today(), current=learner_state)
+    form = PreviewForm(curriculum=snapshot.curriculum, today=course.today(), current=learner_state)
     context: dict[str, Any] = {"form": form, "run": run}
     if run.plan:
         plan = load_plan(run.plan, snapshot)
-        sheet = PlanSheet(snapshot, plan, learner_state, default_order=default_order(snapshot))
+        sheet = PlanSheet(
+            snapshot, plan, learner_state.settled(snapshot.curriculum), default_order=default_order(snapshot)
+        )
         context |= steps_page(request, sheet) | {"is_outdated": run.plan.course_revision != snapshot.revision}
     return render(
         request, "workspace/preview/result.html", context, title=_("Preview"), course=course, tab="preview"

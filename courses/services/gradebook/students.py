@@ -85,7 +85,8 @@ class _ClassIndex:
         ):
             return StudentMatch(namesakes[0].learner, MatchedBy.NAME)
         if lookalikes := [student for text in addresses for student in self._by_typed.get(text, ())]:
-            return _the_one(lookalikes, MatchedBy.TYPED)
+            named = [student for student in namesakes if not student.is_self_named]
+            return _the_one([*lookalikes, *named], MatchedBy.TYPED)
         if len(namesakes) > 1:
             return _no_match(_("Several students have this name. Add a column of usernames or ids."))
         if namesakes and _has_other_address(listed, namesakes[0]):
@@ -120,9 +121,15 @@ def _the_one(found: list[KnownAs], by: MatchedBy) -> StudentMatch:
     if not enrolled:
         return _no_match(_("They are off the course."))
     if len(enrolled) > 1:
-        cause = _("It fits several students: %(names)s. If they are one person, merge them.")
-        return _no_match(cause % {"names": ", ".join(map(str, enrolled[:5]))})
+        cause = _(
+            "It fits several students: %(names)s. Add a column of ids, or merge them if they are one person."
+        )
+        return _no_match(cause % {"names": ", ".join(map(_with_id, enrolled[:5]))})
     return StudentMatch(enrolled[0], by)
+
+
+def _with_id(learner: Learner) -> str:
+    return f"{learner} ({learner.lms_id or learner.user})"
 
 
 def _is_another_name(listed: ListedStudent, student: KnownAs) -> bool:

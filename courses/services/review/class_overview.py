@@ -7,9 +7,9 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import Count, Max, Min, Q, QuerySet
 
-from courses.models import Course, Learner, Mark, Path, StoredPlan, UnitExtension
+from courses.models import Course, Learner, Mark, Path, Result, StoredPlan, UnitExtension
 from courses.services.paths.baseline import project
 from courses.services.store.breaks import breaks_from_column
 from courses.services.store.curricula import snapshot_of
@@ -31,6 +31,7 @@ class StudentProgress:
     """One student's progress, as the class overview shows it.
 
     `planned` holds the finish dates of the path that the student sees, and is None without one.
+    `failures` counts the failed attempts at each unit that is not done.
     """
 
     learner: Learner
@@ -44,6 +45,7 @@ class StudentProgress:
     path_since: date | None
     extensions: Mapping[str, Extension]
     pace_from_ends: int | None
+    failures: Mapping[str, int]
 
     @cached_property
     def projection(self) -> Projection:
@@ -102,7 +104,7 @@ class StudentProgress:
         first = self.remaining[0]
         if self._is_open(first):
             return first
-        progress = CourseProgress(self.curriculum, self.done)
+        progress = CourseProgress(self.curriculum, self.done, tuple(self.failures))
         for unit in self.remaining:
             if self._is_open(unit) and not progress.missing(unit):
                 return unit
@@ -110,6 +112,11 @@ class StudentProgress:
 
     def _is_open(self, unit: Unit) -> bool:
         return unit.opens is None or unit.opens <= self.today
+
+    @property
+    def failed_twice(self) -> list[Unit]:
+        """Return the units that the student has failed more than once, and has still to pass."""
+        return [self.curriculum.unit_by_code[code] for code, count in self.failures.items() if count > 1]
 
     @property
     def has_finished(self) -> bool:
@@ -207,6 +214,12 @@ def class_progress(course: Course, learners: QuerySet[Learner]) -> list[StudentP
         if row.unit_id in unit_codes:
             extensions[row.learner_id][unit_codes[row.unit_id]] = Extension(row.opens, row.due)
 
+    failures: dict[int, dict[str, int]] = defaultdict(dict)
+    failed = Result.objects.filter(learner__in=learners, outcome=Result.Outcome.FAILED)
+    for learner_id, unit_id, count in failed.values_list("learner", "unit").annotate(Count("pk")):
+        if unit_id in unit_codes and unit_codes[unit_id] not in done[learner_id]:
+            failures[learner_id][unit_codes[unit_id]] = count
+
     rows = []
     for learner in learners.select_related("user"):
         path_owner_id = learner.pk if learner.pk in plan_ids else default_id
@@ -224,6 +237,7 @@ def class_progress(course: Course, learners: QuerySet[Learner]) -> list[StudentP
                 path_since=day_of(since and max(since, learner.enrolled_at)),
                 extensions=extensions[learner.pk],
                 pace_from_ends=paces_from_ends.get(plan_ids.get(path_owner_id, 0)),
+                failures=failures[learner.pk],
             )
         )
     return rows

@@ -77,7 +77,9 @@ def failure_report(course: Course) -> FailureReport:
         is_done = (learner_id, unit_id) in done
         tally.failed += 1
         tally.attempts_failed += failures
-        tally.still_failed += not is_done
+        is_retaken = not (tally.unit.tests_out and tally.unit.extra)
+        if is_retaken and not is_done:
+            tally.still_failed += 1
         if failures > 1:
             learner = learner_by_id[learner_id]
             report.repeated.append(

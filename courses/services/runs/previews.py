@@ -19,6 +19,7 @@ def previewed_learner_state(run: Run, snapshot: Snapshot) -> Learner:
         goals=goals,
         picks=_still_in_course(state.picks, snapshot),
         goals_only=state.goals_only and bool(goals),
+        results=tuple(result for result in state.results if result.unit in snapshot.unit_ids),
         extensions={code: dates for code, dates in state.extensions.items() if code in snapshot.unit_ids},
     )
 

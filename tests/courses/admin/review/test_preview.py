@@ -1,10 +1,11 @@
 import pytest
 
 from courses.models import Learner, Path, Run
-from courses.services.authoring.courses import edit_course
+from courses.services.authoring.courses import create_course, edit_course
 from courses.services.runs.execution import work_until_idle
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.parts import Unit
+from tests.courses.results_cast import ASSESSED_COURSE
 
 
 def previewed(desk, **answers):
@@ -53,3 +54,13 @@ def test_a_cancelled_preview_keeps_the_answers_and_can_be_retried(desk):
 def test_bad_answers_are_explained_and_start_nothing(desk, answers, complaint):
     assert complaint in desk.post("course_preview", **answers).text
     assert not Run.objects.exists()
+
+
+def test_a_preview_shows_what_a_pre_test_and_a_failure_do(desk_of, owner):
+    page = previewed(desk_of(owner, create_course(ASSESSED_COURSE, owner)), passed="check", failed="quiz")
+    order = [row.step.code for row in page.context["rows"]]
+    assert set(order) == {"algebra", "revision", "quiz", "graphs", "project"}
+    assert (page.context["form"]["passed"].lines(), page.context["form"]["failed"].lines()) == (
+        ["Entry check"],
+        ["Algebra quiz"],
+    )
