@@ -16,7 +16,7 @@ from courses.api.keys import KeyAuthentication
 from courses.api.problems import Refused
 from courses.api.views import ApiView, Query
 from courses.services.xapi.receiving import receive_statements
-from courses.services.xapi.statements import usable_id
+from courses.services.xapi.statements import load_statements, usable_id
 from sequencer.curriculum.findings import InvalidInput
 
 VERSION_HEADER = {"X-Experience-API-Version": "1.0.3"}
@@ -63,7 +63,7 @@ class Statements(ApiView):
 
     def post(self, request: Request) -> Response:
         """Take one statement or a list, and answer with their ids."""
-        body = self.json_body()
+        body = load_statements(self.raw_body())
         if not isinstance(body, dict | list):
             raise InvalidInput("The body must be a statement in curly brackets, or a list of statements.")
         batch = body if isinstance(body, list) else [body]
@@ -76,7 +76,7 @@ class Statements(ApiView):
 
     def put(self, request: Request) -> Response:
         """Take one statement under the id in the query."""
-        id, body = usable_id(self.query.statement_id), self.json_body()
+        id, body = usable_id(self.query.statement_id), load_statements(self.raw_body())
         if not id:
             raise InvalidInput("A PUT needs the statement's id in its address, as ?statementId=UUID.")
         if not isinstance(body, dict):

@@ -1,6 +1,5 @@
 """Creates and updates the learners that an LMS sends under its own ids: all of a request, or none."""
 
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -9,9 +8,6 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from courses.models import Batch, Course, Learner, Mark, Pin, Run, UnitExtension
-from courses.models.learner import OWN_ID_PREFIX
-from courses.models.lti import MAX_ID_LENGTH
-from courses.services.accounts.names import is_one_line
 from courses.services.locks import lock_course, lock_learners
 from courses.services.runs.scheduling import queue_batch, refresh_path
 from courses.services.store.breaks import breaks_from_column
@@ -19,17 +15,16 @@ from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.learner_state import learner_state_of, marks_of
 from courses.services.webhooks.events import record_progress_event
 from sequencer.curriculum import learner as values
-from sequencer.curriculum.findings import Finding, InvalidInput
-from sequencer.curriculum.limits import MAX_CODE_LENGTH
 from sequencer.curriculum.progress import CourseProgress
 from sequencer.curriculum.rules.pin_limit import check_added_pins
 from sequencer.formats.json_files.learner_file import learner_from_data, learner_to_data
 
 from .extensions import extension_rows, write_extensions
+from .identity.checks import SentIdentity, check_identities
 from .identity.ids import gathering_refusals, learners_by_id, merged_ids
 from .identity.linking import link_subjects
 from .identity.lti_subjects import learners_by_subject
-from .identity.placeholders import MAX_NAME_LENGTH, new_placeholder, placeholders
+from .identity.placeholders import new_placeholder, placeholders
 from .learners import columns_for, outdate_paths, without_waived, write_learner_state
 from .sent_results import put_result_lists
 
@@ -90,7 +85,7 @@ def sync_learners(
     left_out = _second_ids(course, known)
     sent = [incoming for incoming in sent if incoming.id not in left_out]
     known = {id: learner for id, learner in known.items() if id not in left_out}
-    _check_identities(sent, known)
+    check_identities([SentIdentity(one.id, one.name, one.lti_subject) for one in sent], known)
     subjects = {incoming.id: incoming.lti_subject for incoming in sent if incoming.lti_subject is not None}
     stored, holders = _locked(known, learners_by_subject(course, set(subjects.values())))
     relinked = link_subjects(course, subjects, stored, holders, actor=actor)
@@ -99,32 +94,35 @@ def sync_learners(
     whole: dict[str, SentLearner] = {}
     with gathering_refusals(len(sent)) as about:
         for incoming in sent:
+            if isinstance(incoming, LearnerChanges) and not incoming.data and incoming.id in stored:
+                continue  # A plain class list must not cost queries for each learner.
             with about(incoming.id):
                 whole[incoming.id] = _as_whole(course, snapshot, incoming, stored.get(incoming.id))
     created = _create(course, snapshot, [new for new in whole.values() if new.id not in stored], actor)
 
     joining = {id for id, learner in stored.items() if not learner.is_active} | created.keys()
-    changed, renamed = set(), set()
-    for id, learner in stored.items():
+    for learner in stored.values():
         if not learner.is_active:
             learner.is_active = True
             learner.save(update_fields=["is_active"])
-        if _write_name(learner, whole[id].name):
-            renamed.add(id)
-        if _write(learner, snapshot, whole[id], actor):
+    renamed = _write_names(stored, {incoming.id: incoming.name for incoming in sent})
+    changed = set()
+    for id, wanted in whole.items():
+        if id in stored and _write(stored[id], snapshot, wanted, actor):
             changed.add(id)
     learners = stored | created
     changed |= _write_results(course, learners, whole, actor)
 
     synced = SyncResult([], [], left_out, None)
-    for id in whole:
+    ids = [incoming.id for incoming in sent]
+    for id in ids:
         if id in joining or id not in known:
             synced.created.append(id)
         elif id in changed or id in renamed or id in relinked:
             synced.updated.append(id)
         else:
             synced.unchanged.append(id)
-    to_plan = [learners[id] for id in whole if id in joining or id in changed]
+    to_plan = [learners[id] for id in ids if id in joining or id in changed]
     if not to_plan or snapshot.errors:
         return synced
     if len(sent) == 1 and not as_batch:
@@ -173,48 +171,6 @@ def _as_whole(
     return sent
 
 
-def _check_identities(sent: Sequence[SentLearner | LearnerChanges], known: Mapping[str, Learner]) -> None:
-    """Raise `InvalidInput` with the faults in the learners' ids, names and subjects."""
-    people = Counter(known.get(incoming.id, incoming.id) for incoming in sent)
-    subjects = Counter(incoming.lti_subject for incoming in sent if incoming.lti_subject)
-    with gathering_refusals(len(sent)) as about:
-        for incoming in sent:
-            with about(incoming.id):
-                is_repeated = people[known.get(incoming.id, incoming.id)] > 1
-                _check_id(incoming.id, is_new=incoming.id not in known, is_repeated=is_repeated)
-                _check_name(incoming.name)
-                if subject := incoming.lti_subject:
-                    _check_identifier(
-                        "lti_subject", subject, MAX_ID_LENGTH, is_repeated=subjects[subject] > 1
-                    )
-
-
-def _check_id(id: str, *, is_new: bool, is_repeated: bool) -> None:
-    _check_identifier("id", id, MAX_CODE_LENGTH, is_repeated=is_repeated)
-    if is_new and id.startswith(OWN_ID_PREFIX):
-        raise _invalid("id", f"must not start with “{OWN_ID_PREFIX}”.")
-
-
-def _check_identifier(field: str, text: str, max_length: int, *, is_repeated: bool) -> None:
-    if not 0 < len(text) <= max_length:
-        raise _invalid(field, f"must have 1 to {max_length} characters.")
-    if not text.isprintable() or text != text.strip():
-        raise _invalid(field, "must be one line, with no space at either end.")
-    if is_repeated:
-        raise _invalid(field, "is sent twice.")
-
-
-def _check_name(name: str) -> None:
-    if len(name) > MAX_NAME_LENGTH:
-        raise _invalid("name", f"may have at most {MAX_NAME_LENGTH} characters.")
-    if not is_one_line(name):
-        raise _invalid("name", "must be one line of text.")
-
-
-def _invalid(field: str, cause: str) -> InvalidInput:
-    return InvalidInput(Finding("error", f"“{field}” {cause}", kind="invalid_field", field=field))
-
-
 def _create(
     course: Course, snapshot: Snapshot, new: Sequence[SentLearner], actor: User | None
 ) -> dict[str, Learner]:
@@ -260,20 +216,24 @@ def _create(
     return {learner.lms_id: learner for learner in learners}
 
 
-def _write_name(learner: Learner, name: str) -> bool:
-    """Save the API's name for a learner with an API id, and return whether it changed.
+def _write_names(locked: Mapping[str, Learner], names: Mapping[str, str]) -> set[str]:
+    """Save the API's names for learners with an API id, and return the ids of those whose name changed.
 
     Only a placeholder is renamed. A real account is named by its owner or by the LMS.
     """
-    if not (name and learner.lms_id):
-        return False
-    account = placeholders().filter(pk=learner.user_id or 0).first()
-    if account is None:
-        return bool(Learner.objects.filter(pk=learner.pk).exclude(sent_name=name).update(sent_name=name))
-    if account.first_name == name:
-        return False
-    User.objects.filter(pk=account.pk).update(first_name=name, last_name="")
-    return True
+    accounts = placeholders().filter(pk__in=[learner.user_id for learner in locked.values()])
+    account_names = dict(accounts.values_list("pk", "first_name"))
+    renamed = set()
+    for id, learner in locked.items():
+        name, account_id = names[id], learner.user_id or 0
+        if not (name and learner.lms_id) or name == account_names.get(account_id, learner.sent_name):
+            continue
+        if account_id in account_names:
+            User.objects.filter(pk=account_id).update(first_name=name, last_name="")
+        else:
+            Learner.objects.filter(pk=learner.pk).update(sent_name=name)
+        renamed.add(id)
+    return renamed
 
 
 def _write(locked: Learner, snapshot: Snapshot, sent: SentLearner, actor: User | None) -> bool:

@@ -20,8 +20,8 @@ from sequencer.curriculum.parts import Unit
 
 from .actors import learners_for
 from .addresses import addresses_of, read_address
-from .recording import Match, record_matches
-from .statements import Meaning, Statement, read_statement
+from .recording import MatchedStatement, record_matches
+from .statements import Meaning, XapiStatement, read_statement
 from .unmatched import Miss, log_batch
 
 _Cause = UnmatchedStatement.Cause
@@ -29,16 +29,19 @@ _Cause = UnmatchedStatement.Cause
 
 @dataclass(eq=False)
 class _Arrival:
-    """A statement on its way through the key's courses. It is used if any of them takes it."""
+    """A statement on its way through the key's courses. It is used if any of them takes it.
 
-    statement: Statement
+    One about a part of a unit, or about one question of any quiz, is expected to match nothing.
+    """
+
+    statement: XapiStatement
     at: datetime
     is_used: bool = False
-    is_part_of_unit: bool = False
+    is_part: bool = False
     misses: list[Miss] = field(default_factory=list)
 
 
-def receive_statements(key: ApiKey, batch: Sequence[object]) -> list[Statement]:
+def receive_statements(key: ApiKey, batch: Sequence[object]) -> list[XapiStatement]:
     """Record what the statements' JSON data says, and return them as they were read.
 
     No statement fails the batch. Each course has its own transaction: after a failure of the database the
@@ -48,8 +51,8 @@ def receive_statements(key: ApiKey, batch: Sequence[object]) -> list[Statement]:
     arrivals = []
     for place, data in enumerate(batch):
         statement = read_statement(data, now)
-        # Those without a time keep the order of the batch.
-        arrivals.append(_Arrival(statement, statement.at or now + timedelta(microseconds=place)))
+        at = statement.at or now + timedelta(microseconds=place)  # They keep the order of the batch.
+        arrivals.append(_Arrival(statement, at, is_part=statement.is_question and bool(statement.parent)))
     voiding = [arrival for arrival in arrivals if arrival.statement.meaning == Meaning.VOIDING]
     idle = (Meaning.VOIDING, Meaning.NOTHING)
     reporting = [arrival for arrival in arrivals if arrival.statement.meaning not in idle]
@@ -64,7 +67,7 @@ def receive_statements(key: ApiKey, batch: Sequence[object]) -> list[Statement]:
     used = [arrival.statement for arrival in (*voiding, *(one for one in reporting if one.is_used))]
     misses = []
     for arrival in reporting:
-        if not arrival.is_used and (arrival.misses or not arrival.is_part_of_unit):
+        if not arrival.is_used and (arrival.misses or not arrival.is_part):
             misses.append(_nearest_miss(arrival))
     log_batch(key, used, misses, passed_over=len(arrivals) - len(used) - len(misses))
     return [arrival.statement for arrival in arrivals]
@@ -87,14 +90,14 @@ def _receive_in(course: Course, voiding: list[_Arrival], reporting: list[_Arriva
         if codes := addresses.units_at(read_address(statement.target), is_question=statement.is_question):
             codes_of[arrival] = codes
         elif statement.parent and addresses.units_at(read_address(statement.parent)):
-            arrival.is_part_of_unit = True  # Such as one question of a quiz.
+            arrival.is_part = True
     if codes_of:
         with transaction.atomic():
             locked = lock_course(course)
             _record(locked, _matches(locked, codes_of), actor)
 
 
-def _matches(locked: Course, codes_of: dict[_Arrival, list[str]]) -> list[tuple[_Arrival, Match]]:
+def _matches(locked: Course, codes_of: dict[_Arrival, list[str]]) -> list[tuple[_Arrival, MatchedStatement]]:
     """Find the learner of each statement about these units, and note why the others cannot be used."""
     snapshot = snapshot_of(locked)
     learners = learners_for(locked, {arrival.statement.actor for arrival in codes_of})
@@ -106,11 +109,11 @@ def _matches(locked: Course, codes_of: dict[_Arrival, list[str]]) -> list[tuple[
             if cause := _why_not(statement, learner, unit):
                 arrival.misses.append(Miss(statement, cause, locked, snapshot.unit_ids[unit.code], learner))
             elif learner:
-                matches.append((arrival, Match(statement, learner, unit, arrival.at)))
+                matches.append((arrival, MatchedStatement(statement, learner, unit, arrival.at)))
     return matches
 
 
-def _why_not(statement: Statement, learner: Learner | None, unit: Unit) -> _Cause | None:
+def _why_not(statement: XapiStatement, learner: Learner | None, unit: Unit) -> _Cause | None:
     if learner is None:
         return _Cause.NO_LEARNER
     if not learner.is_active:
@@ -121,7 +124,7 @@ def _why_not(statement: Statement, learner: Learner | None, unit: Unit) -> _Caus
     return None
 
 
-def _record(locked: Course, matches: list[tuple[_Arrival, Match]], actor: User) -> None:
+def _record(locked: Course, matches: list[tuple[_Arrival, MatchedStatement]], actor: User) -> None:
     """Record the matches together. If that is refused, try each learner alone, so that only one loses."""
     try:
         with transaction.atomic():

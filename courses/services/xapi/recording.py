@@ -11,22 +11,22 @@ from courses.services.enrolment.results import NewResult, Uncompleted, record_re
 from sequencer.curriculum import results as values
 from sequencer.curriculum.parts import Unit
 
-from .statements import Meaning, Statement, derived_id
+from .statements import Meaning, XapiStatement, derived_id
 
 # Moodle reports one attempt twice, a moment apart: with its score, and as the activity's completion.
 _SAME_ATTEMPT = timedelta(seconds=10)
 
 
-class Match(NamedTuple):
+class MatchedStatement(NamedTuple):
     """A statement with its learner and unit. `at` is its own time, or else the time when it arrived."""
 
-    statement: Statement
+    statement: XapiStatement
     learner: Learner
     unit: Unit
     at: datetime
 
 
-def record_matches(locked: Course, matches: Sequence[Match], *, actor: User) -> None:
+def record_matches(locked: Course, matches: Sequence[MatchedStatement], *, actor: User) -> None:
     """Record what the statements say, with one plan at most for each learner."""
     histories = _histories(matches)
     for match in matches:
@@ -50,7 +50,7 @@ class _History:
         self.new_results: list[NewResult] = []
         self.new_uncompleted: list[Uncompleted] = []
 
-    def add(self, match: Match) -> None:
+    def add(self, match: MatchedStatement) -> None:
         statement, code = match.statement, self.unit.code
         if statement.meaning == Meaning.UNCOMPLETION:
             passes = sum(report.is_pass(self.unit) for report in self.reports.values())
@@ -83,7 +83,7 @@ class _History:
         return None
 
 
-def _id_after(statement: Statement, opposites: int) -> str:
+def _id_after(statement: XapiStatement, opposites: int) -> str:
     """Return the id under which a pass or an "uncompleted" is stored, after so many of the opposite kind.
 
     With no id, time or score, completing a unit again looks just like a repeat. It counts as news if the
@@ -94,7 +94,7 @@ def _id_after(statement: Statement, opposites: int) -> str:
     return derived_id([statement.id, opposites])
 
 
-def _histories(matches: Sequence[Match]) -> dict[tuple[int, str], _History]:
+def _histories(matches: Sequence[MatchedStatement]) -> dict[tuple[int, str], _History]:
     """Return the stored history of each match's learner and unit, by the learner's id and the unit's code."""
     histories = {(match.learner.pk, match.unit.code): _History(match.unit) for match in matches}
     near = {"learner__in": {key[0] for key in histories}, "unit__code__in": {key[1] for key in histories}}

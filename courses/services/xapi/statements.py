@@ -11,6 +11,8 @@ from enum import Enum, auto
 from typing import Any
 
 from courses.models.result import MAX_EXTERNAL_ID_LENGTH
+from sequencer.curriculum.findings import InvalidInput
+from sequencer.formats.json_files.json_data import load_json
 
 # Verbs are known by their last word, since each profile has its own address for them.
 _VERDICTS = {"passed": True, "mastered": True, "failed": False}
@@ -57,7 +59,7 @@ class Actor:
 
 
 @dataclass(frozen=True)
-class Statement:
+class XapiStatement:
     """The parts of a statement that Coursepath uses.
 
     Attributes:
@@ -83,18 +85,32 @@ class Statement:
     at: datetime | None = None
 
 
-def read_statement(data: object, now: datetime) -> Statement:
+def load_statements(body: bytes) -> object:
+    """Return the JSON data of a request. Raises `InvalidInput` only if it cannot be read at all.
+
+    A NaN or a repeated key, for which a file is refused, must not cost a batch its other statements.
+    """
+    try:
+        return load_json(body)
+    except InvalidInput as refusal:
+        if refusal.findings[0].kind == "broken_file":
+            with suppress(ValueError, RecursionError):
+                return json.loads(body)
+        raise
+
+
+def read_statement(data: object, now: datetime) -> XapiStatement:
     """Read one statement's JSON data. Whatever is not understood means nothing."""
     if not isinstance(data, dict):
-        return Statement(derived_id(data))
+        return XapiStatement(derived_id(data))
     own_id = usable_id(data.get("id"))
     id = own_id or derived_id({key: value for key, value in data.items() if key not in _NOT_CONTENT})
     verb = _text(_part(data, "verb"), "id").rstrip("/").replace("#", "/").rpartition("/")[2].lower()
     activity = _part(data, "object")
     if verb == "voided" and (voided_id := usable_id(activity.get("id"))):
-        return Statement(id, bool(own_id), Meaning.VOIDING, verb, target=voided_id)
+        return XapiStatement(id, bool(own_id), Meaning.VOIDING, verb, target=voided_id)
     if not _is_whole_activity(activity):
-        return Statement(id, bool(own_id))
+        return XapiStatement(id, bool(own_id))
 
     result = _part(data, "result")
     score = _percentage(_part(result, "score"))
@@ -102,7 +118,7 @@ def read_statement(data: object, now: datetime) -> Statement:
     if passed is None:
         passed = _VERDICTS.get(verb)
     is_graded = score is not None or passed is not None
-    return Statement(
+    return XapiStatement(
         id=id,
         has_own_id=bool(own_id),
         meaning=_meaning(verb, result, is_graded=is_graded),
@@ -129,7 +145,10 @@ def usable_id(value: object) -> str:
 
 def derived_id(content: object) -> str:
     """Return a UUID that depends only on this JSON data."""
-    return str(uuid.uuid5(_ID_NAMESPACE, json.dumps(content, sort_keys=True)))
+    try:
+        return str(uuid.uuid5(_ID_NAMESPACE, json.dumps(content, sort_keys=True)))
+    except RecursionError:  # It is nested almost too deep to be read.
+        return str(uuid.uuid4())
 
 
 def _meaning(verb: str, result: Mapping[str, Any], *, is_graded: bool) -> Meaning:

@@ -18,7 +18,7 @@ from courses.services.accounts.access import courses_taught_by
 from courses.services.store.curricula import snapshot_of
 
 from .addresses import addresses_of, read_address
-from .statements import Statement
+from .statements import XapiStatement
 
 # For each key and cause, since an LMS's other courses would otherwise crowd out the rarer causes.
 MAX_KEPT = 100
@@ -27,14 +27,16 @@ MAX_KEPT = 100
 class Miss(NamedTuple):
     """A statement that became no result, with as much as it did match."""
 
-    statement: Statement
+    statement: XapiStatement
     cause: UnmatchedStatement.Cause
     course: Course | None = None
     unit_id: int | None = None
     learner: Learner | None = None
 
 
-def log_batch(key: ApiKey, used: Sequence[Statement], misses: Sequence[Miss], *, passed_over: int) -> None:
+def log_batch(
+    key: ApiKey, used: Sequence[XapiStatement], misses: Sequence[Miss], *, passed_over: int
+) -> None:
     """Count a batch, and keep its misses. A statement that is sent again replaces its earlier miss."""
     now = timezone.now()
     StatementCount.objects.get_or_create(key=key, defaults={"last_received_at": now})
@@ -50,7 +52,7 @@ def log_batch(key: ApiKey, used: Sequence[Statement], misses: Sequence[Miss], *,
         _keep(key, used, misses, now)
 
 
-def _keep(key: ApiKey, used: Sequence[Statement], misses: Sequence[Miss], now: datetime) -> None:
+def _keep(key: ApiKey, used: Sequence[XapiStatement], misses: Sequence[Miss], now: datetime) -> None:
     kept = UnmatchedStatement.objects.filter(key=key)
     latest = {miss.statement.id: miss for miss in misses}
     kept.filter(statement_id__in=[*latest, *(statement.id for statement in used)]).delete()

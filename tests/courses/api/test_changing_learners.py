@@ -6,6 +6,7 @@ from courses.services.runs.execution import work_until_idle
 from sequencer.formats.json_files.learner_file import read_learner
 from tests.courses.api.caller import refusal
 from tests.courses.routes.world import rows_of
+from tests.courses.services.test_query_counts import queries_of
 
 WISHES = {"goals": ["deploy"], "goals_only": True, "minutes_per_week": 300, "study_days": ["sat"]}
 STORED = WISHES | {"known": ["http"], "completed": ["html"], "pins": [["git", "sql"]]}
@@ -44,6 +45,15 @@ def test_a_class_list_of_ids_and_names_keeps_pace_and_goals(web, stored, method)
     synced = web.call(method, "learners/", {"learners": [{"id": "s", "name": "Demo"}, {"id": "t"}]}).json()
     assert (synced["updated"], synced["created"]) == (["s"], ["t"])
     assert web.read("learners/s/") == stored
+
+
+def test_a_class_list_that_changes_nothing_takes_no_query_for_each_learner(web):
+    def queries(ids):
+        sent = {"learners": [{"id": id, "name": "Demo", "lti_subject": id} for id in ids]}
+        web.post("learners/", sent)
+        return queries_of(lambda: web.post("learners/", sent))
+
+    assert queries("ab") == queries("cdefghij")
 
 
 def test_many_patches_apply_whole_or_not_at_all(web, stored):

@@ -90,7 +90,7 @@ def test_a_statement_can_be_voided_by_the_id_that_it_was_given(send, learner):
 def test_no_bad_statement_fails_the_batch(send, learner, course, monkeypatch):
     full = enrol(course, "full")
     monkeypatch.setattr("courses.services.enrolment.results.MAX_RESULTS", 1)
-    odd = [None, 7, [], {}, {"verb": [], "id": 3}, voiding("\0"), voiding("x" * 200)]
+    odd = [None, float("nan"), [], {}, {"verb": [], "id": 3}, voiding("\0"), voiding("x" * 200)]
     for text in ("\0", "\ud800", "x" * 3000):
         odd += [
             statement("completed", f"{SITE}/{text}", id=text),
