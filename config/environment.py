@@ -212,3 +212,35 @@ def mail_server() -> dict[str, Any] | None:
         "password": unquote(server.password or ""),
         "scheme": server.scheme,
     }
+
+
+def identity_provider() -> dict[str, Any] | None:
+    """Return the details of the OpenID Connect provider, or None if none is set."""
+    issuer = url("COURSEPATH_OIDC_ISSUER", "https", "http")
+    credentials = ("COURSEPATH_OIDC_CLIENT_ID", "COURSEPATH_OIDC_CLIENT_SECRET")
+    if issuer is None:
+        if any(map(text, credentials)):
+            _refuse("COURSEPATH_OIDC_ISSUER", "is needed with a client id or secret.")
+        return None
+    # Only TLS proves that an ID token comes from the provider.
+    if issuer.scheme == "http" and issuer.hostname not in ("127.0.0.1", "localhost", "::1"):
+        _refuse("COURSEPATH_OIDC_ISSUER", "must start with https://, unless it is on this machine.")
+    for name in credentials:
+        if not text(name):
+            _refuse(name, "is needed with COURSEPATH_OIDC_ISSUER.")
+    return {
+        "issuer": issuer.geturl().rstrip("/"),
+        "client_id": text("COURSEPATH_OIDC_CLIENT_ID"),
+        "secret": text("COURSEPATH_OIDC_CLIENT_SECRET"),
+        "name": text("COURSEPATH_OIDC_NAME") or issuer.hostname,
+        "domains": text("COURSEPATH_OIDC_DOMAINS").replace(",", " ").replace("@", "").split(),
+    }
+
+
+def has_passwords(*, has_provider: bool) -> bool:
+    """Return whether people may sign in with a password. Only a site with a provider can switch that off."""
+    if not text("COURSEPATH_PASSWORDS") or flag("COURSEPATH_PASSWORDS"):
+        return True
+    if not has_provider:
+        _refuse("COURSEPATH_PASSWORDS", "can be 0 only with COURSEPATH_OIDC_ISSUER, or nobody could sign in.")
+    return False

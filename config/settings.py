@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from config import environment
+from config.settings_accounts import *  # noqa: F403
 from config.settings_admin import *  # noqa: F403
 from config.settings_api import *  # noqa: F403
 from config.settings_pages import *  # noqa: F403
@@ -42,7 +43,11 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django.contrib.humanize",
-    "axes",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "csp",
     "django_htmx",
     "rest_framework",
@@ -67,7 +72,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "axes.middleware.AxesMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+    "courses.signin.second_factor.SecondFactorGate",
 ]
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
@@ -84,6 +90,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "courses.signin.entering.sign_in_options",
             ]
         },
     }
@@ -97,7 +104,13 @@ LANGUAGE_CODE = "en"
 REDIS_URL = environment.redis_url()
 _IN_MEMORY = "django.core.cache.backends.locmem.LocMemCache"
 CACHES: dict[str, dict[str, object]] = {
-    name: {"BACKEND": _IN_MEMORY, "LOCATION": name} for name in ("default", "rates")
+    name: {"BACKEND": _IN_MEMORY, "LOCATION": name} for name in ("memory", "rates")
+}
+# allauth counts attempts and spent codes in this one. So every process shares it, with or without Redis.
+CACHES["default"] = {
+    "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+    "LOCATION": "courses_cacheentry",
+    "OPTIONS": {"MAX_ENTRIES": 100_000},
 }
 if REDIS_URL:  # Every web process counts an API key's requests in one place.
     CACHES["rates"] = {

@@ -9,6 +9,7 @@ handler400 = "courses.middleware.outages.bad_request"
 handler500 = "courses.middleware.outages.server_error"
 
 urlpatterns = [
+    path("accounts/", include("courses.signin.urls")),
     path("admin/", site.urls),
     path("api/v1/", include("courses.api.urls")),
     path("xapi/", include("courses.xapi.urls")),

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from courses.services.accounts.access import courses_managed_by
+from courses.services.authoring.instructors import courses_to_confirm, open_invitations
 from courses.services.review.pending_counts import with_pending_counts
 from courses.services.runs.health import worker_state
 
@@ -22,6 +23,8 @@ def home(request: Request) -> HttpResponse:
     page = paginate(request, courses)
     context = {
         "page": page,
+        "invitations": open_invitations().filter(invitee=request.user),
+        "to_confirm": courses_to_confirm(request.user),
         "waiting": [course for course in busy if course.waiting_count or course.claim_count],
         "failed": [course for course in busy if course.failed_count],
         "worker_state": worker_state() if any(course.open_count for course in page) else "",

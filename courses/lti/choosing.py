@@ -5,8 +5,7 @@ from datetime import date
 from functools import wraps
 from typing import Any, NamedTuple
 
-from django.contrib import auth, messages
-from django.contrib.auth.forms import AuthenticationForm
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
@@ -36,12 +35,11 @@ from courses.services.lti.launches import Arrival
 from courses.services.lti.links import link_new_course
 from courses.services.lti.messages import Launch
 from courses.services.lti.platforms import origin_of, origins_of
+from courses.signin.entering import OneStepSignInForm
 from sequencer.curriculum.findings import InvalidInput
 
 from .framing import replace_policy
 from .pages import inside_lms, refusal_page
-
-PASSWORD_BACKEND = "django.contrib.auth.backends.ModelBackend"
 
 
 class PendingChoice(NamedTuple):
@@ -198,16 +196,16 @@ def back_to_lms(request: HttpRequest, choice: PendingChoice, *, is_cancelled: bo
 @after_launch
 def connect(request: HttpRequest, choice: PendingChoice) -> HttpResponse:
     """Ask for the password of an instructor's existing account, and connect their LMS identity to it."""
-    form = AuthenticationForm(request, request.POST if request.method == "POST" else None)
+    form = OneStepSignInForm(request, request.POST if request.method == "POST" else None)
     if form.is_valid():
         key = _session_key(choice.lms_course.pk)
         try:
-            connect_account(choice.identity, form.get_user())
+            connect_account(choice.identity, form.user)
         except InvalidInput as refusal:
             form.add_error(None, str(refusal))
         else:
             stored = request.session[key]
-            auth.login(request, form.get_user())  # Which empties the session.
+            form.enter()  # Which empties the session.
             request.session[key] = stored
             return redirect("lti:choose", choice.lms_course.pk)
     return render(request, "lti/connect.html", {"form": form, "lms_course": choice.lms_course})

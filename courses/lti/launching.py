@@ -19,9 +19,10 @@ from courses.services.connector.copies import note_beginning
 from courses.services.connector.teachers import note_instructor_launch
 from courses.services.lti import handshake, keys
 from courses.services.lti.launches import StudentView, arrive
+from courses.signin.entering import sign_in, sign_out
 from sequencer.curriculum.findings import InvalidInput
 
-from .choosing import PASSWORD_BACKEND, begin_choice
+from .choosing import begin_choice
 from .framing import partition, remember_frame
 from .pages import inside_lms, refusal_page, student_view_page
 
@@ -106,15 +107,20 @@ def launch(request: HttpRequest) -> HttpResponse:
     if isinstance(arrival, StudentView):
         return student_view_page(request, arrival.course, platform)
 
-    auth.login(request, arrival.identity.user, PASSWORD_BACKEND)
     note_beginning(arrival.lms_course, message)
     if message.role == "instructor":
         note_instructor_launch(arrival.lms_course)
+    user = arrival.identity.user
+    if request.user == user:  # A session that is theirs already is not asked for a second factor again.
+        auth.login(request, user, settings.AUTHENTICATION_BACKENDS[0])
+    else:
+        sign_out(request)
     course_id = arrival.lms_course.course_id
     if course_id is None or message.deep_linking:
-        response = redirect(begin_choice(request, arrival, message))
+        target = begin_choice(request, arrival, message)
     else:
-        response = redirect("admin:course" if message.role == "instructor" else "my_path", course_id)
+        target = reverse("admin:course" if message.role == "instructor" else "my_path", args=[course_id])
+    response = redirect(target) if request.user == user else sign_in(request, user, target)
     remember_frame(response, attempt)
     return inside_lms(response, [platform])
 

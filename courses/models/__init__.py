@@ -1,5 +1,6 @@
 """Tables and constraints. Rules of the business live in `courses.services`."""
 
+from .account import AccountState, CacheEntry, RosterListing, TeachingInvitation, UnconfirmedCode
 from .audit import AuditEntry, Channel
 from .connector import Following, ServiceToken
 from .course import Course, Group, Link, Unit
@@ -13,9 +14,11 @@ from .upload import ImportMemory, Upload
 from .xapi import StatementCount, UnmatchedStatement
 
 __all__ = [
+    "AccountState",
     "ApiKey",
     "AuditEntry",
     "Batch",
+    "CacheEntry",
     "Channel",
     "Course",
     "Delivery",
@@ -37,12 +40,15 @@ __all__ = [
     "Platform",
     "Result",
     "Retraction",
+    "RosterListing",
     "Run",
     "ServiceToken",
     "SigningKey",
     "SpentNonce",
     "StatementCount",
     "StoredPlan",
+    "TeachingInvitation",
+    "UnconfirmedCode",
     "Unit",
     "UnitExtension",
     "UnmatchedStatement",

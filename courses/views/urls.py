@@ -1,10 +1,8 @@
 """The routes of the student's pages."""
 
-from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path
-from django.views.decorators.cache import never_cache
 
-from . import accounts, downloads, joining, marking, units
+from . import downloads, joining, marking, units
 from . import path as paths
 from .map import my_map
 
@@ -33,10 +31,5 @@ urlpatterns = [
     path("courses/<int:course_id>/", include(_course)),
     path("join/<slug:token>/", joining.join, name="join"),
     path("calendar/<slug:token>.ics", downloads.calendar_feed, name="calendar_feed"),
-    path("accounts/login/", LoginView.as_view(), name="login"),
-    path("accounts/logout/", LogoutView.as_view(), name="logout"),
-    path("accounts/password/", never_cache(accounts.ChangePassword.as_view()), name="password_change"),
-    path("accounts/reset/", never_cache(accounts.AskForReset.as_view()), name="password_reset"),
-    path("accounts/reset/<uidb64>/<token>/", accounts.SetPassword.as_view(), name="password_reset_confirm"),
     path("accounts/my-data.json", downloads.my_data, name="my_data"),
 ]

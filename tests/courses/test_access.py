@@ -14,6 +14,7 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from tests.courses import routes
+from tests.courses.cast import PASSWORD
 from tests.courses.routes.api import CALLS
 from tests.courses.routes.table import ROLES, Access, World
 from tests.courses.routes.world import build_world, rows_of
@@ -115,7 +116,7 @@ def stage(django_db_setup, django_db_blocker):
             "owner": ours.owner,
             "teammate": ours.teammate,
             "outsider": theirs.owner,
-            "administrator": User.objects.create_superuser("administrator"),
+            "administrator": User.objects.create_superuser("administrator", password=PASSWORD),
         }
         sessions = {"anonymous": {}} | {role: session_of(user) for role, user in users.items()}
         yield Stage(ours, theirs, sessions, Client())

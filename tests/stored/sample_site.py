@@ -4,12 +4,17 @@ import json
 from datetime import date
 from io import BytesIO
 
+from allauth.account.models import EmailAddress
+from allauth.mfa.models import Authenticator
+from allauth.socialaccount.models import SocialAccount
 from django.apps import apps
 from django.contrib.auth.models import User
 from django.utils import timezone
 
 from courses.models import ApiKey, Course, Delivery, Event, ImportMemory, Result, Webhook, connector, lti
+from courses.services.accounts.addresses import mark_verified
 from courses.services.accounts.api_keys import create_api_key
+from courses.services.accounts.identification import update_state
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.authoring.uploads import keep_upload
@@ -69,8 +74,15 @@ def furnish():
     lti.SigningKey.objects.create(key_id="demo", private_pem="not a key", retired_at=timezone.now())
     lti.SpentNonce.objects.create(nonce="demo")
     record(Action.COURSE_EXPORTED, actor=owner, course=course)
+    update_state(world.student, is_name_verified=True)
+    mark_verified(world.student, world.student.email, how="in a demo")
+    SocialAccount.objects.create(user=world.student, provider="sso", uid="1", extra_data={"subject": "1"})
+    Authenticator.objects.create(user=owner, type="totp", data={"secret": "DEMO"})
+    course.listings.create(user=world.student, listed_by=owner, username="demo")
+    course.teaching_invitations.create(invitee=world.student, invited_by=owner)
+    course.unconfirmed_codes.create(instructor=world.teammate)
     empty = [model for model in apps.get_app_config("courses").get_models() if not model.objects.exists()]
-    assert [model.__name__ for model in empty] == ["Worker"], empty
+    assert {model.__name__ for model in empty} == {"CacheEntry", "Worker"}, empty
 
 
 def print_contents():
@@ -80,6 +92,9 @@ def print_contents():
     contents = {
         "accounts": rows(User, "username", "password", "first_name", "last_name", "email", "is_staff"),
         "courses": [_course(course) for course in Course.objects.order_by("pk")],
+        "addresses": rows(EmailAddress, "user__username", "email", "verified"),
+        "single_sign_on": rows(SocialAccount, "user__username", "uid", "date_joined"),
+        "second_factors": rows(Authenticator, "user__username", "type"),
         "keys": rows(ApiKey, "owner__username", "course__code", "name", "hashed_key"),
         "webhooks": rows(Webhook, "owner__username", "url", "events"),
         "deliveries": rows(Delivery, "message_id", "payload"),

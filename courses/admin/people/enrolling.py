@@ -1,12 +1,13 @@
 """The pages that enrol students: by join link, from a class list, or one by one."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
 from django.contrib import messages
 from django.core import signing
 from django.http import HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
@@ -18,6 +19,7 @@ from courses.display.addresses import absolute
 from courses.models import Course
 from courses.services.accounts.reset_links import resettable_by, without_password
 from courses.services.enrolment.join_links import close_join_link, open_join_link, renew_join_link
+from courses.services.enrolment.learners import enrol
 from courses.services.enrolment.roster_file import Roster, RosterEntry
 from courses.services.enrolment.rosters import Match, enrol_roster, match_roster
 from sequencer.curriculum.findings import InvalidInput
@@ -44,16 +46,16 @@ _OUTCOMES = {
 def enrol_page(request: Request, course: Course) -> HttpResponse:
     """Show the ways to enrol students, and handle a posted student or class list.
 
-    One student who has an account is enrolled at once. A list, or a new account, is previewed first.
+    One student whose account is certain is enrolled at once. Anything else is previewed first.
     """
     way = request.POST.get("way")
     student_form = StudentForm(request.POST if way == "one" else None)
     roster_form = RosterForm(request.POST, request.FILES) if way == "list" else RosterForm()
     if student_form.is_valid():
-        [match] = match_roster(course, [student_form.entry()])
+        [match] = match_roster(course, [student_form.entry()], actor=request.user)
         if match.outcome == "problem":
             student_form.add_error("person", match.cause)
-        elif match.outcome == "new":
+        elif match.outcome == "new" or match.lookalike:
             return _preview(request, course, Roster([match.entry], [], None))
         else:
             return _enrol(request, course, [match.entry])
@@ -81,10 +83,13 @@ def confirm_roster(request: Request, course: Course) -> HttpResponse:
     """Enrol the students in the signed list that the preview page posts back."""
     try:
         rows = signing.loads(request.POST.get("entries", ""), salt=_salt(course))
+        confirmed = []
+        if ticked := request.POST.get("lookalikes"):
+            confirmed = signing.loads(ticked, salt=f"lookalikes in {_salt(course)}")
     except signing.BadSignature:
         messages.error(request, _("That list did not arrive whole. Please send it again."))
         return redirect("admin:course_enrol", course.pk)
-    return _enrol(request, course, [RosterEntry(*row) for row in rows])
+    return _enrol(request, course, [RosterEntry(*row) for row in rows], confirmed)
 
 
 @require_POST
@@ -98,36 +103,56 @@ def change_join_link(request: Request, course: Course) -> HttpResponse:
     return redirect("admin:course_enrol", course.pk)
 
 
+@require_POST
+@course_page
+def enrol_again(request: Request, course: Course, learner_id: int) -> HttpResponse:
+    """Bring back a student who was taken off the course, from their own page."""
+    learner = get_object_or_404(course.learners, pk=learner_id, user__isnull=False)
+    assert learner.user is not None
+    enrol(course, [learner.user], actor=request.user)
+    messages.success(request, _("Enrolled %(name)s.") % {"name": learner})
+    return redirect("admin:student", course.pk, learner.pk)
+
+
 def _preview(request: Request, course: Course, roster: Roster) -> HttpResponse:
     """Show what enrolling this list would do for each person on it.
 
     The page itself carries the list, signed, so that nothing about these people is stored before they are
     enrolled.
     """
-    matches = match_roster(course, roster.entries)
-    joining = [match.entry for match in matches if match.joins]
+    matches = match_roster(course, roster.entries, actor=request.user)
+    lookalikes = [match.lookalike.pk for match in matches if match.lookalike]
+    # Rows that change nothing go along too, since they tell which addresses are shared.
+    usable = [match.entry for match in matches if match.outcome != "problem"]
     counts = Counter(match.outcome for match in matches)
     outcome_order = list(_OUTCOMES)
-    by_outcome = sorted(matches, key=lambda match: outcome_order.index(match.outcome))
+    by_outcome = sorted(
+        matches, key=lambda match: (not match.cause, not match.lookalike, outcome_order.index(match.outcome))
+    )
     context = {
         "roster": roster,
         "encoding": roster.encoding and encoding_label(roster.encoding),
         "rows": [(match, _OUTCOMES[match.outcome]) for match in by_outcome],
         "counts": dict(counts),
-        "joining": len(joining),
-        "entries": signing.dumps(joining, salt=_salt(course), compress=True),
+        "joining": sum(match.joins for match in matches),
+        "lookalike_count": len(lookalikes),
+        "lookalikes": signing.dumps(lookalikes, salt=f"lookalikes in {_salt(course)}", compress=True),
+        "entries": signing.dumps(usable, salt=_salt(course), compress=True),
     }
     return _render(request, course, "roster", _("Check before enrolling"), context)
 
 
-def _enrol(request: Request, course: Course, entries: list[RosterEntry]) -> HttpResponse:
+def _enrol(
+    request: Request, course: Course, entries: list[RosterEntry], confirmed: Collection[int] = ()
+) -> HttpResponse:
     """Enrol these people, report the outcome, and return to the enrolment page."""
     try:
-        matches = enrol_roster(course, entries, actor=request.user)
+        matches = enrol_roster(course, entries, actor=request.user, confirmed=confirmed)
     except InvalidInput as refusal:
         report_refusal(request, refusal)
     else:
-        messages.success(request, _summary([match for match in matches if match.joins]))
+        joined = [match for match in matches if match.joins]
+        messages.success(request, _("Confirmed.") if confirmed and not joined else _summary(joined))
         if problems := [match.cause for match in matches if match.cause]:
             messages.warning(request, " ".join([_("Some were left out."), *problems[:5]]))
     return redirect("admin:course_enrol", course.pk)
@@ -156,6 +181,7 @@ def _render(request: Request, course: Course, name: str, title: str, context: di
 
 
 urlpatterns = [
+    path("courses/<int:course_id>/students/<int:learner_id>/enrol/", enrol_again, name="student_enrol"),
     path("courses/<int:course_id>/enrol/", enrol_page, name="course_enrol"),
     path("courses/<int:course_id>/enrol/confirm/", confirm_roster, name="course_enrol_confirm"),
     path("courses/<int:course_id>/enrol/join-link/", change_join_link, name="course_join_link"),

@@ -65,7 +65,11 @@ class RosterForm(forms.Form):
 
 
 class InstructorForm(forms.Form):
-    person = _person_field(help_text=_("They need an instructor’s account, which an administrator makes."))
+    person = _person_field(
+        help_text=_(
+            "They need an instructor’s account, which an administrator makes. They join once they accept."
+        )
+    )
 
 
 class _AccountDetails(forms.Form):
@@ -97,9 +101,25 @@ class NewAccountForm(_AccountDetails):
         help_text=_("They sign in with this. Letters, digits and @ . + - _ only."),
         widget=forms.TextInput(_AS_TYPED),
     )
+    email = forms.EmailField(
+        label=_("Mail address"),
+        max_length=254,
+        required=False,
+        help_text=_("It counts as verified, so whoever reads its mail can take the account."),
+    )
 
 
 class AccountForm(_AccountDetails):
+    field_order = ["first_name", "last_name", "email", "is_checked"]
+
+    is_checked = forms.BooleanField(
+        label=_("I have checked that this username and this address are this person’s"),
+        required=False,
+        help_text=_(
+            "This verifies both. Check outside Coursepath, since anyone may have typed them. "
+            "Whoever reads that address’s mail can then take the account."
+        ),
+    )
     is_active = forms.BooleanField(
         label=_("May sign in"),
         required=False,

@@ -1,17 +1,28 @@
-"""`coursepath adduser`: creates an administrator's or an instructor's account."""
+"""`coursepath adduser`: creates an account for the staff, or lets someone back into their own."""
 
 import secrets
 import sys
 from getpass import getpass
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.core.management.base import CommandError, CommandParser
 
 from courses.management.base import ProductCommand, bring_database_up_to_date
-from courses.services.accounts.users import Role, new_account, save_new_account
+from courses.services.accounts.addresses import verified_address
+from courses.services.accounts.second_factor import reset_second_factor
+from courses.services.accounts.usernames import accounts_named
+from courses.services.accounts.users import (
+    Role,
+    account_called,
+    check_details,
+    issue_account,
+    new_account,
+    vouch_for,
+)
 from courses.services.enrolment.roster_file import split_name
 
 
@@ -27,17 +38,32 @@ class Command(ProductCommand):
             "--administrator", action="store_true", help="may also manage all courses and accounts"
         )
         parser.add_argument("--name", default="", help="the full name that others see")
-        parser.add_argument("--email", default="", metavar="ADDRESS", help="for password resets")
+        parser.add_argument(
+            "--email",
+            default="",
+            metavar="ADDRESS",
+            help="it counts as verified: for password resets and single sign-on",
+        )
         parser.add_argument(
             "--password-stdin", action="store_true", help="read the password from standard input"
         )
+        existing = parser.add_argument_group("for an account that exists, in place of making one")
+        existing.add_argument("--verify-email", metavar="ADDRESS", help="make this its verified address")
+        existing.add_argument(
+            "--reset-second-factor", action="store_true", help="remove its authenticator app"
+        )
 
     def handle(self, *args: Any, username: str, name: str, email: str, **options: Any) -> None:
+        if options["verify_email"] or options["reset_second_factor"]:
+            if name or email or options["administrator"] or options["password_stdin"]:
+                raise CommandError("--verify-email and --reset-second-factor go with no other option.")
+            self._recover(username, options["verify_email"], resets_factor=options["reset_second_factor"])
+            return
         role = Role.ADMINISTRATOR if options["administrator"] else Role.INSTRUCTOR
         first_name, last_name = split_name(name)
         user = new_account(username, role, first_name=first_name, last_name=last_name, email=email)
         bring_database_up_to_date()
-        if taken := User.objects.filter(username__iexact=user.username).first():
+        if taken := next(iter(accounts_named(user.username)), None):
             raise CommandError(
                 f"There is already an account called “{taken.username}”. "
                 f"To give it a new password, run `coursepath changepassword {taken.username}`."
@@ -46,10 +72,29 @@ class Command(ProductCommand):
         chosen = _chosen_password(user, from_stdin=options["password_stdin"])
         password = chosen or "-".join(secrets.token_hex(2) for _ in range(5))
         user.set_password(password)
-        save_new_account(user)
+        issue_account(user)
         self.stdout.write(f"Made the {role.value} “{user.username}”, who can now sign in at /admin/.")
         if not chosen:
             self.stdout.write(f"Password: {password}")
+        if email and not verified_address(user):
+            self.stderr.write("That address is verified for another account, so here it is unverified.")
+        if not settings.HAS_PASSWORDS:
+            self.stderr.write("Passwords are off, so only single sign-on with its verified address opens it.")
+
+    def _recover(self, username: str, address: str | None, *, resets_factor: bool) -> None:
+        bring_database_up_to_date()
+        user = account_called(username)
+        if user is None:
+            raise CommandError(f"There is no user “{username}”.")
+        if address:
+            user.email = address
+            check_details(user)
+            vouch_for(user)
+            self.stdout.write(f"{address} is the verified address of {username}.")
+        if resets_factor:
+            if not reset_second_factor(user):
+                raise CommandError(f"{username} has no second factor.")
+            self.stdout.write(f"Removed the second factor of {username}.")
 
 
 def _chosen_password(user: User, *, from_stdin: bool) -> str | None:

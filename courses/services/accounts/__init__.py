@@ -1,1 +1,1 @@
-"""Accounts, roles, API keys and password links, and who may reach what."""
+"""Accounts, roles, verified addresses, second factors, keys and password links, and who may reach what."""

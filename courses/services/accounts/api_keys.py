@@ -1,11 +1,14 @@
 """Creates, checks and revokes API keys."""
 
 from django.contrib.auth.models import User
+from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 from rest_framework_api_key.crypto import KeyGenerator
 
 from courses.models import ApiKey, Course
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from sequencer.curriculum.findings import InvalidInput
 
 from .access import courses_taught_by
@@ -15,6 +18,7 @@ MAX_NAME_LENGTH = 100
 _generator = KeyGenerator()
 
 
+@transaction.atomic
 def create_api_key(
     owner: User, name: str, *, course: Course | None = None, is_read_only: bool = False
 ) -> tuple[ApiKey, str]:
@@ -29,12 +33,15 @@ def create_api_key(
     key = ApiKey.objects.create(
         owner=owner, name=name, course=course, is_read_only=is_read_only, prefix=prefix, hashed_key=hashed_key
     )
+    record(Action.API_KEY_CREATED, prefix, person=owner, course=course)
     return key, secret
 
 
+@transaction.atomic
 def revoke_api_key(key: ApiKey) -> None:
     """Revoke the key. One that is revoked already keeps its date."""
-    ApiKey.objects.filter(pk=key.pk, revoked_at=None).update(revoked_at=timezone.now())
+    if ApiKey.objects.filter(pk=key.pk, revoked_at=None).update(revoked_at=timezone.now()):
+        record(Action.API_KEY_REVOKED, key.prefix, person=key.owner_id, course=key.course)
 
 
 def key_for(secret: str) -> ApiKey | None:
@@ -56,6 +63,11 @@ def key_for(secret: str) -> ApiKey | None:
 
 
 def courses_reached_by(key: ApiKey) -> QuerySet[Course]:
-    """Return the courses that the key's owner teaches, narrowed to the key's own course if it has one."""
+    """Return the courses that the key's owner teaches, narrowed to the key's own course if it has one.
+
+    A key for all courses does not reach one whose code its owner has still to confirm.
+    """
     courses = courses_taught_by(key.owner)
-    return courses.filter(pk=key.course_id) if key.course_id else courses
+    if key.course_id:
+        return courses.filter(pk=key.course_id)
+    return courses.exclude(unconfirmed_codes__instructor=key.owner)

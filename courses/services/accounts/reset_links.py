@@ -1,45 +1,62 @@
-"""Links for setting a password, which an instructor or administrator hands out in place of a mail.
+"""Links for setting a password: those that are mailed, and those that staff hand out in place of a mail.
 
-Whoever holds a link can take the account over. So an instructor gets one only for an account that reaches
-nothing beyond their own courses, and that is checked again when the link is used.
+Whoever holds a link can take the account over. So an instructor gets one only for an account that nobody
+else relies on, and that is checked again when the link is used.
 """
 
-import logging
 from collections.abc import Iterable
 
+from allauth.socialaccount.models import SocialAccount
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils.http import base36_to_int, int_to_base36, urlsafe_base64_encode
+from django.utils.translation import gettext as _
 
-from courses.models import Course, Learner
+from courses.models import Course, Learner, Mark, Result
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from sequencer.curriculum.findings import InvalidInput
 
 from .access import courses_managed_by
+from .addresses import owner_of, verified_address
+from .identification import has_verified_name, state_of, unclaimed_accounts, unidentified_students
 from .users import working_instructors
 
-logger = logging.getLogger(__name__)
+# Stands in a token where a handed-out one has its issuer's id.
+_BY_MAIL = 0
+_MAX_MAILS = 5
 
 
 def resettable_by(issuer: User) -> QuerySet[User]:
-    """Return the accounts for which `issuer` may make a password link.
+    """Return the accounts for which `issuer` may make a link.
 
-    An enrolment in someone else's course rules an account out even after it has ended, since its progress is
-    still the student's.
+    With passwords off, a link only passes on the place that an unclaimed account holds.
     """
     if not (issuer.is_active and issuer.is_staff):
         return User.objects.none()
-    active = User.objects.filter(is_active=True)
-    if issuer.is_superuser:
-        return active
-    enrolments, own = Learner.objects.filter(user=OuterRef("pk")), courses_managed_by(issuer)
-    return active.filter(
-        Exists(enrolments.filter(course__in=own, is_active=True)),
-        ~Exists(enrolments.exclude(course__in=own)),
-        is_staff=False,
-        is_superuser=False,
-        identities=None,  # A launch can bring such an account into any course.
+    accounts = User.objects.filter(is_active=True)
+    if not issuer.is_superuser:
+        own = Learner.objects.filter(
+            user=OuterRef("pk"), course__in=courses_managed_by(issuer), is_active=True
+        )
+        elsewhere = _enrolments_beyond(issuer).filter(user=OuterRef("pk"))
+        accounts = unidentified_students().filter(Exists(own), ~Exists(elsewhere))
+    if not settings.HAS_PASSWORDS:
+        accounts = accounts.filter(pk__in=unclaimed_accounts())
+    return accounts
+
+
+def _enrolments_beyond(issuer: User) -> QuerySet[Learner]:
+    """Return the enrolments in other people's courses. One that has ended counts if it holds progress."""
+    learner = OuterRef("pk")
+    has_progress = Exists(Mark.objects.filter(learner=learner)) | Exists(
+        Result.objects.filter(learner=learner)
+    )
+    return Learner.objects.filter(Q(is_active=True) | has_progress).exclude(
+        course__in=courses_managed_by(issuer)
     )
 
 
@@ -48,21 +65,32 @@ def why_no_link(user: User, issuer: User) -> str:
     if resettable_by(issuer).contains(user):
         return ""
     if not user.is_active:
-        return "This account is closed. An administrator can open it again."
+        return _("This account is closed. An administrator can open it again.")
+    if not settings.HAS_PASSWORDS:
+        return _("This site has no passwords. Everyone signs in through single sign-on or an LMS.")
     if user.is_staff or user.is_superuser:
-        return "This account belongs to the staff, so only an administrator can make its link."
+        return _("This account belongs to the staff, so only an administrator can make its link.")
     if user.identities.exists():
-        return "This student signs in through an LMS, and needs no password."
-    if user.learners.exclude(course__in=courses_managed_by(issuer)).exists():
-        return "This student is also in someone else’s course, so only an administrator can make their link."
-    return "This student is off the course. Enrol them again first."
+        return _("This student signs in through an LMS, and needs no password.")
+    if SocialAccount.objects.filter(user=user).exists():
+        return _("This student uses single sign-on, and needs no password.")
+    if verified_address(user) and settings.HAS_MAIL_SERVER:
+        return _("This student has verified their address. “I forgot my password” mails them a link.")
+    if verified_address(user) or has_verified_name(user):
+        return _("This account is verified, so only an administrator can make its link.")
+    if _enrolments_beyond(issuer).filter(user=user).exists():
+        return _(
+            "This student is also in someone else’s course, so only an administrator can make their link."
+        )
+    return _("This student is off the course. Enrol them again first.")
 
 
 def make_link(user: User, *, actor: User) -> str:
     """Return the address, within the site, of a new password link. Raise `InvalidInput` if it is refused."""
     if cause := why_no_link(user, actor):
         raise InvalidInput(cause)
-    return _links([user], actor)[user]
+    record(Action.PASSWORD_LINK_MADE, person=user, actor=actor)
+    return _link(user, actor.pk)
 
 
 def without_password(course: Course) -> QuerySet[User]:
@@ -72,46 +100,82 @@ def without_password(course: Course) -> QuerySet[User]:
     """
     enrolled = course.learners.students().filter(lms_id="").values("user")
     unused = User.objects.filter(is_active=True, password__startswith="!", last_login=None, identities=None)
+    if not settings.HAS_PASSWORDS:  # The others find their account through single sign-on.
+        unused = unclaimed_accounts()
     return unused.filter(pk__in=enrolled).order_by("username")
 
 
 def make_first_links(course: Course, *, actor: User) -> dict[User, str]:
     """Return a link for each student `without_password` for whom `actor` may make one."""
-    return _links(without_password(course).filter(pk__in=resettable_by(actor)), actor)
-
-
-def _links(users: Iterable[User], issuer: User) -> dict[User, str]:
-    """Make and log a link for each user. The caller has checked that `issuer` may."""
-    links = {}
-    for user in users:
-        token = f"{int_to_base36(issuer.pk)}_{_SignedFor(issuer.pk).make_token(user)}"
-        links[user] = reverse("password_reset_confirm", args=[urlsafe_base64_encode(b"%d" % user.pk), token])
-    logger.info(
-        "%s made a password link for: %s", issuer.username, ", ".join(user.username for user in links)
-    )
+    users = without_password(course).filter(pk__in=resettable_by(actor)).select_related("account_state")
+    links = {user: _link(user, actor.pk) for user in users}
+    if links:
+        record(Action.PASSWORD_LINK_MADE, f"{len(links)} unused accounts", course=course, actor=actor)
     return links
 
 
-class _SignedFor(PasswordResetTokenGenerator):
-    """Makes tokens that are valid only together with one issuer's id."""
+def links_to_mail(address: str) -> dict[User, str]:
+    """Return a link for each account whose password may be set from this mail address."""
+    return {user: _link(user, _BY_MAIL) for user in _reached_by_mail(address)}
 
-    def __init__(self, issuer_id: int) -> None:
+
+def _reached_by_mail(address: str) -> Iterable[User]:
+    """Yield the account for which the address is verified, and the unclaimed ones that were made for it.
+
+    Someone who signs in only through the identity provider or an LMS gets no password this way: it would go
+    on working after their institution has shut them out.
+    """
+    owner = owner_of(address)
+    if owner and owner.is_active:
+        signs_in_elsewhere = owner.identities.exists() or SocialAccount.objects.filter(user=owner).exists()
+        if owner.has_usable_password() or not signs_in_elsewhere:
+            yield owner
+    if address:
+        yield from unclaimed_accounts().filter(email__iexact=address).order_by("pk")[:_MAX_MAILS]
+
+
+def _link(user: User, issuer_id: int) -> str:
+    token = f"{int_to_base36(issuer_id)}_{_Signer(issuer_id).make_token(user)}"
+    return reverse("password_reset_confirm", args=[urlsafe_base64_encode(b"%d" % user.pk), token])
+
+
+def was_mailed(token: str) -> bool:
+    """Return whether a valid token went to the user's address by mail, which proves that they read it."""
+    return token.startswith(f"{_BY_MAIL}_")
+
+
+class _Signer(PasswordResetTokenGenerator):
+    """Makes tokens that are valid only together with one issuer's id.
+
+    With no issuer it has Django's own salt, as the mails of release 0.1.0 had.
+    """
+
+    def __init__(self, issuer_id: int | None) -> None:
         super().__init__()
-        self.key_salt = f"{__name__}.{issuer_id}"
+        if issuer_id is not None:
+            self.key_salt = f"courses.services.accounts.reset_links.{issuer_id}"
+
+    def _make_hash_value(self, user: User, timestamp: int) -> str:
+        generation = state_of(user).link_generation
+        return super()._make_hash_value(user, timestamp) + (f"/{generation}" if generation else "")
 
 
 class ResetTokens(PasswordResetTokenGenerator):
-    """Accepts the tokens of Django's reset mail, and those of `make_link`, which start with their issuer."""
+    """Accepts a token while whoever issued it could still issue it."""
 
     def check_token(self, user: User | None, token: str | None) -> bool:
-        prefix, is_handed_out, rest = (token or "").partition("_")
-        if user is None or not is_handed_out:
-            return super().check_token(user, token)
+        if user is None or not user.is_active:
+            return False
+        prefix, has_issuer, rest = (token or "").partition("_")
+        if not has_issuer:
+            return _Signer(None).check_token(user, token)
         try:
             issuer_id = base36_to_int(prefix)
         except ValueError:
             return False
-        if not _SignedFor(issuer_id).check_token(user, rest):
+        if not _Signer(issuer_id).check_token(user, rest):
             return False
+        if issuer_id == _BY_MAIL:
+            return user in _reached_by_mail(user.email)
         issuer = working_instructors().filter(pk=issuer_id).first()
         return issuer is not None and resettable_by(issuer).contains(user)

@@ -1,5 +1,8 @@
 """Finds, creates and changes accounts. Callers see a role in place of Django's staff and superuser flags."""
 
+import re
+from contextlib import suppress
+
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
@@ -7,9 +10,26 @@ from django.db.models import Exists, OuterRef, Q, QuerySet, TextChoices
 from django.utils.translation import gettext_lazy as _
 
 from courses.models import Course
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
+from courses.services.errors import Conflict
 from sequencer.curriculum.findings import InvalidInput
 
-from .names import is_one_line
+from .addresses import AddressTaken, forget_verification, mark_verified
+from .identification import update_state
+from .names import fold, is_plain_name
+from .revocation import (
+    end_sessions,
+    prepare_for_promotion,
+    revoke_keys_and_feeds,
+    shut_out_holders,
+    withdraw_links,
+)
+from .usernames import accounts_by_username
+
+
+class NameTaken(Conflict):
+    """Another account has this username, in some letter case."""
 
 
 class Role(TextChoices):
@@ -45,19 +65,23 @@ def find_accounts(search: str = "", role: Role | None = None) -> QuerySet[User]:
     """Return the accounts with every word of `search` in a name or in the mail address, staff first."""
     found = User.objects.filter(**_FLAGS[role]) if role else User.objects.all()
     for word in search.split():
-        found = found.filter(
-            Q(username__icontains=word)
-            | Q(first_name__icontains=word)
-            | Q(last_name__icontains=word)
-            | Q(email__icontains=word)
-        )
+        lookup, value = "icontains", word
+        if not word.isascii():  # SQLite's own comparison folds only A to Z.
+            lookup, value = "regex", "".join(map(_in_either_case, word))
+        fields = ("username", "first_name", "last_name", "email")
+        found = found.filter(Q.create([(f"{field}__{lookup}", value) for field in fields], Q.OR))
     return found.order_by("-is_staff", "username")
+
+
+def _in_either_case(character: str) -> str:
+    """Return a regular expression for the character in upper or lower case."""
+    return f"({re.escape(character.lower())}|{re.escape(character.upper())})"
 
 
 def check_details(user: User) -> None:
     """Raise `InvalidInput` for a username, name or mail address that an account cannot have."""
     text = "".join((user.username, user.first_name, user.last_name, user.email))
-    if not is_one_line(text):
+    if not is_plain_name(text):
         raise InvalidInput("A name or mail address cannot hold control characters.")
     try:
         user.clean_fields(exclude={"password"})
@@ -86,9 +110,9 @@ def new_account(username: str, role: Role, *, first_name: str, last_name: str, e
 
 @transaction.atomic
 def save_new_account(user: User) -> User:
-    """Save a new account, unless its username is taken. Case is ignored, as it is when signing up."""
-    taken = InvalidInput(f"There is already an account called “{user.username}”.")
-    if User.objects.filter(username__iexact=user.username).exists():
+    """Save a new account, or raise `NameTaken` if its username is taken in any letter case."""
+    taken = NameTaken(f"There is already an account called “{user.username}”.")
+    if accounts_by_username([user.username])[fold(user.username)]:
         raise taken
     try:
         user.save()
@@ -98,14 +122,68 @@ def save_new_account(user: User) -> User:
 
 
 @transaction.atomic
+def issue_account(user: User) -> User:
+    """Save a new account on an administrator's or the operator's word, which verifies its name and address.
+
+    An address that is verified for another account stays unverified on this one.
+    """
+    save_new_account(user)
+    record(Action.ACCOUNT_CREATED, role_of(user).value, person=user)
+    update_state(user, is_name_verified=True)
+    if user.email:
+        with suppress(AddressTaken):
+            mark_verified(user, user.email, how="by whoever made the account")
+    return user
+
+
+@transaction.atomic
+def vouch_for(user: User) -> None:
+    """Verify the user's name and address, on an administrator's or the operator's word."""
+    update_state(user, is_name_verified=True)
+    if user.email:
+        mark_verified(user, user.email, how="by an administrator")
+
+
 def change_account(
-    user: User, role: Role, *, first_name: str, last_name: str, email: str, is_active: bool
+    user: User,
+    role: Role,
+    *,
+    first_name: str,
+    last_name: str,
+    email: str,
+    is_active: bool,
+    is_checked: bool = False,
 ) -> User:
     """Change an account's role, details and whether it is open, and return the saved user.
 
     It refuses to leave the site without an administrator, or a course without an instructor. A student who
-    joins the staff loses their password, which an instructor could have set through a link.
+    joins the staff is taken from whoever held the account. A changed address is unverified, unless the
+    administrator says that it `is_checked`.
     """
+    details = {"first_name": first_name, "last_name": last_name, "email": email}
+    if is_active and not user.is_active:  # An earlier release left a closed account's sessions in place.
+        end_sessions(user)
+    with transaction.atomic():
+        user = _lock_for_change(user, role, is_active=is_active)
+        _change_details(user, details)
+        _change_role(user, role)
+        _open_or_close(user, is_active=is_active)
+        if is_checked:
+            vouch_for(user)
+    if not is_active:
+        end_sessions(user)
+    return user
+
+
+@transaction.atomic
+def reset_access(user: User) -> None:
+    """Take an account back from whoever holds it, for an administrator who suspects a takeover."""
+    shut_out_holders(user)
+    record(Action.ACCESS_RESET, person=user)
+
+
+def _lock_for_change(user: User, role: Role, *, is_active: bool) -> User:
+    """Lock and return the user, unless the change would leave nobody in charge of the site or a course."""
     # Courses before users, as in every other transaction.
     list(Course.objects.filter(instructors=user).order_by("pk").select_for_update(no_key=True, of=["self"]))
     administrators = Q(is_active=True, **_FLAGS[Role.ADMINISTRATOR])
@@ -118,17 +196,44 @@ def change_account(
         raise InvalidInput("This is the site’s only administrator. Make another one first.")
     if user.is_active and user.is_staff and (role == Role.STUDENT or not is_active):
         _check_every_course_has_another(user)
+    return user
 
-    if not user.is_staff and role != Role.STUDENT:
-        user.set_unusable_password()
-    changes = {"first_name": first_name, "last_name": last_name, "email": email, "is_active": is_active}
-    for field, value in (changes | _FLAGS[role]).items():
+
+def _change_details(user: User, details: dict[str, str]) -> None:
+    has_new_address = details["email"].lower() != user.email.lower()
+    for field, value in details.items():
         setattr(user, field, value)
     check_details(user)
-    user.save(update_fields=[*changes, *_FLAGS[role], "password"])
+    user.save(update_fields=list(details))
+    if has_new_address:
+        forget_verification(user)
+        record(Action.ADDRESS_CHANGED, "by an administrator", person=user)
+
+
+def _change_role(user: User, role: Role) -> None:
+    before = role_of(user)
+    if role == before:
+        return
+    if before == Role.STUDENT:
+        prepare_for_promotion(user)
+    User.objects.filter(pk=user.pk).update(**_FLAGS[role])
+    user.refresh_from_db(fields=list(_FLAGS[role]))
     if role == Role.STUDENT:
         user.courses_taught.clear()
-    return user
+        user.teaching_invitations.all().delete()
+        update_state(user, is_name_verified=True)  # As it was on the staff.
+    record(Action.ROLE_CHANGED, f"{before.value} to {role.value}", person=user)
+
+
+def _open_or_close(user: User, *, is_active: bool) -> None:
+    """Open or close the account. Nothing that was handed out before it was closed works after it reopens."""
+    if is_active == user.is_active:
+        return
+    user.is_active = is_active
+    user.save(update_fields=["is_active"])
+    revoke_keys_and_feeds(user)
+    withdraw_links(user)
+    record(Action.ACCOUNT_REOPENED if is_active else Action.ACCOUNT_CLOSED, person=user)
 
 
 def working_instructors() -> QuerySet[User]:

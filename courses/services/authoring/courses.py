@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from courses.models import Batch, Course, Learner, Path
+from courses.models import Batch, Course, Learner, Path, UnconfirmedCode
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.enrolment.identity.placeholders import delete_placeholders
@@ -72,6 +72,7 @@ def edit_course(
     _check(after, draft=draft and not Path.objects.published().filter(learner__course=course).exists())
     if after.code != course.code:
         check_code_is_free(after.code, course.instructors.values_list("pk", flat=True))
+        _ask_others_to_confirm_code(course, actor)
 
     learners = lock_class(course.pk)
     if not discard_progress:
@@ -130,7 +131,21 @@ def check_code_is_free(code: str, instructor_ids: Iterable[int]) -> None:
     for instructor in lock_instructors(instructor_ids):
         if Course.objects.filter(instructors=instructor, code=code).exists():
             message = f"{instructor.get_username()} already has a course with the code “{code}”."
-            raise InvalidInput(Finding("error", message, kind="course_code", fix="Choose another code."))
+            fix = "Choose another code."
+            if instructor.unconfirmed_codes.filter(course__code=code).exists():
+                fix = (
+                    "Choose another code. For an API key to reach that course, confirm it under “My courses”."
+                )
+            raise InvalidInput(Finding("error", message, kind="course_code", fix=fix))
+
+
+def _ask_others_to_confirm_code(locked: Course, actor: User | None) -> None:
+    """Note that only `actor` has agreed to the course's new code."""
+    if actor is None:
+        return
+    locked.unconfirmed_codes.all().delete()
+    others = locked.instructors.exclude(pk=actor.pk)
+    UnconfirmedCode.objects.bulk_create(UnconfirmedCode(course=locked, instructor=user) for user in others)
 
 
 def _check(curriculum: Curriculum, *, draft: bool) -> None:

@@ -1,6 +1,5 @@
 """Erases a student on request: the account, and all that is stored about them."""
 
-from axes.models import AccessAttempt, AccessFailureLog, AccessLog
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
@@ -27,8 +26,6 @@ def erase_student(user: User) -> None:
         message = _("%(name)s is an instructor or administrator. Make the account a student’s first.")
         raise InvalidInput(message % {"name": user.get_username()})
     _erase(Learner.objects.filter(user=user))
-    for sign_ins in (AccessAttempt, AccessFailureLog, AccessLog):
-        sign_ins.objects.filter(username__iexact=user.get_username()).delete()
     record(Action.ACCOUNT_ERASED, person=user)
     user.delete()
 

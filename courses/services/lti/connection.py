@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import urljoin
 
 import requests
-from django.core.cache import cache
+from django.core.cache import caches
 from django.db.models import QuerySet
 from django.utils import timezone
 from pylti1p3.exception import LtiException, LtiServiceException
@@ -161,7 +161,7 @@ class Connector(ServiceConnector):
         except LtiServiceException as failure:
             if failure.response.status_code != 401:
                 raise
-        cache.delete(self._scope_key(scopes))
+        caches["memory"].delete(self._scope_key(scopes))
         return super().make_service_request(scopes, url, **options)
 
     def get_paginated_data(self, scopes: Sequence[str], url: str | None, *_: Any, **options: Any) -> Any:
@@ -189,11 +189,13 @@ class Connector(ServiceConnector):
         return f"lti-token-{hashlib.sha256(json.dumps(owner).encode()).hexdigest()}"
 
     def _get_cached_access_token(self, scope_key: str) -> str | None:
-        token: str | None = cache.get(scope_key)
+        token: str | None = caches["memory"].get(scope_key)
         return token
 
     def _cache_access_token(self, scope_key: str, access_token: str, expires_in: float) -> None:
-        cache.set(scope_key, access_token, min(float(expires_in or 3600), 3600) - _TOKEN_MARGIN_SECONDS)
+        caches["memory"].set(
+            scope_key, access_token, min(float(expires_in or 3600), 3600) - _TOKEN_MARGIN_SECONDS
+        )
 
 
 def _next_page(page: TServiceConnectorResponse, url: str) -> str | None:

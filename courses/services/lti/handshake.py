@@ -14,7 +14,7 @@ from urllib.parse import urlencode, urlsplit
 
 import jwt
 from django.core import signing
-from django.core.cache import cache
+from django.core.cache import caches
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 from pylti1p3.exception import LtiException
@@ -197,19 +197,19 @@ def _public_key(platform: Platform, key_id: str | None) -> Any:
     def matching_key(keys: list[dict[str, Any]]) -> dict[str, Any] | None:
         return next((key for key in keys if key_id in (None, key.get("kid"))), None)
 
-    keys = cache.get(cache_key)
+    keys = caches["memory"].get(cache_key)
     if keys is None:
         keys = _read_keys(platform)
-        cache.set(cache_key, keys, _KEY_CACHE_SECONDS)
+        caches["memory"].set(cache_key, keys, _KEY_CACHE_SECONDS)
     elif not matching_key(keys):
         with _reread_locks[cache_key]:
-            keys = cache.get(cache_key, keys)
-            if not matching_key(keys) and not cache.get(f"{cache_key}-reread"):
+            keys = caches["memory"].get(cache_key, keys)
+            if not matching_key(keys) and not caches["memory"].get(f"{cache_key}-reread"):
                 try:
                     keys = _read_keys(platform)
                 finally:  # Only now, so that those who waited for a slow LMS do not each try it again.
-                    cache.set(f"{cache_key}-reread", True, _SECONDS_BETWEEN_REREADS)
-                cache.set(cache_key, keys, _KEY_CACHE_SECONDS)
+                    caches["memory"].set(f"{cache_key}-reread", True, _SECONDS_BETWEEN_REREADS)
+                caches["memory"].set(cache_key, keys, _KEY_CACHE_SECONDS)
     if key := matching_key(keys):
         with suppress(ValueError, jwt.PyJWTError):
             return jwt.PyJWK(key, "RS256").key

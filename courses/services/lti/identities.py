@@ -9,10 +9,12 @@ from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 
 from courses.models import Identity, Platform
+from courses.services.accounts.revocation import prepare_for_promotion
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.audit.trail import move_entries
 from courses.services.authoring.courses import check_code_is_free
+from courses.services.authoring.instructors import hold_back_keys
 from courses.services.locks import lock_course
 from sequencer.curriculum.findings import InvalidInput
 
@@ -75,9 +77,9 @@ def make_instructor(user: User) -> None:
     As in `change_account`, a student who joins the staff loses their password, which others may know.
     """
     if not user.is_staff:
+        prepare_for_promotion(user)
         user.is_staff, user.is_superuser = True, False
-        user.set_unusable_password()
-        user.save(update_fields=["is_staff", "is_superuser", "password"])
+        user.save(update_fields=["is_staff", "is_superuser"])
         record(Action.ROLE_CHANGED, "student to instructor", person=user)
 
 
@@ -98,6 +100,7 @@ def connect_account(identity: Identity, account: User) -> None:
             check_code_is_free(course.code, [account.pk])
             course.instructors.add(account)
             record(Action.INSTRUCTOR_ADDED, person=account, course=course)
+            hold_back_keys(course, account)
         course.instructors.remove(old)
         record(Action.INSTRUCTOR_REMOVED, person=old, course=course)
     if old.learners.filter(course__learners__user=account).exists():

@@ -10,6 +10,7 @@ from courses.models.lti import MAX_ID_LENGTH
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import Origin, acting, record
 from courses.services.authoring.courses import check_code_is_free
+from courses.services.authoring.instructors import hold_back_keys
 from courses.services.enrolment.identity.lti_subjects import claim_learners
 from courses.services.enrolment.learners import enrol, unenrol
 from courses.services.locks import lock_course
@@ -160,6 +161,7 @@ def _admit(lms_course: LmsCourse, locked: Course, identity: Identity, launch: La
             ) from None
         locked.instructors.add(user)
         record(Action.INSTRUCTOR_ADDED, person=user, course=locked)
+        hold_back_keys(locked, user)
         changes["made_instructor"] = True
     membership, _ = lms_course.memberships.update_or_create(identity=identity, defaults=changes)
     if launch.role == "instructor" and membership.learner and membership.learner.is_active:

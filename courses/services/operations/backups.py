@@ -13,7 +13,7 @@ import json
 import zlib
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from itertools import islice
 from typing import IO, Any
@@ -32,6 +32,8 @@ from .secrets import as_stored, reencrypt_secrets, stored_secrets
 
 _KIND = "coursepath backup"
 _APPS = ("auth", "courses")
+# django-allauth's apps, which release 0.1.0 did not have, and the table that each has in use.
+_SIGN_IN_TABLES = {"account": "EmailAddress", "mfa": "Authenticator", "socialaccount": "SocialAccount"}
 _END = {"end": True}
 _CHUNK_SIZE = 500
 
@@ -49,8 +51,9 @@ def write_backup(target: IO[bytes]) -> Counter[str]:
 
         executor = MigrationExecutor(connection)
         # Sorted, so that each app's last migration is the one that stays in the dictionary.
-        migrations = dict(sorted(key for key in executor.loader.applied_migrations if key[0] in _APPS))
-        if len(migrations) < len(_APPS):
+        applied = sorted(executor.loader.applied_migrations)
+        migrations = {app: name for app, name in applied if app in (*_APPS, *_SIGN_IN_TABLES)}
+        if not migrations.keys() >= set(_APPS):
             raise InvalidInput("This database is empty. Check DATABASE_URL and COURSEPATH_DATA_DIR.")
         tables = _tables(_models_at(executor, migrations))
         keys = {key_id_of(secret) for model in tables.values() for secret in stored_secrets(model)}
@@ -136,7 +139,11 @@ def _tables(apps: Apps) -> dict[str, type[models.Model]]:
         apps.get_model("auth", "User"),
         *apps.get_app_config("courses").get_models(include_auto_created=True),
     ]
-    return {model._meta.db_table: model for model in found if model._meta.model_name != "worker"}
+    for app, name in _SIGN_IN_TABLES.items():
+        with suppress(LookupError):
+            found.append(apps.get_model(app, name))
+    left_out = ("cacheentry", "worker")
+    return {model._meta.db_table: model for model in found if model._meta.model_name not in left_out}
 
 
 def _as_text(value: object) -> str:

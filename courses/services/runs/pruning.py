@@ -9,7 +9,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
-from courses.models import AuditEntry, Batch, Delivery, Path, Run, StoredPlan, UnmatchedStatement
+from courses.models import AuditEntry, Batch, CacheEntry, Delivery, Path, Run, StoredPlan, UnmatchedStatement
 
 logger = logging.getLogger(__name__)
 
@@ -36,6 +36,7 @@ def prune(days: int) -> Pruned:
     _delete(UnmatchedStatement.objects.filter(received_at__lt=before))
     delete_unused_plans(StoredPlan.objects.all())
     SessionStore.clear_expired()
+    CacheEntry.objects.filter(expires__lt=timezone.now()).delete()  # old counts of sign-in attempts
     expired = AuditEntry.objects.filter(at__lt=timezone.now() - timedelta(days=settings.AUDIT_DAYS))
     if count := _delete(expired):
         logger.info("Deleted %d audit entries that were older than %d days.", count, settings.AUDIT_DAYS)

@@ -2,10 +2,14 @@
 
 from typing import Any
 
+from allauth.account.models import EmailAddress
+from allauth.mfa.models import Authenticator
+from allauth.socialaccount.models import SocialAccount
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
 from courses.models import Learner, UnmatchedStatement
+from courses.services.accounts.identification import has_verified_name, state_of
 from courses.services.audit.trail import entries_about
 from courses.services.paths.versions import published_path
 from courses.services.store.curricula import snapshot_of
@@ -28,12 +32,36 @@ def personal_data(user: User) -> dict[str, Any]:
     learners = Learner.objects.filter(user=user).select_related("course").order_by("pk")
     return {
         "account": {name: getattr(user, name) for name in _ACCOUNT},
+        "sign_in": _sign_in(user),
         "lms_identities": list(user.identities.order_by("pk").values("issuer", "subject")),
         "merged_into_another_account": list(
             user.aliases.order_by("pk").values_list("course__code", flat=True)
         ),
         "courses": [_enrolment(learner) for learner in learners],
         "audit_trail": entries_about(user),
+    }
+
+
+def _sign_in(user: User) -> dict[str, Any]:
+    """Return what is stored about who holds the account, without any secret."""
+    state = state_of(user)
+    return {
+        "made_by": state.source or None,
+        "is_name_verified": has_verified_name(user),
+        "addresses": list(EmailAddress.objects.filter(user=user).order_by("pk").values("email", "verified")),
+        "single_sign_on": list(
+            SocialAccount.objects.filter(user=user).values("extra_data", "date_joined", "last_login")
+        ),
+        "second_factors": list(
+            Authenticator.objects.filter(user=user)
+            .order_by("pk")
+            .values("type", "created_at", "last_used_at")
+        ),
+        "class_lists": list(user.listings.order_by("pk").values("course__code", "username", "address")),
+        "invitations": list(user.teaching_invitations.order_by("pk").values("course__code", "created_at")),
+        "unconfirmed_codes": list(
+            user.unconfirmed_codes.order_by("pk").values_list("course__code", flat=True)
+        ),
     }
 
 

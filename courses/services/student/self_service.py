@@ -4,9 +4,11 @@ import secrets
 from dataclasses import replace
 
 from django.contrib.auth.models import User
-from django.db import IntegrityError, transaction
+from django.db import transaction
 
-from courses.models import Course, Learner, Mark
+from courses.models import AccountState, Course, Learner, Mark
+from courses.services.accounts.identification import update_state
+from courses.services.accounts.users import save_new_account
 from courses.services.enrolment.learners import enrol, save_learner_state
 from courses.services.errors import Conflict
 from courses.services.locks import lock_course
@@ -18,10 +20,6 @@ from sequencer.curriculum import learner as values
 
 class JoinRefused(Conflict):
     """The link has been replaced or switched off, or an instructor took this student off the course."""
-
-
-class NameTaken(Conflict):
-    """Another account got this username first."""
 
 
 def was_taken_off(course: Course, user: User) -> bool:
@@ -44,10 +42,8 @@ def join_course(course: Course, user: User) -> Learner:
 @transaction.atomic
 def sign_up(course: Course, unsaved: User) -> Learner:
     """Save a new account and enrol it in the course, or do neither."""
-    try:
-        unsaved.save()
-    except IntegrityError:
-        raise NameTaken("A user with that username already exists.") from None
+    save_new_account(unsaved)
+    update_state(unsaved, source=AccountState.Source.SIGN_UP)
     return join_course(course, unsaved)
 
 

@@ -4,7 +4,7 @@ from functools import cache
 from ipaddress import ip_network
 
 import pytest
-from django.core.cache import cache as django_cache
+from django.core.cache import caches
 from django.test import Client
 from pylti1p3.dynamic_registration import generate_key_pair
 
@@ -23,7 +23,7 @@ def lms(db, settings, monkeypatch):
     numbers = iter(range(100))
     monkeypatch.setattr(keys, "generate_key_pair", lambda size: _key_pair(next(numbers)))  # They are slow.
     settings.ALLOWED_NETWORKS = [ip_network("127.0.0.1")]
-    django_cache.clear()
+    caches["memory"].clear()
     with Lms() as server:
         yield server
         server.closed.set()

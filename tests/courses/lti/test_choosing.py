@@ -5,9 +5,11 @@ from django.contrib.auth.models import User
 from django.urls import reverse
 
 from courses.models import Course, Identity, LmsCourse
+from courses.services.accounts.api_keys import courses_reached_by, create_api_key
 from courses.services.authoring.courses import create_course
 from tests.courses.cast import PASSWORD, SMALL_COURSE, current
 from tests.courses.lti.lms import COLUMNS, LTI, SCORE, signed_by_coursepath
+from tests.courses.signin.person import code, give_app
 
 SPRING = {"id": "spring", "label": "WEB 101", "title": "Web, spring"}
 ITEMS = f"{LTI}-dl/claim/content_items"
@@ -165,6 +167,34 @@ def test_an_instructor_connects_the_account_that_has_their_courses(lms, client, 
     assert sorted(owner.courses_taught.values_list("code", flat=True)) == ["web", "web-101"]
     assert list(User.objects.filter(is_active=True)) == [owner]
     assert User.objects.get(pk=owner.pk).check_password(PASSWORD)
+
+
+def test_connecting_and_launching_both_ask_for_the_accounts_second_factor(
+    lms, client, other_browser, linked, owner
+):
+    give_app(owner)
+    lms.teach(client, context=SPRING)
+    connect = reverse("lti:connect", args=[LmsCourse.objects.get(course=None).pk])
+    typed = {"username": "owner", "password": PASSWORD}
+    assert client.post(connect, typed).status_code == 200 and not owner.identities.exists()
+    assert client.post(connect, typed | {"code": code()}).status_code == 302
+    assert lms.teach(client).url == reverse("admin:course", args=[linked.course_id])
+
+    asked = lms.teach(other_browser, context=SPRING).url
+    assert other_browser.get("/admin/").status_code == 302
+    assert "Small web course" in other_browser.post(asked, {"code": code(step=1)}, follow=True).text
+
+
+def test_a_course_that_a_launch_gives_an_instructor_waits_for_their_word_before_keys_reach_it(
+    lms, client, linked, outsider
+):
+    key, _ = create_api_key(outsider, "Tests")
+    lms.teach(client, context=SPRING)
+    connect = reverse("lti:connect", args=[LmsCourse.objects.get(course=None).pk])
+    client.post(connect, {"username": "outsider", "password": PASSWORD})
+    lms.teach(client)
+    assert outsider.courses_taught.get() == linked.course and not courses_reached_by(key).exists()
+    assert "Confirm the code" in client.get("/admin/").text
 
 
 def test_a_student_s_account_cannot_be_connected(lms, client, platform, student):

@@ -8,7 +8,7 @@ from datetime import timedelta
 import jwt
 import pytest
 from django.contrib.auth.models import User
-from django.core.cache import cache
+from django.core.cache import caches
 from django.urls import reverse
 
 from courses.models import Identity, Platform, SpentNonce
@@ -66,9 +66,9 @@ def test_without_a_client_id_the_deployment_tells_registrations_apart(lms, clien
 def test_a_token_serves_once_also_in_another_process(lms, client):
     asked = lms.start(client)
     token, cookies = lms.token(asked), client.cookies.copy()
-    cache.clear()  # Another process shares only the database and the secret key.
+    caches["memory"].clear()  # Another process shares only the database and the secret key.
     assert lms.finish(client, asked, token).status_code == 302
-    cache.clear()
+    caches["memory"].clear()
     client.cookies.clear()
     client.cookies.update(cookies)
     assert_refused(lms.finish(client, asked, token), client, "already been used")

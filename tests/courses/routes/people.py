@@ -1,5 +1,8 @@
 """Enrolling, instructors, accounts and password links."""
 
+from django.contrib.auth.models import User
+
+from courses.models import ApiKey, Course, TeachingInvitation
 from tests.courses.routes.table import Access, Route
 
 
@@ -7,7 +10,31 @@ def _student(world):
     return {"user_id": world.student.pk}
 
 
+def _key(world):
+    key = ApiKey.objects.create(owner=world.owner, name="Demo", prefix=f"key{world.owner.pk}")
+    return {"user_id": world.owner.pk, "key_id": key.pk}
+
+
+def _invited(world):
+    invitee, _ = User.objects.get_or_create(username=f"invited-{world.course.pk}", is_staff=True)
+    TeachingInvitation.objects.get_or_create(course=world.course, invitee=invitee, invited_by=world.owner)
+    return {"user_id": invitee.pk}
+
+
+def _invitation_for_owner(world):
+    course = Course.objects.create(code="elsewhere")
+    course.instructors.add(world.teammate)
+    invitation = course.teaching_invitations.create(invitee=world.owner, invited_by=world.teammate)
+    return {"invitation_id": invitation.pk}
+
+
 ROUTES = [
+    Route("admin:account_key_revoke", Access.ADMINISTRATOR, get=405, post=302, arguments=_key),
+    Route("admin:account_reset", Access.ADMINISTRATOR, get=405, post=302, arguments=_student),
+    Route("admin:instructor_uninvite", Access.COURSE_STAFF, get=405, post=302, arguments=_invited),
+    Route("admin:invitation_answer", Access.OWNER, get=405, post=302, arguments=_invitation_for_owner),
+    Route("admin:student_enrol", Access.COURSE_STAFF, get=405, post=302),
+    Route("admin:course_code_confirm", Access.COURSE_STAFF, get=405, post=302),
     Route("admin:accounts", Access.ADMINISTRATOR),
     Route(
         "admin:account_add",

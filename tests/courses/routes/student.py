@@ -1,24 +1,14 @@
-"""The routes of the student's pages, of signing in, and of the probes."""
+"""The routes of the student's pages and of the probes."""
 
 from tests.courses.routes.table import Access, Route
 
 ROUTES = [
     Route("healthz", Access.PUBLIC),
     Route("readyz", Access.PUBLIC),
-    Route("login", Access.PUBLIC, post=200),
-    Route("logout", Access.PUBLIC, get=405, post=302),
-    Route("password_reset", Access.PUBLIC, post=200),
-    Route(
-        "password_reset_confirm",
-        Access.PUBLIC,
-        post=200,
-        arguments=lambda world: {"uidb64": "MQ", "token": "expired"},
-    ),
     # What a working join link answers depends on who asks: see views/test_joining.py.
     Route("join", Access.PUBLIC, get=404, post=404, arguments=lambda world: {"token": "replaced"}),
     Route("calendar_feed", Access.PUBLIC, arguments=lambda world: {"token": world.learner.calendar_token}),
     Route("home", Access.SIGNED_IN),
-    Route("password_change", Access.SIGNED_IN, post=200),
     Route("my_data", Access.SIGNED_IN),
     Route("my_path", Access.STUDENT),
     Route("about_me", Access.STUDENT, post=302, data=lambda world: {"goals": world.unit.code}),

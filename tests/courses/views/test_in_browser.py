@@ -210,7 +210,7 @@ def test_every_page_passes_axe_in_light_and_dark_and_fits_a_phone(
     approve_all(course)
     wish(visitor.learner, known=("sql",), goals=("deploy",), picks=("extra0",), minutes_per_week=300)
     visitor.post("calendar_subscribe")
-    settings.HAS_MAIL_SERVER, settings.AXES_FAILURE_LIMIT = True, 2
+    settings.HAS_MAIL_SERVER, settings.ACCOUNT_RATE_LIMITS = True, {"login_failed": "1/m/key"}
     page, axe, faults = open_site(visitor, **PHONE), Axe(), []
 
     def check():

@@ -1,10 +1,12 @@
 import pytest
 from django.contrib.auth.models import User
+from django.test import Client
 
 from courses.models import Course
+from courses.services.accounts.users import NameTaken
 from courses.services.enrolment.learners import unenrol
 from courses.services.runs.execution import work_until_idle
-from courses.services.student.self_service import JoinRefused, NameTaken, sign_up
+from courses.services.student.self_service import JoinRefused, sign_up
 from tests.courses.cast import PASSWORD, publish_all
 from tests.courses.views.visitor import Visitor, read
 
@@ -33,6 +35,8 @@ def test_someone_who_skips_about_me_still_gets_a_path(client, course, join_link)
         {"username": "OWNER"},
         {"username": "a\0b"},
         {"first_name": "x" * 200},
+        {"first_name": "a\x1bb"},
+        {"last_name": "a\u202eb"},
         {"password2": "another"},
         {"password1": "password", "password2": "password"},
     ],
@@ -77,6 +81,16 @@ def test_a_name_taken_during_the_request_is_refused(course, join_link):
     course.refresh_from_db()
     with pytest.raises(NameTaken):
         sign_up(course, User(username="owner"))
+
+
+def test_sign_ups_are_limited_for_one_link_at_one_address(join_link, settings):
+    settings.ACCOUNT_RATE_LIMITS = {"signup": "2/m/key"}
+
+    def sign_up_as(name, address="192.0.2.1"):
+        return Client().post(join_link, FORM | {"username": name}, REMOTE_ADDR=address).status_code
+
+    assert [sign_up_as(name) for name in ("Émile", "b", "c")] == [302, 302, 429]
+    assert [sign_up_as(name, "192.0.2.2") for name in ("c", "émile")] == [302, 200]
 
 
 def test_a_weak_password_is_told_at_the_top_and_marked_at_its_own_field(client, join_link):

@@ -6,11 +6,14 @@ from django.contrib.auth.models import User
 from django.test import Client
 
 from courses.models import Learner
+from courses.services.accounts.users import vouch_for
 from courses.services.authoring.courses import copy_course
 from courses.services.enrolment.learners import enrol, unenrol
 from courses.services.enrolment.progress import complete_unit
 from tests.courses.admin.clerk import Clerk, file
+from tests.courses.cast import PASSWORD
 from tests.courses.crowd import add_students, queries_of
+from tests.courses.signin.person import Person
 
 LIST = "Email,First name,Surname,Grade\none@example.org,Démo,One,A\nnot an address,Demo,Two,B\n"
 
@@ -35,7 +38,8 @@ def test_a_join_link_is_made_replaced_and_closed(page):
     assert "Make a join link" in renewed.press("Replace it with a new link").buttons
 
 
-def test_someone_with_an_account_is_enrolled_at_once(page, course, student):
+def test_someone_with_a_verified_account_is_enrolled_at_once(page, course, student):
+    vouch_for(student)
     assert "Enrolled student." in page.press("Enrol", person="STUDENT").text
     assert "Already enrolled" in page.press("Enrol", person="student").text
     assert usernames_in(course) == ["student"]
@@ -75,6 +79,7 @@ def test_the_encoding_of_a_class_list_can_be_chosen(page):
 def test_a_student_who_was_taken_off_comes_back_with_their_progress(page, learner):
     complete_unit(learner, "http")
     unenrol(learner)
+    vouch_for(learner.user)
     preview = page.press("Check the list", text="student")
     assert preview.rows[0][4] == "Comes back, with their progress"
     preview.press("Enrol 1 student")
@@ -111,11 +116,44 @@ def test_the_downloaded_links_open_the_new_accounts_and_names_stay_text(page, le
     assert "Your username is <b>one@example.org" in Client().get(row["link"], follow=True).text
 
 
+@pytest.mark.parametrize("is_confirmed", [True, False])
+def test_a_student_who_typed_a_rows_address_is_taken_for_it_only_when_confirmed(page, course, is_confirmed):
+    typed = {"username": "typist", "email": "one@example.org", "password1": PASSWORD, "password2": PASSWORD}
+    Client().post(page.press("Make a join link").to_copy, typed)
+    preview = page.press("Check the list", text="one@example.org")
+    assert preview.rows[0][4] == "Gets a new account May be your student “typist”, who is not verified."
+    [box] = [field for field in preview.main.all("input") if field.attributes["name"] == "lookalikes"]
+    preview.press("Enrol 1 student", lookalikes=box.attributes["value"] if is_confirmed else None)
+    assert usernames_in(course) == (["typist"] if is_confirmed else ["one@example.org", "typist"])
+    assert page.press("Check the list", text="one@example.org").rows[0][4] == "Already enrolled"
+
+
+def test_a_link_adds_its_course_to_the_account_that_its_holder_has_already(page, owner, course, student):
+    page.press("Enrol", person="student").press("Enrol 1 student")
+    link = (
+        Clerk(owner)
+        .open("student_reset_link", course, course.learners.students().get())
+        .press("Make a link")
+        .to_copy
+    )
+    person = Person()
+    login = person.visit(link).main.links["I already have an account"]
+    person.sign_in("student", at=login).press("Add it to my account")
+    assert usernames_in(course) == ["student"] and User.objects.count() == 2
+    assert "Already enrolled" in page.press("Enrol", person="student").text
+
+
+def test_a_students_own_page_brings_them_back_whatever_their_name(owner, course, learner):
+    unenrol(learner)
+    Clerk(owner).open("student", course, learner).press("Enrol again")
+    assert course.learners.students().get() == learner
+
+
 def test_no_link_is_downloaded_for_a_student_whom_another_course_has_too(page, course, outsider):
     page.press("Check the list", text="one\ntwo").press("Enrol 2 students")
     enrol(copy_course(course, outsider, code="theirs", title=""), User.objects.filter(username="two"))
     page = Clerk(course.instructors.get()).visit(page.address)
-    assert "1 student without a password also belongs to someone else’s course" in page.text
+    assert "1 student without a password has a verified account, or is in someone else’s course" in page.text
     lines = page.send("Download the links (CSV)").text.splitlines()
     assert [line.split(",")[3] for line in lines] == ["username", "one"]
 
@@ -124,7 +162,7 @@ def test_students_who_come_through_an_lms_are_not_said_to_lack_a_password(page, 
     page.press("Check the list", text="one\ntwo").press("Enrol 2 students")
     course.learners.filter(user__username="one").update(lms_id="17")
     User.objects.filter(username="two").update(last_login=owner.date_joined)
-    assert "Waiting for a password" not in Clerk(owner).visit(page.address).text
+    assert "Waiting for" not in Clerk(owner).visit(page.address).text
 
 
 def test_a_students_password_link_is_made_on_request_and_shown_once(owner, course, learner):

@@ -1,12 +1,19 @@
 """Co-instructors, and the administrator's accounts."""
 
+from dataclasses import replace
+
 import pytest
 from django.contrib.auth.models import User
 from django.test import Client
 
-from courses.services.accounts.users import Role, role_of
-from courses.services.authoring.courses import copy_course
+from courses.models import AuditEntry
+from courses.services.accounts.addresses import verified_address
+from courses.services.accounts.api_keys import create_api_key, key_for
+from courses.services.accounts.reset_links import make_link
+from courses.services.accounts.users import Role, role_of, vouch_for
+from courses.services.authoring.courses import copy_course, edit_course
 from tests.courses.admin.clerk import Clerk
+from tests.courses.api.caller import Caller
 from tests.courses.crowd import add_students, queries_of
 
 
@@ -19,24 +26,57 @@ def stored(user):
     return User.objects.get(pk=user.pk)
 
 
-def test_an_instructor_is_added_by_mail_address_and_removed_again(owner, course, make_user):
+def invite(course, name):
+    return Clerk(course.instructors.first()).open("course_instructors", course).press("Invite", person=name)
+
+
+def test_an_instructor_is_invited_by_verified_address_accepts_and_is_removed_again(owner, course, make_user):
     colleague = Clerk(make_user("colleague", email="colleague@example.org", is_staff=True))
-    page = Clerk(owner).open("course_instructors", course).press("Add", person="Colleague@example.org")
-    assert [row[1] for row in page.rows] == ["colleague", "owner"]
+    assert "No instructor has" in invite(course, "Colleague@example.org").text
+    vouch_for(colleague.user)
+    page = invite(course, "Colleague@example.org")
+    assert [row[0] for row in page.rows] == ["owner you", "colleague invited"]
+    assert colleague.client.get(page.address).status_code == 404
+    colleague.open("index").press("Accept")
     assert colleague.client.get(page.address).status_code == 200
-    assert page.press("Remove colleague").rows == [["owner you", "owner", "The only instructor"]]
+    page = Clerk(owner).visit(page.address).press("Remove colleague")
+    assert page.rows == [["owner you", "owner", "The only instructor"]]
     assert colleague.client.get(page.address).status_code == 404
 
 
-def test_a_student_a_stranger_and_a_clash_of_codes_are_refused(owner, course, student, outsider):
-    copy_course(course, outsider, code=course.code, title="")
-    page = Clerk(owner).open("course_instructors", course)
+def test_a_student_and_a_stranger_are_not_invited(course, student):
     for name in ("student", "nobody"):
         assert (
-            f"No instructor has the username or mail address “{name}”" in page.press("Add", person=name).text
+            f"No instructor has the username or verified mail address “{name}”" in invite(course, name).text
         )
-    assert "outsider already has a course with the code “web”" in page.press("Add", person="outsider").text
-    assert list(course.instructors.all()) == [owner]
+
+
+@pytest.mark.parametrize("event", ["clash", "new code", "withdrawn", "sender leaves", "declined"])
+def test_an_invitation_that_no_longer_holds_adds_nobody(owner, teammate, course, outsider, event):
+    sent = Clerk(owner).open("course_instructors", course).press("Invite", person="outsider")
+    home = Clerk(outsider).open("index")
+    {
+        "clash": lambda: copy_course(course, outsider, code=course.code, title=""),
+        "new code": lambda: edit_course(course, lambda old: replace(old, code="other"), actor=owner),
+        "withdrawn": lambda: sent.press("Withdraw outsider"),
+        "sender leaves": lambda: course.instructors.remove(owner),
+        "declined": lambda: home.press("Decline"),
+    }[event]()
+    answer = home.send("Accept")
+    assert not course.instructors.contains(outsider)
+    assert ("You already have a course with the code" in answer.text) == (event == "clash")
+
+
+def test_a_colleagues_new_code_does_not_catch_a_put_until_it_is_confirmed(owner, teammate, course):
+    mine, theirs = (
+        Caller(create_api_key(user, "Tests")[1], "/api/v1/courses/") for user in (owner, teammate)
+    )
+    edit_course(course, lambda old: replace(old, code="next"), actor=teammate)
+    refused = mine.put("next/", {"format": 1, "units": [{"code": "a"}]})
+    assert refused.status_code == 400 and "confirm it under" in refused.text
+    assert theirs.get("next/").status_code == 200
+    Clerk(owner).open("index").press("Confirm the code")
+    assert mine.get("next/").status_code == 200
 
 
 def test_of_two_who_leave_at_once_the_second_must_stay(owner, teammate, course):
@@ -66,6 +106,9 @@ def test_accounts_are_found_by_words_and_by_role(administrator, owner, make_user
     def found(**query):
         return [row[0] for row in administrator.open("accounts", **query).rows]
 
+    make_user("two", last_name="Émile (a)")
+    assert found(q="émile") == found(q="ÉMILE (A)") == ["two"]
+    User.objects.filter(username="two").delete()
     assert found(role="nonsense") == ["owner", "root", "one"]
     assert found(q="OWN") == ["owner", "one"]
     assert found(q="student demo") == found(q="own", role="student") == ["one"]
@@ -93,6 +136,47 @@ def test_a_student_who_joins_the_staff_needs_a_new_password(administrator, stude
     assert "hand out a link" in administrator.open("account", student).press("Save", role="instructor").text
     assert role_of(stored(student)) == Role.INSTRUCTOR and not stored(student).has_usable_password()
     assert session.get("/admin/").status_code == 302
+
+
+def test_an_address_is_verified_only_when_the_administrator_says_that_they_checked(administrator, student):
+    page = administrator.open("account", student)
+    for changes, verified in (
+        ({"email": "a@example.org", "is_checked": "on"}, "a@example.org"),
+        ({"email": "b@example.org"}, None),
+        ({"email": "b@example.org", "role": "instructor", "is_checked": "on"}, "b@example.org"),
+    ):
+        page.press("Save", **changes)
+        assert verified_address(student) == verified
+    other = administrator.open("account", administrator.user)
+    assert "verified for another account" in other.press("Save", email="B@example.org", is_checked="on").text
+    assert stored(administrator.user).email == ""
+
+
+@pytest.mark.parametrize("way", ["closed and reopened", "closed by the last release", "taken back"])
+def test_nothing_from_before_opens_an_account_again(administrator, outsider, way):
+    session, secret = Clerk(outsider).client, create_api_key(outsider, "Tests")[1]
+    link, page = (
+        make_link(stored(outsider), actor=administrator.user),
+        administrator.open("account", outsider),
+    )
+    if way == "taken back":
+        page.press("Take the account back")
+    elif way == "closed and reopened":
+        page.press("Save", is_active=None)
+    else:
+        User.objects.filter(pk=outsider.pk).update(is_active=False)
+    page.press("Save")
+    assert stored(outsider).is_active and key_for(secret) is None
+    assert session.get("/admin/").status_code == 302
+    assert "no longer works" in Client().get(link, follow=True).text
+
+
+def test_an_administrator_revokes_an_instructors_key(administrator, owner):
+    key, secret = create_api_key(owner, "Leaked")
+    administrator.open("account", owner).press("Revoke Leaked")
+    assert key_for(secret) is None
+    entry = AuditEntry.objects.get(action="key.revoked")
+    assert (entry.actor, entry.person, entry.details) == (administrator.user, owner, key.prefix)
 
 
 def test_an_administrator_who_steps_down_lands_on_a_page_that_they_may_see(administrator, make_user):

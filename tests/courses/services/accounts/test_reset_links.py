@@ -5,10 +5,13 @@ from django.contrib.auth.models import User
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.utils.http import int_to_base36
 
+from courses.services.accounts.addresses import mark_verified
 from courses.services.accounts.reset_links import ResetTokens, make_link
+from courses.services.accounts.users import vouch_for
 from courses.services.authoring.courses import copy_course
 from courses.services.authoring.instructors import remove_instructor
 from courses.services.enrolment.learners import enrol, unenrol
+from courses.services.enrolment.progress import complete_unit
 from sequencer.curriculum.findings import InvalidInput
 
 
@@ -47,6 +50,7 @@ def test_a_link_expires(owner, student, learner, settings, monkeypatch):
 
 def test_enrolling_someone_gives_no_way_into_other_courses(owner, course, student, theirs, administrator):
     [former] = enrol(theirs, [student])
+    complete_unit(former, "http")
     unenrol(former)
     outsider = theirs.instructors.get()
     enrol(course, [student, outsider])
@@ -56,7 +60,10 @@ def test_enrolling_someone_gives_no_way_into_other_courses(owner, course, studen
         assert works(token_for(user, administrator), user)
 
 
-@pytest.mark.parametrize("change", ["joins elsewhere", "joins the staff", "is taken off", "issuer leaves"])
+@pytest.mark.parametrize(
+    "change",
+    ["joins elsewhere", "joins the staff", "is taken off", "issuer leaves", "verifies", "is checked"],
+)
 def test_a_link_stops_working_when_its_issuer_could_no_longer_make_it(teammate, learner, theirs, change):
     student = learner.user
     token = token_for(student, teammate)
@@ -64,9 +71,16 @@ def test_a_link_stops_working_when_its_issuer_could_no_longer_make_it(teammate, 
         "joins elsewhere": lambda: enrol(theirs, [student]),
         "joins the staff": lambda: User.objects.filter(pk=student.pk).update(is_staff=True),
         "is taken off": lambda: unenrol(learner),
+        "verifies": lambda: mark_verified(student, "student@example.org", how="in a test"),
+        "is checked": lambda: vouch_for(student),
         "issuer leaves": lambda: remove_instructor(learner.course, teammate),
     }[change]()
     assert not works(token, student)
+
+
+def test_an_enrolment_elsewhere_that_ended_with_no_progress_blocks_no_link(owner, student, learner, theirs):
+    unenrol(enrol(theirs, [student])[0])
+    assert works(token_for(student, owner), student)
 
 
 def test_the_issuer_in_a_link_cannot_be_changed_or_left_out(owner, student, learner, administrator):

@@ -2,11 +2,13 @@ import gzip
 from io import BytesIO, StringIO
 
 import pytest
-from axes.models import AccessAttempt
+from allauth.mfa.models import Authenticator
+from allauth.socialaccount.models import SocialAccount
 from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
 
 from courses.models import Delivery, Event, Learner, StoredPlan, Webhook
+from courses.services.accounts.addresses import mark_verified
 from courses.services.accounts.api_keys import create_api_key
 from courses.services.enrolment.erasure import erase_student
 from courses.services.enrolment.extensions import set_extension
@@ -37,7 +39,10 @@ def test_nothing_of_an_erased_student_is_left_and_their_classmate_loses_nothing(
     set_extension(learner, "git", Extension(due="2041-02-05"))
     complete_unit(learner, "http")
     approve_all(course)
-    AccessAttempt.objects.create(username="Telltale", failures_since_start=1)
+    mark_verified(learner.user, "telltale@example.org", how="in a test")
+    course.listings.create(user=learner.user, username="telltale")
+    SocialAccount.objects.create(user=learner.user, provider="sso", uid="telltale")
+    Authenticator.objects.create(user=learner.user, type="totp", data={"secret": "telltale"})
     order = order_of(classmate.paths.get())
 
     with pytest.raises(CommandError, match=r"courses: web.*--yes"):
@@ -50,7 +55,6 @@ def test_nothing_of_an_erased_student_is_left_and_their_classmate_loses_nothing(
     assert "telltale" not in stored and f'{learner.public_id}\\"' not in stored
     assert "2041-02-" not in stored
     assert set(StoredPlan.objects.all()) <= shared_plans
-    assert not AccessAttempt.objects.exists()
     assert order_of(classmate.paths.get()) == order
 
 

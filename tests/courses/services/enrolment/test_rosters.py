@@ -3,18 +3,26 @@ from django.contrib.auth.models import User
 from django.db import connection
 
 from courses.models import Batch
+from courses.services.accounts.users import vouch_for
+from courses.services.authoring.courses import copy_course
+from courses.services.enrolment.learners import enrol
 from courses.services.enrolment.roster_file import MAX_STUDENTS, RosterEntry
 from courses.services.enrolment.rosters import enrol_roster, match_roster
 
 
 @pytest.fixture
 def accounts(make_user):
-    make_user("one", email="one@example.org", first_name="Kept")
-    make_user("Émile", email="Émile@example.org")
-    make_user("closed", is_active=False)
-    make_user("twin-a", email="twins@example.org")
-    make_user("twin-b", email="twins@example.org")
-    make_user("three@example.org")
+    for verified in (
+        make_user("one", email="one@example.org", first_name="Kept"),
+        make_user("Émile"),
+        make_user("closed", is_active=False),
+        make_user("twin"),
+        make_user("Twin"),
+        make_user("three@example.org"),
+    ):
+        vouch_for(verified)
+    make_user("unverified", email="typed@example.org")
+    make_user("unverified-2")
 
 
 @pytest.mark.parametrize(
@@ -23,12 +31,14 @@ def accounts(make_user):
         ("ONE", "", "existing", "one"),
         ("", "One@Example.org", "existing", "one"),
         ("unknown", "one@example.org", "existing", "one"),
-        ("Émile", "", "existing", "Émile"),
+        ("émile", "", "existing", "Émile"),
         ("", "three@example.org", "existing", "three@example.org"),
-        ("twin-b", "twins@example.org", "existing", "twin-b"),
+        ("Twin", "", "existing", "Twin"),
+        ("unverified", "typed@example.org", "new", "unverified-3"),
+        ("", "typed@example.org", "new", "typed@example.org"),
         ("", "O'Demo@example.org", "new", "odemo@example.org"),
         ("one", "other@example.org", "problem", "goes with another mail address"),
-        ("", "twins@example.org", "problem", "Several accounts match"),
+        ("TWIN", "", "problem", "Several accounts match"),
         ("closed", "", "problem", "is closed"),
         ("", "", "problem", "no username and no mail address"),
         ("new", "no address", "problem", "Enter a valid email address"),
@@ -71,6 +81,28 @@ def test_a_name_may_hold_the_joiners_that_its_script_needs(course):
 def test_two_new_students_may_share_a_mail_address(course):
     entries = [RosterEntry(1, "a", "family@example.org"), RosterEntry(2, "b", "family@example.org")]
     assert [match.outcome for match in match_roster(course, entries)] == ["new", "new"]
+
+
+def test_a_shared_address_does_not_make_two_students_one(course, accounts):
+    entries = [RosterEntry(1, "one", "one@example.org"), RosterEntry(2, "sibling", "one@example.org")]
+    assert [match.outcome for match in match_roster(course, entries)] == ["existing", "new"]
+
+
+def test_an_earlier_list_identifies_only_for_its_course_and_its_instructor(course, owner, teammate, outsider):
+    entries = [RosterEntry(1, "demo", "demo@example.org")]
+    enrol_roster(course, entries, actor=owner)
+    assert match_roster(course, entries, actor=teammate)[0].outcome == "enrolled"
+    for instructor, expected in ((owner, "demo"), (teammate, "demo-2"), (outsider, "demo-3")):
+        other = copy_course(course, instructor, code="other", title="")
+        for _ in range(2):
+            enrol_roster(other, entries, actor=instructor)
+        assert other.learners.students().get().user.username == expected
+
+
+def test_a_class_from_before_listings_gets_no_second_accounts(course, owner, make_user):
+    enrol(course, [make_user("a", email="a@example.org"), make_user("b@example.org", email="b@example.org")])
+    entries = [RosterEntry(1, "a", "a@example.org"), RosterEntry(2, "", "b@example.org")]
+    assert [match.outcome for match in enrol_roster(course, entries, actor=owner)] == ["enrolled"] * 2
 
 
 def test_a_live_course_plans_for_the_newcomers_in_one_batch(course, owner, live_learner):

@@ -1,4 +1,4 @@
-"""The address that a request came from, for the sign-in lock."""
+"""The address that a request came from, for rate limits and the log."""
 
 from contextlib import suppress
 from ipaddress import ip_address

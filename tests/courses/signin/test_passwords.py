@@ -1,14 +1,20 @@
 import re
-from datetime import timedelta
 
 import pytest
-from axes.models import AccessAttempt
-from django.core.cache import cache
-from django.db.models import F
+from django.contrib.auth.hashers import PBKDF2PasswordHasher
+from django.contrib.auth.models import User
+from django.contrib.auth.tokens import default_token_generator
 from django.test import Client
+from django.utils import timezone
+from django.utils.http import urlsafe_base64_encode
 
+from config import settings_accounts
+from courses.models import CacheEntry, Learner
+from courses.services.accounts.addresses import forget_verification, mark_verified, verified_address
+from courses.services.accounts.api_keys import create_api_key, key_for
 from courses.services.accounts.reset_links import make_link
 from tests.courses.cast import PASSWORD
+from tests.courses.signin.person import Person
 from tests.courses.views.visitor import read
 
 LOGIN, RESET = "/accounts/login/", "/accounts/reset/"
@@ -35,9 +41,7 @@ def set_password(client, link):
 @pytest.fixture
 def mail(settings, student, mailoutbox):
     settings.HAS_MAIL_SERVER = True
-    cache.clear()
-    student.email = "student@example.org"
-    student.save()
+    mark_verified(student, "student@example.org", how="in a test")
     return mailoutbox
 
 
@@ -48,16 +52,19 @@ def test_signing_in_goes_on_only_to_a_page_of_this_site(client, student, wanted,
 
 def test_five_failures_lock_that_user_at_that_address_and_nobody_else(student, make_user):
     make_user("classmate")
-    assert fail(4).status_code == 200
+    assert fail(5).status_code == 200
     assert "paused for up to 15 minutes" in read(fail(1), 429).text
-    assert sign_in().status_code == 429
+    assert sign_in().status_code == sign_in("STUDENT").status_code == 429
     assert sign_in("classmate").status_code == 302
     assert sign_in(address=HOME).status_code == 302
 
 
 def test_the_lock_ends_by_itself(student):
     fail(5)
-    AccessAttempt.objects.update(attempt_time=F("attempt_time") - timedelta(minutes=16))
+    assert all(
+        0 < (row.expires - timezone.now()).total_seconds() <= 15 * 60 for row in CacheEntry.objects.all()
+    )
+    assert CacheEntry.objects.update(expires=timezone.now().replace(year=2000))
     assert sign_in().status_code == 302
 
 
@@ -89,9 +96,53 @@ def test_odd_input_is_an_ordinary_failure(client, student, typed):
     assert page.all(".warning") or page.all(".errorlist")
 
 
-def test_a_failure_stores_no_password(student):
-    sign_in(password="my real secret")
-    assert "real" not in str(AccessAttempt.objects.values().get())
+def test_a_failure_is_logged_with_account_and_address_but_no_password(student, caplog):
+    sign_in("Student", "my real secret")
+    sign_in("my real secret")
+    assert caplog.messages == [
+        f"Failed sign-in as 'student' from {CAMPUS}.",
+        f"Failed sign-in as an unknown name from {CAMPUS}.",
+    ]
+
+
+def test_a_username_works_in_any_case_and_twins_keep_their_own_passwords(make_user):
+    make_user("Émile")
+    make_user("twin")
+    User.objects.create_user("Twin", password=NEW)
+    for typed, password, found in (
+        ("émile", PASSWORD, "Émile"),
+        ("E\u0301MILE", PASSWORD, "Émile"),
+        ("TWIN", NEW, "Twin"),
+        ("TWIN", PASSWORD, "twin"),
+    ):
+        assert f"Signed in as {found}" in Person().sign_in(typed, password).text
+    assert sign_in("Twin").status_code == 200
+
+
+def test_a_password_of_the_last_release_works_and_is_hashed_anew(student, settings):
+    settings.PASSWORD_HASHERS = settings_accounts.PASSWORD_HASHERS
+    student.password = PBKDF2PasswordHasher().encode(PASSWORD, "salt", iterations=10)
+    student.save()
+    assert "Signed in as student" in Person().sign_in("student").text
+    assert User.objects.get().password.startswith("argon2$argon2id$")
+
+
+def test_a_link_that_the_last_release_mailed_works_but_verifies_nothing(client, student):
+    User.objects.update(email="student@example.org")
+    token = default_token_generator.make_token(User.objects.get())
+    link = f"{RESET}{urlsafe_base64_encode(b'%d' % student.pk)}/{token}/"
+    assert "Signed in as student" in set_password(client, link).text
+    assert verified_address(student) is None
+
+
+@pytest.mark.parametrize("revoke", ["on", None])
+def test_a_reset_offers_to_revoke_keys_and_calendar_links(owner, course, make_user, revoke):
+    secret = create_api_key(owner, "Tests")[1]
+    Learner.objects.create(course=course, user=owner, calendar_token="feed")
+    page = Person().visit(make_link(owner, actor=make_user("root", is_staff=True, is_superuser=True)))
+    assert "Also revoke my API keys and calendar links" in page.text
+    page.press("Set my password and sign in", new_password1=NEW, new_password2=NEW, revoke=revoke)
+    assert bool(key_for(secret)) == Learner.objects.filter(calendar_token="feed").exists() == (not revoke)
 
 
 def test_changing_the_password_needs_the_old_one_and_keeps_the_session(client, student):
@@ -128,15 +179,18 @@ def test_asking_again_and_again_sends_one_mail(client, mail):
     assert len(mail) == 1
 
 
-def test_an_account_with_no_password_yet_gets_a_mail_too(client, mail, student):
-    student.set_unusable_password()
-    student.save()
-    client.post(RESET, {"email": student.email})
-    assert len(mail) == 1
+@pytest.mark.parametrize("password", [PASSWORD, None])
+def test_an_unverified_address_gets_a_mail_only_for_an_unclaimed_account(client, mail, password):
+    account = User.objects.create_user("other", "other@example.org", password)
+    client.post(RESET, {"email": account.email})
+    for message in mail:
+        set_password(client, re.search(r"/accounts/\S+", message.body)[0])
+    assert bool(mail) == bool(verified_address(account)) == (password is None)
 
 
 def test_with_no_mail_server_the_instructor_hands_out_the_link(client, mail, settings, learner, owner):
     settings.HAS_MAIL_SERVER = False
+    forget_verification(learner.user)
     assert "ask your instructor" in read(client.post(RESET, {"email": "student@example.org"})).text
     assert mail == []
     assert "Signed in as student" in set_password(client, make_link(learner.user, actor=owner)).text

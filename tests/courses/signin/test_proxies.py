@@ -1,6 +1,6 @@
 import pytest
 
-from courses.views.proxies import client_address
+from courses.signin.proxies import client_address
 
 
 @pytest.mark.parametrize(
