@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from courses.models import Course, Learner, Platform
+from courses.services.accounts.addresses import owners_of
 from courses.services.enrolment.identity.ids import learners_by_id
 from courses.services.enrolment.identity.lti_subjects import learners_by_subject
 
@@ -14,12 +15,13 @@ def learners_for(course: Course, actors: Collection[Actor]) -> dict[Actor, Learn
     """Return the learner of each actor who has one in this course, even one who has left.
 
     An account's name is an LTI subject if its home page is the course's LMS, and otherwise an API id. A mail
-    address counts only as an API id, since nobody has verified the address of an account.
+    address is an API id, or else the address that a student has verified.
     """
     lms_sites = _lms_sites(course)
     at_lms = {actor for actor in actors if actor.name and read_address(actor.home_page) in lms_sites}
     by_subject = learners_by_subject(course, {actor.name for actor in at_lms})
     by_id = learners_by_id(course, {id for actor in actors for id in _possible_ids(actor)})
+    by_mail = _by_verified_address(course, {actor.mail for actor in actors if actor.mail})
     found = {}
     for actor in actors:
         ids = [id for id in _possible_ids(actor) if id in by_id]
@@ -27,7 +29,16 @@ def learners_for(course: Course, actors: Collection[Actor]) -> dict[Actor, Learn
             found[actor] = by_subject[actor.name]
         elif ids:
             found[actor] = by_id[ids[0]]
+        elif actor.mail.lower() in by_mail:
+            found[actor] = by_mail[actor.mail.lower()]
     return found
+
+
+def _by_verified_address(course: Course, addresses: Collection[str]) -> dict[str, Learner]:
+    """Return the course's learners who have verified these addresses, by the address in lower case."""
+    address_of = {owner.pk: address for address, owner in owners_of(addresses).items()}
+    learners = course.learners.filter(user__in=address_of)
+    return {address_of[learner.user_id or 0]: learner for learner in learners}
 
 
 def _possible_ids(actor: Actor) -> list[str]:

@@ -139,6 +139,7 @@ def test_a_learners_results_replace_those_of_the_api_and_null_clears_all(one, co
     assert one.patch("", {"results": None}).json()["results"] == []
 
 
+@pytest.mark.slow
 def test_sending_a_learners_results_again_changes_and_queues_nothing(one, course):
     report(course.learners.get(lms_id="s"), "check", 90, source=Result.Source.XAPI, external_id="a")
     undated = {"results": [{"unit": "quiz", "score": 35}] * 2}

@@ -5,6 +5,8 @@ import json
 from itertools import permutations
 
 import pytest
+from allauth.account.models import EmailAddress
+from django.contrib.auth.models import User
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -39,6 +41,7 @@ def test_a_repeat_counts_once_with_or_without_an_id_or_a_time(send, learner):
     assert Result.objects.count() == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("batch", "done", "count"),
     [
@@ -116,13 +119,18 @@ def test_a_subject_counts_only_at_the_courses_own_lms(send, course):
     assert (done_by(by_subject), done_by(by_id)) == ({"history", "sums"}, {"graphs"})
 
 
-def test_a_mail_address_counts_as_an_api_id_and_never_as_an_unverified_address(send, course, learner):
+def test_a_mail_address_counts_as_an_api_id_or_once_it_is_verified(send, course, learner):
+    def answer(unit, address):
+        send(statement("answered", unit, score=100, actor={"mbox": f"mailto:{address}"}))
+
     by_id = enrol(course, "demo@example.org")
-    learner.user.email = "claimed@example.org"
-    learner.user.save()
-    for address in ("Demo@example.org", "claimed@example.org"):
-        send(statement("answered", "sums", score=100, actor={"mbox": f"mailto:{address}"}))
-    assert (done_by(by_id), done_by(learner)) == ({"sums"}, set())
+    answer("sums", "Demo@example.org")
+    User.objects.filter(pk=learner.user_id).update(email="own@example.org")
+    EmailAddress.objects.create(user=learner.user, email="own@example.org", primary=True)
+    answer("sums", "own@example.org")
+    EmailAddress.objects.update(verified=True)
+    answer("graphs", "Own@example.org")
+    assert (done_by(by_id), done_by(learner)) == ({"sums"}, {"graphs"})
 
 
 def test_only_the_keys_own_courses_are_searched(send, course, learner, owner, outsider):
@@ -199,6 +207,7 @@ SAMPLE_UNITS = {
 }
 
 
+@pytest.mark.slow
 def test_the_published_statements_of_real_senders(sender, course, samples):
     for code, url in SAMPLE_UNITS.items():
         change_unit(course, code, url=url)
