@@ -108,7 +108,7 @@ CACHES: dict[str, dict[str, object]] = {
 }
 # allauth counts attempts and spent codes in this one. So every process shares it, with or without Redis.
 CACHES["default"] = {
-    "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+    "BACKEND": "courses.services.operations.shared_cache.SharedCache",
     "LOCATION": "courses_cacheentry",
     "OPTIONS": {"MAX_ENTRIES": 100_000},
 }

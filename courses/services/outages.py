@@ -24,6 +24,14 @@ class Outage(TextChoices):
     DISK_FULL = "disk_full", _("The server’s disk is full.")
 
 
+class OutageError(Exception):
+    """An outage that a check has found, where a library kept the database's own error to itself."""
+
+    def __init__(self, outage: Outage) -> None:
+        super().__init__(outage.value)
+        self.outage = outage
+
+
 # For the operator, in logs and commands.
 FIXES = {
     Outage.UNREACHABLE: "Check DATABASE_URL.",
@@ -46,6 +54,8 @@ def outage_behind(failure: BaseException | None) -> Outage | None:
     """Return the outage that caused an exception, or None if it has another cause."""
     # Django's sessions, for one, raise an error of their own in place of the database's.
     while failure is not None:
+        if isinstance(failure, OutageError):
+            return failure.outage
         if isinstance(failure, OSError) and failure.errno in _NO_SPACE:
             return Outage.DISK_FULL
         if isinstance(failure, Error):

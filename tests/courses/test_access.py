@@ -13,6 +13,7 @@ from django.db import connection, transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from courses.models import AuditEntry
 from tests.courses import routes
 from tests.courses.cast import PASSWORD
 from tests.courses.routes.api import CALLS
@@ -40,6 +41,9 @@ def routes_under(patterns, namespace="", inherited=()):
 
 
 ARGUMENTS = dict(routes_under(get_resolver().url_patterns))
+
+# Downloads that the audit trail leaves out: an example file, and a student's own dates.
+NO_EXPORT = ("admin:import_template", "calendar_download")
 
 
 def for_each(rows):
@@ -169,6 +173,7 @@ def test_each_role_gets_what_the_table_says_and_sees_nothing_of_another_course(s
                 is_download = "attachment" in response.get("Content-Disposition", "")
                 allowed = ('INSERT INTO "courses_auditentry"',) if is_download else ()
                 assert [sql for sql in response.writes if not sql.startswith(allowed)] == [], case
+                assert response.writes or not is_download or route.name in NO_EXPORT, case
             assert [word for word in hidden_from(role, route) if word in response.shown] == [], case
 
 
@@ -211,3 +216,39 @@ def test_the_telltale_words_do_show_to_those_who_may_see_them(stage):
     assert "oursecret" in stage.ask("owner", "get", rows["admin:index"]).shown
     assert "theirsecret" in stage.ask("administrator", "get", rows["admin:index"]).shown
     assert "ourperson-classmate" in stage.ask("owner", "get", rows["admin:course_students"]).shown
+
+
+# What a POST of the route's first row must record.
+AUDITED = {
+    "admin:account_add": "account.created",
+    "admin:account": "account.closed",
+    "admin:account_erase": "erasure.account",
+    "admin:account_key_revoke": "key.revoked",
+    "admin:api_keys": "key.created",
+    "admin:api_key_revoke": "key.revoked",
+    "admin:course_delete": "erasure.course",
+    "admin:course_lms": "platform.course_unlinked",
+    "admin:instructor_remove": "instructor.removed",
+    "admin:platforms": "platform.invited",
+    "admin:platform_add": "platform.added",
+    "admin:platform_delete": "platform.deleted",
+    "admin:results_record": "result.recorded",
+    "admin:results_take_back": "result.taken_back",
+    "admin:signing_key_rotate": "key.signing_key_rotated",
+    "admin:student_waive": "result.progress_corrected",
+    "admin:webhook_pause": "webhook.changed",
+    "admin:webhook_new_secret": "webhook.changed",
+    "admin:webhook_delete": "webhook.deleted",
+}
+
+
+@pytest.mark.parametrize("name", AUDITED)
+def test_the_audit_trail_says_who_did_it(stage, name):
+    route = next(route for route in ROUTES if route.name == name)
+    role = "administrator" if route.access == Access.ADMINISTRATOR else "owner"
+    with rolled_back():
+        AuditEntry.objects.all().delete()
+        stage.ask(role, "post", route)
+        actor = stage.ours.owner.username if role == "owner" else role
+        entries = AuditEntry.objects.values_list("action", "channel", "actor__username")
+        assert (AUDITED[name], "page", actor) in list(entries)

@@ -4,21 +4,24 @@ from datetime import timedelta
 
 import pytest
 from django.contrib.auth.models import User
+from django.core.management import call_command
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from courses.models import AuditEntry, Webhook
+from courses.models import AuditEntry, Platform, Webhook
 from courses.services.accounts.api_keys import create_api_key
 from courses.services.audit.actions import Action, Topic
 from courses.services.audit.recording import record
 from courses.services.authoring.courses import delete_course
 from courses.services.enrolment.erasure import erase_learner, erase_student
 from courses.services.enrolment.progress import waive_unit
+from courses.services.lti.platforms import save_platform
 from courses.services.runs.pruning import prune
 from courses.services.student.personal_data import personal_data
 from courses.services.webhooks.deliveries import delete_webhook
+from tests.courses.routes.lti import DETAILS
 
 PAGE, DOWNLOAD = reverse("admin:audit_trail"), reverse("admin:audit_download")
 
@@ -82,6 +85,45 @@ def test_the_page_and_the_download_make_no_query_for_each_entry(client, owner, s
             client.get(PAGE), client.get(DOWNLOAD)
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_a_promotion_and_the_invitation_that_follows_name_both_people(client, student, course):
+    client.post(reverse("admin:account", args=[student.pk]), {"role": "instructor", "is_active": "on"})
+    client.post(reverse("admin:course_instructors", args=[course.pk]), {"person": "student"})
+    invited = client.__class__()
+    invited.force_login(User.objects.get(pk=student.pk))
+    invited.post(
+        reverse("admin:invitation_answer", args=[course.teaching_invitations.get().pk]),
+        {"accept": "", "code": course.code},
+    )
+    assert [(row["action"], row["by"], row["person"]) for row in downloaded(client)] == [
+        ("instructor.added", "student", "student"),
+        ("instructor.invited", "admin", "student"),
+        ("account.role_changed", "admin", "student"),
+    ]
+
+
+def test_a_changed_platform_names_the_fields(db):
+    platform = save_platform(Platform(**DETAILS))
+    for key_set_url in (platform.key_set_url, "http://127.0.0.1:9/other"):
+        platform.key_set_url = key_set_url
+        save_platform(platform)
+    assert AuditEntry.objects.get(action=Action.PLATFORM_CHANGED).details.endswith("Changed: key_set_url.")
+
+
+def test_commands_are_named_in_place_of_a_person(owner, student, monkeypatch):
+    monkeypatch.setattr("courses.management.base.call_command", lambda *_, **__: None)  # no `migrate`
+    for command in (
+        ["adduser", "new", "--administrator"],
+        ["apikey", "owner"],
+        ["erase", "student", "--yes"],
+    ):
+        call_command(*command)
+    assert list(AuditEntry.objects.order_by("pk").values_list("action", "channel", "via", "actor")) == [
+        ("account.created", "command", "adduser", None),
+        ("key.created", "command", "apikey", None),
+        ("erasure.account", "command", "erase", None),
+    ]
 
 
 def test_an_entry_is_undone_with_its_change(learner):

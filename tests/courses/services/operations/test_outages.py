@@ -1,8 +1,8 @@
 """A database that cannot take a write is named as such by the probe, pages, the API, commands and the log."""
 
 import errno
-import tempfile
 from contextlib import contextmanager
+from unittest.mock import patch
 
 import psycopg
 import pytest
@@ -15,6 +15,7 @@ from courses.models import Run
 from courses.services.accounts.api_keys import create_api_key
 from courses.services.operations.readiness import database_outage
 from courses.services.outages import Outage, outage_behind
+from tests.courses.cast import PASSWORD
 
 
 def run(sql):
@@ -50,7 +51,8 @@ def full_disk():
                 raise error
         return execute(sql, *rest)
 
-    with connection.execute_wrapper(refuse_writes):
+    no_space = OSError(errno.ENOSPC, "No space left on device")
+    with connection.execute_wrapper(refuse_writes), patch("tempfile.TemporaryFile", side_effect=no_space):
         yield
 
 
@@ -95,11 +97,7 @@ def test_a_read_only_database_is_not_ready_but_a_busy_one_is(transactional_db):
         writer.close()
 
 
-def test_a_full_disk_is_not_ready(db, client, monkeypatch):
-    def no_space(**_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr(tempfile, "TemporaryFile", no_space)
+def test_a_full_disk_is_not_ready(db, client):
     with full_disk():
         assert probe(client) == (503, "disk_full")
 
@@ -110,6 +108,12 @@ def test_a_page_and_the_log_name_a_full_disk(client, owner, caplog):
         page = client.post(reverse("admin:api_keys"), {"name": "Demo"})
     assert (page.status_code, "disk is full" in page.text) == (503, True)
     assert "disk is full" in caplog.text and "Traceback" not in caplog.text
+
+
+def test_signing_in_names_a_full_disk(transactional_db, client, owner):
+    with full_disk():
+        page = client.post(reverse("login"), {"username": "owner", "password": PASSWORD})
+    assert (page.status_code, "disk is full" in page.text) == (503, True)
 
 
 def test_the_api_names_a_full_disk(client, owner):

@@ -4,6 +4,7 @@ import gzip
 from io import BytesIO, StringIO
 
 import pytest
+from allauth.mfa.models import Authenticator
 from django.contrib.auth.models import User
 from django.core.management import CommandError, call_command
 from django.db import connection
@@ -85,6 +86,18 @@ def test_after_a_rotation_the_old_key_can_go(webhook, settings, no_migrating):
     assert secrets() == (SECRET, "private é\n")
     assert "Encrypted again: 0." in reencrypt()
     assert AuditEntry.objects.values_list("action", "via").get() == ("key.secrets_reencrypted", "reencrypt")
+
+
+def test_a_rotation_reaches_second_factors(owner, settings, no_migrating):
+    settings.ENCRYPTION_KEYS = [OLD]
+    data = {"seed": encrypt("seed"), "used_mask": 5, "migrated_codes": [encrypt("code")], "note": "plain"}
+    Authenticator.objects.create(user=owner, type="recovery_codes", data=data)
+    settings.ENCRYPTION_KEYS = [NEW, OLD]
+    reencrypt()
+    settings.ENCRYPTION_KEYS = [NEW]
+    data = Authenticator.objects.get().data
+    assert (decrypt(data["seed"]), decrypt(data["migrated_codes"][0])) == ("seed", "code")
+    assert (data["used_mask"], data["note"]) == (5, "plain")
 
 
 def test_a_secret_without_its_key_is_never_overwritten(webhook, settings, no_migrating):
