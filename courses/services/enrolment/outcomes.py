@@ -9,7 +9,7 @@ from datetime import datetime
 
 from django.db.models import F, Q
 
-from courses.models import Learner, Mark, Result, Retraction
+from courses.models import Learner, Mark, Path, Result, Retraction
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.webhooks.events import record_progress_events
 from sequencer.curriculum import results as values
@@ -181,4 +181,14 @@ class _Writes:
             Mark.objects.filter(pk__in=self._lost_marks[start : start + _BATCH]).delete()
         Mark.objects.bulk_update(self._redated_marks, ["created_at"], batch_size=_BATCH)
         Mark.objects.bulk_create(self._new_marks, batch_size=5000)
+        if self._reopened:
+            self._outdate_waiting_paths()
+
+    def _outdate_waiting_paths(self) -> None:
+        """Stop the approval of paths that lack a reopened unit.
+
+        Published paths keep up with the new revision, so that the review policy sees no new wish in it.
+        """
+        published = Path.objects.published().current().filter(learner__in=self._reopened)
+        published.update(learner_revision=F("learner_revision") + 1)
         Learner.objects.filter(pk__in=self._reopened).update(revision=F("revision") + 1)

@@ -170,9 +170,10 @@ def _only_results_changed(run: Run, context: _Context, repair: SolvedPlan) -> bo
     They may move more than the repair does, as when a remedy would make another unit late.
     """
     own = context.own
-    if own is None or not differ_by_results(own.plan, repair.plan, context.state):
+    if own is None or run.on_request or not context.is_own_up_to_date or own.plan.pace != repair.plan.pace:
         return False
-    if run.on_request or not context.is_own_up_to_date or own.plan.pace != repair.plan.pace:
+    # Undoing a tick outdates the path, so here only a result that was taken back can have reopened a unit.
+    if not (differ_by_results(own.plan, repair.plan, context.state) or _reopened_units(own.plan, context)):
         return False
     return not versions.has_unapproved_order(context.learner)
 
@@ -374,10 +375,15 @@ def _was_made_for(plan: Plan, state: values.Learner) -> bool:
     )
 
 
+def _reopened_units(plan: Plan, context: _Context) -> set[str]:
+    """Return the units that were done when the plan was made, and no longer are."""
+    was_done = {skip.code for skip in plan.skipped if skip.reason.kind in DONE_SKIPS}
+    return (was_done & context.snapshot.unit_ids.keys()) - context.state.done
+
+
 def _with_reopened_units(plan: Plan, context: _Context) -> Plan:
     """Put each unit that is no longer done back where it stood in the last version that had it."""
-    was_done = {skip.code for skip in plan.skipped if skip.reason.kind in DONE_SKIPS}
-    reopened = (was_done & context.snapshot.unit_ids.keys()) - context.state.done
+    reopened = _reopened_units(plan, context)
     if not reopened:
         return plan
     order = list(plan.order)

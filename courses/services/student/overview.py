@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import chain
 from typing import Literal, NamedTuple, TypeAlias
 
 from courses.models import Learner, Mark, Result
@@ -63,6 +64,7 @@ class UnitEntry:
     result_count: int
     has_others_pass: bool
     is_failed: bool
+    is_owed_remedy: bool
     tested_out_by: str | None
 
     @property
@@ -114,6 +116,7 @@ class StudentOverview:
         self.outcomes = state.outcomes(self.curriculum)
         self._state = state.settled(self.curriculum)
         self._result_counts = Counter(result.unit for result in state.results)
+        self._owed_remedies = set(chain.from_iterable(self.outcomes.remedies.values()))
         self._marking = MarkingPolicy(learner.course)
 
         self._marks: dict[str, set[str]] = defaultdict(set)
@@ -165,6 +168,7 @@ class StudentOverview:
             result_count=self._result_counts[code],
             has_others_pass=self.snapshot.unit_ids[code] in self._passed_by_others,
             is_failed=code in self.outcomes.remedies,
+            is_owed_remedy=code in self._owed_remedies,
             tested_out_by=self.outcomes.tested_out.get(code),
         )
 

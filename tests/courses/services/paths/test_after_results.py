@@ -1,6 +1,5 @@
 """What results change needs no review, and takes nothing else with it."""
 
-from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -14,7 +13,7 @@ from courses.services.paths.versions import published_path
 from courses.services.review.decisions import reject_paths
 from courses.services.runs.execution import work_until_idle
 from sequencer import Curriculum, Unit
-from tests.courses.cast import approve_all, order_of, publish_all, wish
+from tests.courses.cast import approve_all, change_unit, order_of, publish_all, wish
 from tests.courses.results_cast import ASSESSED_COURSE, report
 
 DEFAULT = ["check", "sums", "fractions", "algebra", "quiz", "project", "graphs"]
@@ -88,17 +87,33 @@ def test_a_student_on_the_default_path_gets_what_results_change_and_no_more(cour
     assert {"history", "revision"} <= set(order_of(waiting(learner)))
 
 
-def test_a_remedy_that_would_make_a_unit_late_moves_it_without_review(owner, student, monkeypatch):
+@pytest.fixture
+def hurried(owner, student, monkeypatch):
+    """A student with an hour a day, and an essay that is due on the second day."""
     monkeypatch.setattr(Course, "today", lambda course: date(2030, 1, 7))
     units = (
         Unit("quiz", pass_mark=50, remedy=("revision",)),
         Unit("essay", due=date(2030, 1, 8)),
         Unit("revision", minutes=120, extra=True),
     )
-    course = create_course(replace(Curriculum(units), code="dated", minutes_per_week=300), owner)
+    course = create_course(Curriculum(units, code="dated", minutes_per_week=300), owner)
     [learner] = enrol(course, [student])
     publish_all(course)
     assert published(learner) == ["quiz", "essay"]
-    report(learner, "quiz", 10)
-    assert published(learner) == ["essay", "revision", "quiz"]
+    return learner
+
+
+def test_a_remedy_that_would_make_a_unit_late_moves_it_without_review(hurried):
+    report(hurried, "quiz", 10)
+    assert published(hurried) == ["essay", "revision", "quiz"]
+    assert not Path.objects.waiting().exists()
+
+
+def test_so_does_a_unit_that_comes_back_because_its_pass_was_taken_back(hurried):
+    passed = report(hurried, "quiz", 90).result
+    change_unit(hurried.course, "quiz", minutes=180)
+    assert published(hurried) == ["essay"]
+    approve_all(hurried.course)
+    take_back_results(hurried.course, [passed.pk], source=Result.Source.API)
+    assert published(hurried) == ["essay", "quiz"]
     assert not Path.objects.waiting().exists()
