@@ -71,6 +71,7 @@ def test_a_units_own_setting_wins_and_a_pre_test_follows_what_it_skips(course, l
     assert set(current(course).unit_ids) - set(unmarkable(course)) == {"quiz"}
 
 
+@pytest.mark.slow
 def test_a_student_reports_how_it_went_until_the_course_has_a_source(reader):
     assert buttons(reader.open("my_unit", "quiz")) == ["I passed", "I did not pass"]
     for _ in range(2):  # A double click
