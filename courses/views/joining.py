@@ -18,7 +18,7 @@ from courses.models import Course
 from courses.services.accounts.access import enrolments_of
 from courses.services.accounts.names import is_plain_name
 from courses.services.accounts.users import NameTaken
-from courses.services.student.self_service import JoinRefused, join_course, sign_up, was_taken_off
+from courses.services.student.self_service import JoinRefused, join_course, sign_up, was_merged, was_taken_off
 from courses.signin.entering import sign_in
 from courses.signin.my_account import send_verification
 from courses.signin.passwords import PlainPasswordHelp
@@ -65,6 +65,8 @@ def _join_as(request: HttpRequest, course: Course, user: User) -> HttpResponse:
         return redirect("my_path", course.pk)
     if was_taken_off(course, user):
         return render(request, "registration/join_closed.html", {"taken_off": True}, status=403)
+    if was_merged(course, user):
+        return render(request, "registration/join_closed.html", {"merged": True}, status=403)
     if request.method != "POST":
         return render(request, "registration/join.html", {"course": course})
     join_course(course, user)

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_http_methods
 
 from courses.admin.pages import Request, course_page, linked, render
 from courses.models import Course
+from courses.services.enrolment.identity.known_as import known_as
 from courses.services.enrolment.merging.accounts import WayIn, pair_for_merge
 from courses.services.enrolment.merging.combining import combine
 from courses.services.enrolment.merging.merge import merge_learners
@@ -45,6 +46,9 @@ def merge_page(request: Request, course: Course, learner_id: int) -> HttpRespons
                 "pair": pair,
                 "rows": merge_rows(pair, combined, snapshot_of(course)),
                 "dropped_pins": combined.dropped_pins,
+                "is_unverified": any(
+                    one.is_self_named for one in known_as(course) if one.learner == pair.kept
+                ),
                 "is_from_lms": pair.kept_way == WayIn.LMS,
                 "loses_course": pair.other_way != WayIn.NONE,
             }

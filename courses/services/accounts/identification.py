@@ -9,7 +9,10 @@ from allauth.socialaccount.models import SocialAccount
 from django.contrib.auth.models import User
 from django.db.models import Exists, OuterRef, QuerySet
 
-from courses.models import AccountState, Identity, Learner
+from courses.models import AccountState, Identity
+
+# The usernames of the accounts that the API makes. After a merge, any account's learner may have an API id.
+API_USERNAME = r"^lms-[0-9a-f]{20}$"
 
 
 def state_of(user: User) -> AccountState:
@@ -54,5 +57,5 @@ def unclaimed_accounts() -> QuerySet[User]:
 
     Such an account only holds a place in a course for whoever the list meant.
     """
-    from_api = Learner.objects.filter(user=OuterRef("pk")).exclude(lms_id="")
-    return unidentified_students().filter(~Exists(from_api), password__startswith="!", last_login=None)
+    unused = unidentified_students().filter(password__startswith="!", last_login=None)
+    return unused.exclude(username__regex=API_USERNAME)

@@ -22,7 +22,13 @@ from sequencer.curriculum.findings import InvalidInput
 
 from .access import courses_managed_by
 from .addresses import owner_of, verified_address
-from .identification import has_verified_name, state_of, unclaimed_accounts, unidentified_students
+from .identification import (
+    API_USERNAME,
+    has_verified_name,
+    state_of,
+    unclaimed_accounts,
+    unidentified_students,
+)
 from .users import working_instructors
 
 # Stands in a token where a handed-out one has its issuer's id.
@@ -98,7 +104,7 @@ def without_password(course: Course) -> QuerySet[User]:
 
     Students from an LMS are left out, since they need no password.
     """
-    enrolled = course.learners.students().filter(lms_id="").values("user")
+    enrolled = course.learners.students().exclude(user__username__regex=API_USERNAME).values("user")
     unused = User.objects.filter(is_active=True, password__startswith="!", last_login=None, identities=None)
     if not settings.HAS_PASSWORDS:  # The others find their account through single sign-on.
         unused = unclaimed_accounts()

@@ -14,9 +14,9 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from courses.models import Course, Learner, RosterListing
+from courses.models import Course, Learner, LearnerAlias, RosterListing
 from courses.services.accounts.addresses import owners_of
-from courses.services.accounts.identification import has_verified_name, state_of
+from courses.services.accounts.identification import API_USERNAME, has_verified_name, state_of
 from courses.services.accounts.names import fold
 from courses.services.accounts.usernames import accounts_by_username, first_free, variants_of
 from courses.services.accounts.users import Role, new_account
@@ -87,8 +87,13 @@ class RosterDirectory:
         for listing in listings.select_related("user"):
             self._identified.add(listing.user, listing.username, listing.address)
 
-        enrolments = Learner.objects.filter(Q(course=course) | Q(course__in=own_courses), lms_id="")
-        for user in User.objects.filter(pk__in=enrolments.values("user")).select_related("account_state"):
+        enrolments = Learner.objects.filter(Q(course=course) | Q(course__in=own_courses))
+        aliases = LearnerAlias.objects.filter(course=course).exclude(user=None)
+        self._merged_into = {
+            alias.user_id: alias.learner for alias in aliases.select_related("learner__user")
+        }
+        students = User.objects.filter(Q(pk__in=enrolments.values("user")) | Q(pk__in=aliases.values("user")))
+        for user in students.exclude(username__regex=API_USERNAME).select_related("account_state"):
             self._students.add(user, user.username, user.email)
         self._enrolled = set(course.learners.students().values_list("user", flat=True))
 
@@ -102,12 +107,19 @@ class RosterDirectory:
             lookalike = self._lookalike_of(row)
             if lookalike and (lookalike.pk in self._confirmed or self._may_be_from_old_list(lookalike, row)):
                 user = lookalike
+        self._check_is_not_merged(row, user or lookalike)
         if user is None:
             user = self._new_account(row)
         elif not user.is_active:
             message = _("The account “%(name)s” is closed. An administrator can open it.")
             raise InvalidInput(message % {"name": user.username})
         return Found(user, lookalike)
+
+    def _check_is_not_merged(self, row: RosterEntry, user: User | None) -> None:
+        """Refuse a list's row that would bring a merged duplicate back. Typing the student in still does."""
+        if row.row and user and user.pk in self._merged_into and user.pk not in self._enrolled:
+            message = _("They are in the course already: their record was merged with that of %(name)s.")
+            raise InvalidInput(message % {"name": self._merged_into[user.pk]})
 
     def _identified_by(self, row: RosterEntry) -> User | None:
         named = self._identified.named(row.username)
@@ -206,8 +218,12 @@ class TrustedNames(NamedTuple):
 
 
 def trusted_names(course: Course) -> dict[int, TrustedNames]:
-    """Return what identifies each of the course's students, by user id. The sets may be empty."""
-    users = User.objects.filter(learners__course=course)
+    """Return what identifies each of the course's students and merged accounts, by user id.
+
+    The sets may be empty.
+    """
+    merged = LearnerAlias.objects.filter(course=course).values("user")
+    users = User.objects.filter(Q(pk__in=course.learners.values("user")) | Q(pk__in=merged))
     names: dict[int, TrustedNames] = defaultdict(lambda: TrustedNames(set(), set()))
     for user in filter(has_verified_name, users.select_related("account_state")):
         names[user.pk].usernames.add(fold(user.username))

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from courses.models import Course, Learner
-from courses.services.enrolment.identity.known_as import KnownAs, fold, known_as, name_words
+from courses.services.accounts.names import fold
+from courses.services.enrolment.identity.known_as import KnownAs, known_as, name_words
 
 from .layout import ListedStudent
 from .reading import Gradebook

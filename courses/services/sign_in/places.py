@@ -68,6 +68,7 @@ def absorb(user: User, other: User) -> None:
         else:
             course.learners.filter(user=other).update(user=user)
     other.listings.update(user=user)
+    other.aliases.update(user=user)
     move_entries(other, user)
     record(Action.IDENTITY_CONNECTED, "took over another account’s courses", person=user, actor=user)
     other.delete()

@@ -27,11 +27,17 @@ def was_taken_off(course: Course, user: User) -> bool:
     return course.learners.filter(user=user, is_active=False).exists()
 
 
+def was_merged(course: Course, user: User) -> bool:
+    """Return whether the user's record in the course was merged into that of another account."""
+    return user.aliases.filter(course=course).exists() and not course.learners.filter(user=user).exists()
+
+
 @transaction.atomic
 def join_course(course: Course, user: User) -> Learner:
     """Enrol the user through the link in `course.join_token`. Joining again changes nothing."""
     locked = lock_course(course)
-    if not locked.join_token or locked.join_token != course.join_token or was_taken_off(locked, user):
+    is_open = locked.join_token and locked.join_token == course.join_token
+    if not is_open or was_taken_off(locked, user) or was_merged(locked, user):
         raise JoinRefused("This link does not let you join the course.")
     enrol(locked, [user])
     learner = locked.learners.get(user=user)

@@ -6,6 +6,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from courses.models import Course, Identity, Learner, LearnerAlias
+from courses.services.accounts.names import fold
+from courses.services.enrolment.roster_directory import trusted_names
 
 from .lti_subjects import subjects_of
 from .placeholders import placeholders
@@ -34,7 +36,8 @@ def known_as(course: Course) -> list[KnownAs]:
     A merged student also goes by the names of the account that they had.
     """
     learners = list(course.learners.exclude(user=None).select_related("user").order_by("pk"))
-    subjects = subjects_of(course, learners)
+    subjects, trusted = subjects_of(course, learners), trusted_names(course)
+    listed = set(course.listings.values_list("user", flat=True))
     from_lms = Identity.objects.filter(user__learners__course=course, is_connected=False)
     named_by_others = set(from_lms.values_list("user", flat=True))
     named_by_others.update(placeholders().filter(learners__course=course).values_list("pk", flat=True))
@@ -48,6 +51,8 @@ def known_as(course: Course) -> list[KnownAs]:
         accounts = [learner.user, *(alias.user for alias in aliases[learner.pk] if alias.user)]
         usernames, addresses, typed = set[str](), set[str](), set[str]()
         for account in accounts:
+            usernames |= trusted[account.pk].usernames
+            addresses |= trusted[account.pk].addresses
             typed |= {fold(account.username), fold(account.email)}
         if learner.user.pk in named_by_others:
             usernames.add(fold(learner.user.username))  # Coursepath made it up.
@@ -56,7 +61,7 @@ def known_as(course: Course) -> list[KnownAs]:
             KnownAs(
                 learner,
                 name="" if name == learner.lms_id else name,
-                is_self_named=not (usernames or name == learner.sent_name),
+                is_self_named=not (usernames or learner.user.pk in listed or name == learner.sent_name),
                 api_ids={learner.public_id, *(alias.public_id for alias in aliases[learner.pk])},
                 subject=subjects.get(learner.pk, ""),
                 usernames=usernames,
@@ -65,10 +70,6 @@ def known_as(course: Course) -> list[KnownAs]:
             )
         )
     return students
-
-
-def fold(text: str) -> str:
-    return text.lower()
 
 
 def name_words(name: str) -> tuple[str, ...]:

@@ -7,6 +7,8 @@ from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX, make_password
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
+from courses.services.accounts.identification import API_USERNAME
+
 MAX_NAME_LENGTH = 150
 
 
@@ -23,7 +25,7 @@ def placeholders() -> QuerySet[User]:
     have a real account, after a launch from the LMS or a merge.
     """
     return User.objects.filter(
-        username__regex=r"^lms-[0-9a-f]{20}$",
+        username__regex=API_USERNAME,
         password__startswith=UNUSABLE_PASSWORD_PREFIX,
         email="",
         last_login=None,

@@ -10,6 +10,7 @@ from courses.services.accounts.users import vouch_for
 from courses.services.authoring.courses import copy_course
 from courses.services.enrolment.learners import enrol, unenrol
 from courses.services.enrolment.progress import complete_unit
+from courses.services.enrolment.sync import LearnerChanges, sync_learners
 from tests.courses.admin.clerk import Clerk, file
 from tests.courses.cast import PASSWORD
 from tests.courses.crowd import add_students, queries_of
@@ -159,8 +160,8 @@ def test_no_link_is_downloaded_for_a_student_whom_another_course_has_too(page, c
 
 
 def test_students_who_come_through_an_lms_are_not_said_to_lack_a_password(page, owner, course):
-    page.press("Check the list", text="one\ntwo").press("Enrol 2 students")
-    course.learners.filter(user__username="one").update(lms_id="17")
+    page.press("Check the list", text="two").press("Enrol 1 student")
+    sync_learners(course, [LearnerChanges("17", {})], actor=owner)
     User.objects.filter(username="two").update(last_login=owner.date_joined)
     assert "Waiting for" not in Clerk(owner).visit(page.address).text
 

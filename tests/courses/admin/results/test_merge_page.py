@@ -13,6 +13,7 @@ def test_a_likely_duplicate_is_suggested_previewed_and_merged(clerk, course, add
     page = clerk.visit(link.attributes["href"])
     assert ["Completed", "Graphs", "Sums", "Sums; Graphs"] in page.rows
     assert "signs in as “own”" in page.text
+    assert "Make sure that it is the same person." in page.text
     assert course.learners.students().count() == 3
 
     assert "has the progress of both" in page.press("Merge them").text

@@ -2,8 +2,11 @@ from datetime import date
 
 import pytest
 from django.contrib.auth.models import User
+from django.urls import reverse
 
-from courses.models import AuditEntry, Learner, Mark, Path, Result
+from courses.models import AuditEntry, Course, Learner, Mark, Path, Result
+from courses.services.accounts.identification import unclaimed_accounts
+from courses.services.accounts.reset_links import without_password
 from courses.services.authoring.courses import create_course
 from courses.services.enrolment.identity.ids import learners_by_id
 from courses.services.enrolment.learners import default_learner, enrol
@@ -11,6 +14,8 @@ from courses.services.enrolment.merging.accounts import pair_for_merge
 from courses.services.enrolment.merging.merge import merge_learners
 from courses.services.enrolment.progress import complete_unit, waive_unit
 from courses.services.enrolment.results import take_back_results
+from courses.services.enrolment.roster_file import RosterEntry
+from courses.services.enrolment.rosters import enrol_roster
 from courses.services.enrolment.sync import LearnerChanges, sync_learners
 from courses.services.errors import Conflict
 from courses.services.paths.versions import published_path
@@ -162,3 +167,27 @@ def test_only_two_students_of_one_course_are_merged(course, learner, owner):
         with pytest.raises(InvalidInput):
             merge_learners(learner, other, actor=owner)
     assert learner.user.learners.count() == 2
+
+
+def test_neither_a_class_list_nor_the_join_link_brings_the_other_account_back(
+    course, learner, owner, make_user, client
+):
+    rows = [RosterEntry(2, "listed"), RosterEntry(3, email="joined@example.org")]
+    [listed] = enrol_roster(course, rows[:1], actor=owner)
+    joined = make_user("joined", email="joined@example.org")
+    enrol(course, [joined])
+    for user in (listed.user, joined):
+        merge_learners(learner, course.learners.get(user=user), actor=owner)
+
+    assert all("was merged" in match.cause for match in enrol_roster(course, rows, actor=owner))
+    Course.objects.update(join_token="open")
+    client.force_login(joined, "django.contrib.auth.backends.ModelBackend")
+    assert b"another account" in client.post(reverse("join", args=["open"])).content
+    assert course.learners.students().get() == learner
+
+
+def test_a_listed_student_who_gains_an_api_id_still_gets_a_password_link(course, owner):
+    [listed] = enrol_roster(course, [RosterEntry(2, "listed")], actor=owner)
+    merge_learners(course.learners.get(user=listed.user), send(course, "s1"), actor=owner)
+    send(course, "s2")
+    assert list(without_password(course)) == list(unclaimed_accounts()) == [listed.user]
