@@ -164,6 +164,8 @@ class _Checker:
 
     def needlessly_broken_pairs(self) -> Iterator[Finding]:
         """Yield each remedy after its retake, and each pre-test after its units, that could come first."""
+        if not (self.learner.failed or any(unit.tests_out for unit in self.curriculum.units)):
+            return
         begun = {self.component[code] for code in self.done}
         under_way = {code for code in self.path if self.component[code] in begun}
         wanted = pairs_for_results(self.curriculum, self.learner, self.place, under_way)

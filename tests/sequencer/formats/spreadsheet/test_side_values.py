@@ -23,6 +23,9 @@ from tests.sequencer.formats.files import read, refusal, rules, warnings
         ("Pass mark", "60%", "pass_mark", 60),
         ("Passing score (%)", "62.5 %", "pass_mark", 62.5),
         ("Grade to pass", "12/20", "pass_mark", 60),
+        ("Tests out of", "a", "tests_out", ("a",)),
+        ("Pre-test for", "a", "tests_out", ("a",)),
+        ("Self-marked", "No", "self_marking", False),
         ("Remediation", "a", "remedy", ("a",)),
     ],
 )

@@ -5,8 +5,9 @@ from datetime import date
 
 import pytest
 
-from sequencer import Learner, Result, plan, repair, violations
+from sequencer import Learner, Result, plan, read_course, repair, violations
 from sequencer.curriculum.progress import CourseProgress
+from sequencer.formats.json_files.learner_file import learner_from_data
 from tests.sequencer.curriculum.small_courses import course, group, unit
 
 QUIZ = unit("quiz", pass_mark=60, remedy=["review"])
@@ -212,3 +213,12 @@ def test_the_checker_asks_for_the_retake_with_its_remedy_first(order, kinds):
 def test_the_checker_counts_a_pass_as_done():
     faults = violations(PLAIN, Learner(results=[Result("quiz", 60)]), ["a", "b", "quiz", "end"])
     assert [fault.kind for fault in faults] == ["already_done"]
+
+
+def test_a_moodle_backup_gives_all_that_a_failure_needs(samples):
+    curriculum = read_course(samples / "moodle-site" / "course-v1.mbz").curriculum
+    usual = plan(curriculum, effort=0.05)
+    learner = learner_from_data({"results": [{"unit": "quiz_8", "score": 59.5}]})
+    order = list(usual.order)
+    order.insert(order.index("quiz_8"), "page_13")
+    assert list(plan(curriculum, learner, usual, effort=0.05).order) == order
