@@ -8,6 +8,8 @@ import pytest
 from django.test import Client
 from django.utils.translation.trans_real import DjangoTranslation
 
+from courses.models import AuditEntry
+from courses.services.audit.actions import Action
 from courses.services.authoring.courses import edit_course
 from courses.services.enrolment.learners import enrol
 from courses.services.enrolment.progress import complete_unit
@@ -27,7 +29,9 @@ HOSTILE = """<script>alert(1)</script>"'><img src=x onerror=alert(2)> {0} %s {{ 
 def everything_shown(visitor):
     """Each page and download, without the form tokens, which differ every time."""
     addresses = [*visitor.every_address(), visitor.address("calendar_download"), "/accounts/my-data.json"]
-    return [re.sub(r'value="\w{64}"', "", visitor.client.get(address).text) for address in addresses]
+    shown = [re.sub(r'value="\w{64}"', "", visitor.client.get(address).text) for address in addresses]
+    AuditEntry.objects.filter(action=Action.PERSONAL_DATA_EXPORTED).delete()  # Looking must leave no trace.
+    return shown
 
 
 @pytest.fixture
