@@ -44,17 +44,26 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         someone else's name. The count starts again with a new password.
         """
         name, address = credentials["username"], self.get_client_ip(request)
+
+        def limit_on(target: str) -> dict[str, str]:
+            return {"action": "login_failed", "key": ascii((address, target))}
+
+        # Each has its own count. Or else signing in to a lookalike would wipe out the failures against it.
         accounts = accounts_meant_by(name)
-        target = "".join(user.password for user in accounts) or fold(name)
-        limit = {"action": "login_failed", "key": ascii((address, target))}
+        unlocked = [
+            user for user in accounts if ratelimit.consume(request, **limit_on(f"{user.pk} {user.password}"))
+        ]
+        is_locked = not unlocked
+        if not accounts:
+            is_locked = not ratelimit.consume(request, **limit_on(f"unknown {fold(name)}"))
         # Text that names no account may be a password in the wrong field.
         who = repr(accounts[0].username) if accounts else "an unknown name"
-        if not ratelimit.consume(request, **limit):
+        if is_locked:
             logger.warning("Refused a sign-in as %s from %s: too many failures.", who, address)
             raise ImmediateHttpResponse(render(request, "registration/locked_out.html", status=429))
-        user = auth.authenticate(request, username=name, password=credentials["password"])
+        user = auth.authenticate(request, accounts=unlocked, password=credentials["password"])
         if user:
-            ratelimit.clear(request, **limit)
+            ratelimit.clear(request, **limit_on(f"{user.pk} {user.password}"))
         else:
             logger.warning("Failed sign-in as %s from %s.", who, address)
         return user

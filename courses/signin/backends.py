@@ -28,11 +28,20 @@ class PasswordBackend(ModelBackend):
     """
 
     def authenticate(
-        self, request: HttpRequest | None, username: str | None = None, password: str | None = None, **_: Any
+        self,
+        request: HttpRequest | None,
+        username: str | None = None,
+        password: str | None = None,
+        accounts: list[User] | None = None,
+        **_: Any,
     ) -> User | None:
-        """Return the user. A refusal raises `PermissionDenied`, so that Django asks no other backend."""
-        if settings.HAS_PASSWORDS and username and password:
-            accounts = accounts_meant_by(username)
+        """Return the user whom `username` means, or the one of `accounts`, who has this password.
+
+        A refusal raises `PermissionDenied`, so that Django asks no other backend.
+        """
+        if settings.HAS_PASSWORDS and password:
+            if accounts is None:
+                accounts = accounts_meant_by(username or "")
             for user in accounts:
                 if user.check_password(password) and user.is_active:
                     return user

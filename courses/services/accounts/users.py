@@ -140,6 +140,7 @@ def issue_account(user: User) -> User:
 def vouch_for(user: User) -> None:
     """Verify the user's name and address, on an administrator's or the operator's word."""
     update_state(user, is_name_verified=True)
+    record(Action.NAME_VERIFIED, person=user)
     if user.email:
         mark_verified(user, user.email, how="by an administrator")
 

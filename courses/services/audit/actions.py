@@ -13,6 +13,7 @@ class Action(TextChoices):
     ACCOUNT_REOPENED = "account.reopened", _("Reopened an account")
     ADDRESS_CHANGED = "account.address_changed", _("Changed a mail address")
     PASSWORD_LINK_MADE = "account.password_link_made", _("Made a password link")
+    NAME_VERIFIED = "account.name_verified", _("Checked whose an account is")
     ACCESS_RESET = "account.access_reset", _("Took an account back from whoever held it")
     SECOND_FACTOR_ADDED = "account.second_factor_added", _("Added a second factor")
     SECOND_FACTOR_REMOVED = "account.second_factor_removed", _("Removed a second factor")

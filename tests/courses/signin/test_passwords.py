@@ -74,6 +74,16 @@ def test_a_success_forgives_earlier_failures(student):
     assert fail(4).status_code == 200
 
 
+def test_signing_in_to_a_lookalike_forgives_no_guess_at_the_real_account(student):
+    mark_verified(student, "real@example.org", how="in a test")
+    User.objects.create_user("real@example.org", password=NEW)
+    for _ in range(3):
+        fail(2, username="real@example.org")
+        assert sign_in("real@example.org", NEW).status_code == 302
+    assert sign_in("real@example.org").status_code == 200
+    assert sign_in("real@example.org", address=HOME).status_code == 302
+
+
 def test_behind_a_proxy_the_lock_is_on_the_address_that_the_proxy_saw(student, settings):
     settings.PROXIES = 1
     fail(5, address="127.0.0.1", forwarded=CAMPUS)
