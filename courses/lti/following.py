@@ -18,6 +18,7 @@ from courses.services.connector.following import follow_as_new, read_for
 from sequencer.curriculum.course import time_zones
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.formats import CourseFile
+from sequencer.formats.lms.outline import UNTOLD
 from sequencer.formats.option_checks import MAX_HOURS
 
 from .choosing import PendingChoice, after_launch, back_to_lms, original_of
@@ -101,12 +102,16 @@ def _preview_context(preview: ImportPreview, form: FollowingForm, file: CourseFi
         form.initial.update(lms_dates)
     elif form.is_valid():
         form = FollowingForm(None, file, form.answers() | lms_dates | form.own_dates())
-    warnings = [str(found) for found in preview.findings if found.severity == "warning"]
+    untold = [str(found) for found in preview.findings if found.kind == UNTOLD]
+    warnings = [
+        str(found) for found in preview.findings if found.severity == "warning" and found.kind != UNTOLD
+    ]
     context = {
         "form": form,
         "lms_dates": lms_dates,
         "errors": preview.errors,
         "unit_count": len(preview.file.curriculum.units),
+        "untold": untold[:_MAX_WARNINGS],
         "warning_count": len(warnings),
         "warnings": warnings[:_MAX_WARNINGS],
     }
@@ -122,8 +127,8 @@ def _preview_context(preview: ImportPreview, form: FollowingForm, file: CourseFi
 
 def _go_on(request: HttpRequest, choice: PendingChoice, course: Course) -> HttpResponse:
     """Go back to the LMS with a deep link, or else to the new course."""
+    done = gettext("This course now follows Moodle, and students get their paths without another step.")
+    messages.success(request, done)
     if choice.return_url:
         return back_to_lms(request, choice, is_cancelled=False)
-    done = gettext("This course now follows “%(name)s” in Moodle. Its path is published in a moment.")
-    messages.success(request, done % {"name": choice.lms_course})
     return redirect("admin:course", course.pk)

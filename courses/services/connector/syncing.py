@@ -26,6 +26,7 @@ from courses.services.locks import lock_course
 from courses.services.retries import with_jitter
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.formats import CourseFile
+from sequencer.formats.lms.outline import UNTOLD
 
 from .following import read_course
 from .moodle.site import MoodleSite
@@ -41,7 +42,7 @@ _free_threads = threading.Semaphore(2)
 _MANY = 5
 _MAX_LISTED = 20
 # The kinds of warning that are about the reading. The others are about the course, and are on its pages.
-_READING_WARNINGS = ("lms_untold", "lms_end_date", "lms_tags", "unread_rule", "unread_date", "timezone")
+_READING_WARNINGS = (UNTOLD, "lms_text", "lms_tags", "unread_rule", "unread_date", "timezone")
 
 
 def acquire_syncs() -> Callable[[], None] | None:

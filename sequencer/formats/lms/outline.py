@@ -20,8 +20,10 @@ from sequencer.formats.untrusted.import_log import ImportLog, quoted
 
 # A longer time limit is a window in which to do the work, and not the time that it takes.
 MAX_SITTING_MINUTES = 12 * 60
-# What may be unknown of a restriction: what must be done first, from when and by whom; and when access ends.
-RULE, CLOSING = "rule", "closing"
+# What may be unknown of a restriction: what must be done first and from when; and for whom and until when.
+RULE, LIMITS = "rule", "limits"
+# The kind of a warning about something that a running LMS did not tell, and that may change a path.
+UNTOLD = "lms_untold"
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ class Unenforced:
 class LmsPart:
     """What modules and items have in common. A module's values hold for each of its items.
 
-    `unknown` names what a running LMS may have and does not tell: `RULE`, `CLOSING`, or a field of a unit.
+    `unknown` names what a running LMS may have and does not tell: `RULE`, `LIMITS`, or a field of a unit.
     """
 
     code: str

@@ -12,7 +12,7 @@ from typing import Any
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.parts import Group, Unit
 from sequencer.curriculum.rules.expression import Rule, codes_in
-from sequencer.formats.lms.outline import CLOSING, RULE
+from sequencer.formats.lms.outline import LIMITS, RULE
 from sequencer.formats.untrusted.import_log import NOTE_MARK, with_notes
 
 
@@ -56,7 +56,7 @@ def _filled_unit(was: Unit, unit: Unit, gaps: frozenset[str]) -> Unit:
     if RULE in gaps:
         names |= {"opens", "extra", "pass_mark", "remedy"}
         values["requires"] = _fuller(was.requires, unit.requires)
-    if CLOSING in gaps:
+    if LIMITS in gaps:
         names |= {"due", "notes"}
     values |= {name: getattr(was, name) for name in names if not getattr(unit, name)}
     if "minutes" in gaps and was.estimated and unit.estimated:
@@ -85,15 +85,15 @@ def _keep_section_restrictions(
     shared = set.intersection(*(set(unit.notes.splitlines()) for unit in before))
     notes = [line for line in before[0].notes.splitlines() if line in shared and line.startswith(NOTE_MARK)]
     if RULE not in gaps:
-        notes = [line for line in notes if "access ends" in line]
+        notes = [line for line in notes if "access ends" in line or "only for students" in line]
     has_end = any("access ends" in line for line in notes)
     opens = _section_day(before, units, "opens")
     closes = _section_day(before, units, "due") if has_end else None
     if RULE not in gaps and not (opens and today and opens <= today):  # Only a day to come is told.
         opens = None
-    is_for_some = (
-        RULE in gaps and all(unit.extra for unit in before) and bool(notes or _remedied(base, before))
-    )
+    remedied = _remedied(base, before) if RULE in gaps else []
+    has_audience = any("access ends" not in line for line in notes)
+    is_for_some = all(unit.extra for unit in before) and bool(has_audience or remedied)
 
     for code, unit in units.items():
         if unit.group == group.code:
@@ -104,7 +104,7 @@ def _keep_section_restrictions(
                 notes=with_notes("", [*notes, *unit.notes.splitlines()]),
                 extra=unit.extra or is_for_some,
             )
-    for failed in _remedied(base, before) if is_for_some else ():
+    for failed in remedied:
         if failed.code in units:
             unit = units[failed.code]
             remedy = dict.fromkeys([*unit.remedy, *(remedy.code for remedy in before)])

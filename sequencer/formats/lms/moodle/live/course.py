@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.formats.lms.moodle.facts import MoodleCourse
 from sequencer.formats.lms.moodle.languages import plain_name
-from sequencer.formats.lms.outline import Moment
+from sequencer.formats.lms.outline import UNTOLD, Moment
 from sequencer.formats.option_checks import checked_timezone
-from sequencer.formats.untrusted.import_log import ImportLog, listing
+from sequencer.formats.untrusted.import_log import ImportLog, listing, quoted
 
 from . import grades
 from .client import SITE_INFO, Call, MoodleClient, MoodleError
-from .page import UNTOLD, CoursePage
+from .page import CoursePage
 from .replies import id_in, object_in, records_in, text_in, warnings_in
 from .tags import read_tags
 
@@ -185,12 +185,14 @@ class _LiveReader:
                 activity.unknown.add("description")
             is_complete = is_complete and bool(record)
         # The others have only a description to give, and a label's is on the page.
-        if not is_complete and activity_type in ("assign", "forum", "lesson", "page", "quiz"):
+        if not is_complete and activity_type in ("assign", "data", "forum", "lesson", "page", "quiz"):
             what = f"the text and settings of some activities of the type “{activity_type}”"
             self.warn(what, settings_function(activity_type), reply)
 
     def add_expected_dates(self, page: CoursePage, reply: Any) -> None:
-        if "events" not in object_in(reply) or warnings_in(reply):
+        # A warning about one event is of no account: that event is the course's own, not an activity's.
+        is_refused = any(text_in(warning, "item") == "course" for warning in records_in(reply, "warnings"))
+        if "events" not in object_in(reply) or is_refused:
             self.warn("the days on which completion is expected", CALENDAR, reply)
             for activity in page.activities.values():
                 activity.unknown.add("due")
@@ -216,6 +218,8 @@ class _LiveReader:
         cause = f"Check the capabilities for {function}."
         if isinstance(reply, MoodleError):
             cause = str(reply)
+        elif warnings := warnings_in(reply):
+            cause = f"It says {quoted(warnings[0])}. {cause}"
         self.log.warn(f"Moodle did not tell {what}.", UNTOLD, cause)
 
 

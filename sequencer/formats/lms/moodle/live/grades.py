@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from sequencer.formats.lms.moodle.facts import Activity, GradeItem
-from sequencer.formats.lms.outline import CLOSING, RULE, number_in
+from sequencer.formats.lms.outline import LIMITS, RULE, number_in
 
 from .client import Call, MoodleClient
 from .page import CoursePage
@@ -36,7 +36,7 @@ def add_grade_items(page: CoursePage, report: Any) -> None:
                 GradeItem("quiz", highest=number_in(activity.settings.get("grade", "")))
             )
         if not reports and any(_graded_columns(activity.availability)):
-            activity.unknown |= {RULE, CLOSING}
+            activity.unknown |= {RULE, LIMITS}
 
 
 def add_pass_marks(client: MoodleClient, page: CoursePage, known: Mapping[str, float]) -> list[Activity]:

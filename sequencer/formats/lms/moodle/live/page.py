@@ -9,15 +9,13 @@ from sequencer.formats.lms.moodle.activities import WITHOUT_PAGE
 from sequencer.formats.lms.moodle.conditions import tree_in
 from sequencer.formats.lms.moodle.facts import Activity, MoodleSection
 from sequencer.formats.lms.moodle.languages import plain_name
-from sequencer.formats.lms.outline import CLOSING, RULE
-from sequencer.formats.untrusted.import_log import ImportLog, quoted
+from sequencer.formats.lms.outline import LIMITS, RULE, UNTOLD
+from sequencer.formats.untrusted.import_log import ImportLog, listing, quoted
 from sequencer.formats.untrusted.size_limits import check_count
 
 from .replies import id_in, object_in, records_in, text_in
 from .restriction_text import read_restriction_text
 
-# The kind of a warning about what Moodle did not tell.
-UNTOLD = "lms_untold"
 _TYPE = re.compile(r"[a-z][a-z0-9_]{0,39}")
 _BACKUP_FIX = "Import a backup of the course once, or set it here. Either is kept."
 
@@ -35,6 +33,7 @@ class CoursePage:
         self.watched: set[str] = set()
         self.group_names: dict[tuple[str, str], str] = {}
         self.missing_capabilities: set[str] = set()
+        self.read_sections: list[str] = []  # The titles of those whose text was understood.
         records = list({id_in(record): record for record in records_in(contents) if id_in(record)}.values())
         check_count(len(records), MAX_GROUPS, "groups")
         self.sections = [self._section(record) for record in records]
@@ -66,16 +65,18 @@ class CoursePage:
         if section.is_visible and text_in(record, "uservisible") == "0":
             self.missing_capabilities.add("moodle/course:ignoreavailabilityrestrictions")
 
-        title = quoted(plain_name(section.name or text_in(record, "name"), self.language))
+        title = plain_name(section.name or text_in(record, "name"), self.language)
         if markup := text_in(record, "availabilityinfo"):
-            self._read_text(markup, section, f"The section {title}")
+            self._read_text(markup, section, f"The section {quoted(title)}")
+            if RULE not in section.unknown:
+                self.read_sections.append(title)
         elif state is None or not section.is_visible:  # Moodle tells nothing of a hidden section.
-            section.unknown = {RULE, CLOSING}
+            section.unknown = {RULE, LIMITS}
         elif state.get("hasrestrictions"):
-            section.unknown = {RULE, CLOSING}
+            section.unknown = {RULE, LIMITS}
             message = (
-                f"The section {title} has a restriction that Moodle does not show to Coursepath: "
-                "one that is hidden from students, a day that has passed, or an end date."
+                f"The section {quoted(title)} has a restriction that Moodle does not show to Coursepath: "
+                "a group, an end date, a day that has passed, or one that is hidden from students."
             )
             self.log.warn(message, UNTOLD, _BACKUP_FIX)
         return section
@@ -107,7 +108,7 @@ class CoursePage:
             text = json.dumps(availability) if isinstance(availability, dict) else availability
             activity.availability = tree_in(text) if isinstance(text, str) else None
         else:
-            activity.unknown |= {RULE, CLOSING}
+            activity.unknown |= {RULE, LIMITS}
             if markup := text_in(module, "availabilityinfo"):
                 self.missing_capabilities.add("moodle/course:viewhiddenactivities")
                 self._read_text(markup, activity, quoted(plain_name(activity.name, self.language)))
@@ -117,19 +118,22 @@ class CoursePage:
         """Give a section or an activity the restrictions that this text states, and warn of the rest."""
         found = read_restriction_text(markup)
         owner.availability = found.tree
-        owner.unknown.add(CLOSING)
+        owner.unknown.add(LIMITS)
         self.group_names |= found.group_names
         if found.unread:
             owner.unknown.add(RULE)
             words = quoted("; ".join(found.unread), 300)
             message = f"{title} has a restriction that Coursepath cannot read from Moodle's words: {words}."
             self.log.warn(message, UNTOLD, _BACKUP_FIX)
-        elif isinstance(owner, MoodleSection):
-            message = f"{title} has restrictions. If they include an end date, Moodle does not tell it."
-            self.log.warn(message, "lms_end_date")
 
     def _warn_of_gaps(self) -> None:
-        """Warn of the signs that a capability is missing, since Moodle then just leaves things out."""
+        """Warn of what a section's text never holds, and of the signs that a capability is missing."""
+        if self.read_sections:
+            message = (
+                f"The restrictions of {listing(self.read_sections)} were read from Moodle's words, "
+                "which leave out any group and any end date."
+            )
+            self.log.warn(message, "lms_text", "If there is one, import a backup of the course once.")
         numbers = {section.number for section in self.sections}
         if numbers and max(numbers) >= len(numbers):
             self.missing_capabilities.add("moodle/course:viewhiddensections")

@@ -2,7 +2,8 @@
 
 The markup shows the nesting and links to the activities, but only the words tell "complete" from
 "incomplete", or "all" from "any". So a condition counts only if it is one of Moodle's own English sentences.
-The text lists what the token's account does not meet, so it lacks a day that has passed and an end to come.
+The text lists only what the token's account does not meet. So it lacks a day that has passed, an end that is
+still to come, and, for an account that may access all groups, any group.
 """
 
 import re
