@@ -32,7 +32,7 @@ def _outage_page(failure: BaseException | None) -> HttpResponse | None:
     if isinstance(failure, CannotDecrypt):
         cause = str(failure)
     elif failure and (outage := log_outage(failure)):
-        cause = outage.label
+        cause = str(outage.label)
     else:
         return None
     page = render_to_string("503.html", {"cause": cause})  # With no request, so that it makes no query.
