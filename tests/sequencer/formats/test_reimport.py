@@ -163,3 +163,11 @@ def test_with_no_memory_the_lms_sets_the_structure_and_blanks_clear_nothing():
     stored = edited(move_group(stored, "section_2", before="section_1"), "quiz_3", due=APRIL)
     assert merge(put_unit(stored, Unit("page_99")), FIRST, None).curriculum == edited(FIRST, "page_2", **own)
     assert "my-lab" in merge(put_unit(stored, Unit("my-lab")), FIRST, None).curriculum.position
+
+
+def test_an_instructors_pre_test_outlives_a_copy_and_loses_only_deleted_units():
+    stored = edited(FIRST, "quiz_3", tests_out=("page_4", "quiz_5"), self_marking=False)
+    quiz = merge(stored, copied(FIRST)).curriculum.units[2]
+    assert (len(quiz.tests_out), quiz.self_marking) == (2, False)
+    merged = merge(stored, remove_unit(FIRST, "page_4", reconnect=False)).curriculum
+    assert merged.unit_by_code["quiz_3"].tests_out == ("quiz_5",)

@@ -103,3 +103,12 @@ def test_a_version_that_is_no_longer_valid_is_not_restored(course, live_learner,
     with pytest.raises(InvalidInput, match="Version 1 is no longer valid"):
         restore_path(first, actor=owner)
     assert newest(live_learner) == repaired
+
+
+def test_a_move_may_put_a_unit_ahead_of_its_pre_test(course, live_learner, owner):
+    change_unit(course, "git", tests_out=("sql",))
+    order = order_of(newest(live_learner))
+    assert order.index("git") < order.index("sql")
+    move_step(newest(live_learner), "sql", before="git", actor=owner)
+    order = order_of(newest(live_learner))
+    assert order.index("sql") < order.index("git")

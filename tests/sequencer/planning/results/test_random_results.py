@@ -80,3 +80,15 @@ def test_every_plan_is_valid_steady_and_truly_explained_as_results_arrive(seed):
         student = replace(student, results=(*student.results, result))
         assert violations(curriculum, student, repair(curriculum, student, made).order) == ()
         made = checked_plan(curriculum, student, made)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_checker_and_the_locks_agree_on_what_can_be_studied_next(seed):
+    _, curriculum, learner = case_with_results(seed)
+    outcomes = learner.outcomes(curriculum)
+    progress = CourseProgress(curriculum, outcomes.done, outcomes.failed)
+    for unit in curriculum.visible.units:
+        if unit.code not in outcomes.done:
+            kinds = {fault.kind for fault in violations(curriculum, learner, [unit.code])}
+            is_refused = bool(kinds & {"rule", "group_rule", "prerequisite_group", "ordered_group"})
+            assert is_refused == (progress.missing(unit) is not None), unit.code
