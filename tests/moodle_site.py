@@ -71,6 +71,7 @@ class MoodleStandIn(ThreadingHTTPServer):
 
     `instead` is a (status, content, headers) to answer every request with. `requests` has each HTTP
     request's function, `calls` each (function, arguments) in or outside a batch, and `paths` each address.
+    `lacking` has the capabilities that the token's account lacks, as far as the front page shows.
     """
 
     def __init__(self, samples):
@@ -78,11 +79,20 @@ class MoodleStandIn(ThreadingHTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.recordings = _recordings(samples / "moodle-site" / "ws")
         self.instead, self.requests, self.calls, self.paths = None, [], [], []
+        self.lacking = set()
         names = [name for name in self.recordings if "." not in name and "_get_" in name]
         self.replies = {name: self.recorded(name) for name in names}
         self.people = self.replies["core_enrol_get_enrolled_users"]
         self.replies |= {
             BATCH: self._batch,
+            "core_webservice_get_site_info": self._site_info,
+            "core_tag_get_tagindex_per_area": self._tagged,
+            # These two were not recorded. Their shape is that of Moodle 4.4's replies.
+            "tool_mobile_get_config": {"settings": [{"name": "timezone", "value": "Europe/Madrid"}]},
+            "mod_quiz_get_user_best_grade": lambda asked: {
+                "hasgrade": False,
+                "gradetopass": {1: 6}.get(int(asked["quizid"])),
+            },
             "core_enrol_get_enrolled_users": self._enrolled,
             "core_calendar_get_calendar_events": self.recorded(
                 "core_calendar_get_calendar_events.not-enrolled"
@@ -124,8 +134,62 @@ class MoodleStandIn(ThreadingHTTPServer):
             responses.append({"error": False, "data": json.dumps(reply)})
         return {"responses": responses}
 
+    @property
+    def sections(self):
+        return self.replies["core_course_get_contents"]
+
+    def activity(self, number):
+        return next(one for section in self.sections for one in section["modules"] if one["id"] == number)
+
+    def edit(self, number, **values):
+        """Change an activity on the page, and in its type's own reply."""
+        self.activity(number).update(values)
+        for reply in self.replies.values():
+            for page in reply.get("pages", ()) if isinstance(reply, dict) else ():
+                if page["coursemodule"] == number:
+                    page.update(values)
+
+    def remove(self, *numbers):
+        """Take activities off the page. Return a function that puts them back."""
+        before = [section["modules"] for section in self.sections]
+        for section in self.sections:
+            section["modules"] = [one for one in section["modules"] if one["id"] not in numbers]
+
+        def restore():
+            for section, modules in zip(self.sections, before, strict=True):
+                section["modules"] = modules
+
+        return restore
+
+    def become_copy(self, course_id, days_later):
+        """Serve Moodle's copy of the course: every activity's id is 100 higher, and every date is later."""
+
+        def moved(seconds):
+            return str(int(seconds[0]) + days_later * 24 * 3600)
+
+        for function, reply in self.replies.items():
+            if not callable(reply):
+                text = re.sub(r"\b1(?:79|80)\d{7}\b", moved, json.dumps(reply))
+                before_id = r'("(?:cmid|coursemodule)": |\\"cm\\":|data-cm-name-for=\\")(\d+)'
+                text = re.sub(before_id, lambda found: f"{found[1]}{int(found[2]) + 100}", text)
+                self.replies[function] = json.loads(text.replace(" 2027<", f" {2027 + days_later // 364}<"))
+        for section in self.sections:
+            for activity in section["modules"]:
+                activity["id"] += 100
+        self.replies["core_course_get_courses_by_field"]["courses"][0]["id"] = course_id
+
+    def _site_info(self, arguments):
+        functions = [{"name": name} for name in self.replies]
+        return self.recorded("core_webservice_get_site_info") | {"functions": functions}
+
+    def _tagged(self, arguments):
+        is_recorded = arguments["tagindex"]["tag"] == "basics"
+        return self.recorded("core_tag_get_tagindex_per_area") if is_recorded else []
+
     def _enrolled(self, arguments):
         options = {option["name"]: option["value"] for option in arguments.get("options", [])}
+        if int(arguments["courseid"]) == 1:
+            return [] if options["withcapability"] in self.lacking else [{"id": 8}]
         wanted = _ROLES_WITH.get(options.get("withcapability"))
         return [
             person

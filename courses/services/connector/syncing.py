@@ -31,7 +31,7 @@ from sequencer.formats.lms.outline import UNTOLD
 from .following import read_course
 from .moodle.site import MoodleSite
 from .sites import pollable_followings, site_of
-from .teachers import is_still_taught
+from .teachers import why_not_readable
 
 INTERVAL = timedelta(minutes=5)
 # The waits after each failure in a row. The last one repeats.
@@ -72,20 +72,19 @@ def sync(following: Following, *, may_hide: Collection[str] = ()) -> None:
 
     Where many units have vanished at once, nothing is imported until they are all among `may_hide`.
     """
-    started = timezone.now()
+    started, is_paused = timezone.now(), following.is_paused
     try:
         site = site_of(following.lms_course.platform)
-        if not is_still_taught(following, site):
-            problem = f"{site.name} lists none of this course’s instructors as its teacher."
-            _record_failure(following, problem, is_paused=True)
+        if reason := why_not_readable(following, site):
+            _record_failure(following, reason, is_paused=True)
             return
-        following.is_paused = False
+        is_paused = False
         file, tracked = read_course(following.lms_course, site)
         _apply(following, file, site, started, may_hide, {"tracked": tracked})
     except Conflict:  # An instructor saved an edit meanwhile.
         Following.objects.filter(pk=following.pk).update(due_at=timezone.now() + timedelta(seconds=10))
     except InvalidInput as failure:
-        _record_failure(following, str(failure), is_paused=following.is_paused)
+        _record_failure(following, str(failure), is_paused=is_paused)
 
 
 def _record_failure(following: Following, problem: str, *, is_paused: bool) -> None:

@@ -24,7 +24,7 @@ def check_teaches(user: User, lms_course: LmsCourse, site: MoodleSite) -> None:
     if recent_launch(user, lms_course):
         return
     subjects = set(known_identities(lms_course.platform).filter(user=user).values_list("subject", flat=True))
-    if not subjects or subjects.isdisjoint(site.teachers(lms_course.context_id)):
+    if not subjects or subjects.isdisjoint(site.teachers(lms_course.context_id)[0]):
         message = _(
             "Coursepath reads a %(system)s course only for someone who teaches it. "
             "Open Coursepath from “%(course)s” in %(system)s as its teacher, and try again."
@@ -40,21 +40,27 @@ def recent_launch(user: User, lms_course: LmsCourse) -> datetime | None:
     return launches.values_list("launched_at", flat=True).first()
 
 
-def is_still_taught(following: Following, site: MoodleSite) -> bool:
-    """Return whether one of the course's instructors still teaches it in the LMS.
+def why_not_readable(following: Following, site: MoodleSite) -> str:
+    """Return "" if one of the course's instructors still teaches it in the LMS, and else the reason to pause.
 
     Once the LMS has listed one, only its list counts, so a teacher who is taken off ends the reading at once.
+    An outage is raised, since it tells nothing.
     """
     lms_course = following.lms_course
+    teachers, refusal = site.teachers(lms_course.context_id)
     instructors = working_instructors().filter(courses_taught=lms_course.course_id)
-    subjects = (
-        known_identities(lms_course.platform).filter(user__in=instructors).values_list("subject", flat=True)
-    )
-    if not site.teachers(lms_course.context_id).isdisjoint(subjects):
+    if known_identities(lms_course.platform).filter(user__in=instructors, subject__in=teachers).exists():
         if following.launched_at:
             Following.objects.filter(pk=following.pk).update(launched_at=None)
-        return True
-    return bool(following.launched_at and following.launched_at > timezone.now() - _UNLISTED_FOR)
+        return ""
+    if refusal:
+        return refusal
+    if following.launched_at and following.launched_at > timezone.now() - _UNLISTED_FOR:
+        return ""
+    return (
+        f"{site.name} lists none of this course’s instructors as its teacher. "
+        "It goes on once a teacher opens Coursepath from that course."
+    )
 
 
 def note_instructor_launch(lms_course: LmsCourse) -> None:

@@ -35,17 +35,20 @@ class MoodleSite:
         """Return what the token lacks. It reads no course."""
         return check_token(self.client)
 
-    def teachers(self, context_id: str) -> set[str]:
-        """Return the LTI subjects of those who teach a course now."""
+    def teachers(self, context_id: str) -> tuple[set[str], str]:
+        """Return the LTI subjects of a course's present teachers, and the reason if the LMS will not say."""
         call = people_with(_TEACHING, _course_id(context_id), onlyactive=1)
-        return {id_in(person) for person in records_in(self.client.call(call.function, **call.arguments))}
+        reply = self.client.try_call(call.function, **call.arguments)
+        if isinstance(reply, MoodleError):
+            return set(), f"Moodle does not tell who teaches the course. {reply}"
+        return {id_in(person) for person in records_in(reply)}, ""
 
     def read_course(self, context_id: str, pass_marks: Mapping[str, float]) -> tuple[LmsOutline, list[str]]:
         """Return a course's outline, and the codes of the items whose completion the LMS tracks.
 
         `pass_marks` has those that are known here, by an item's code. They serve where the LMS tells none.
         """
-        course = read_live_course(self.client, _course_id(context_id), pass_marks)
+        course = read_live_course(self.client, _course_id(context_id), pass_marks, in_site_language=True)
         tracked = []
         for section in course.sections if course.is_completion_enabled else ():
             tracked += [activity.code for activity in section.activities if activity.is_tracked]

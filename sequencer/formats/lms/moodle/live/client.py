@@ -142,8 +142,9 @@ class MoodleClient:
             "wsfunction": function,
             "moodlewsrestformat": "json",
             "moodlewssettingraw": 1,
-            "moodlewssettinglang": "en",
         }
+        if function != SITE_INFO:  # Which would then give English as the account's language.
+            form["moodlewssettinglang"] = "en"
         body = urlencode([*form.items(), *_form_fields(arguments)]).encode()
         self.request_count += 1
         try:

@@ -73,10 +73,18 @@ def settings_function(activity_type: str) -> str:
 
 
 def read_live_course(
-    client: MoodleClient, course_id: int, known_pass_marks: Mapping[str, float] | None = None
+    client: MoodleClient,
+    course_id: int,
+    known_pass_marks: Mapping[str, float] | None = None,
+    *,
+    in_site_language: bool = False,
 ) -> MoodleCourse:
-    """Read a course, or raise `InvalidInput`. `known_pass_marks` is as in `grades.add_pass_marks`."""
-    return _LiveReader(client, course_id).read(known_pass_marks or {})
+    """Read a course, or raise `InvalidInput`. `known_pass_marks` is as in `grades.add_pass_marks`.
+
+    Where a name has several languages and the course forces none, the first is taken, as from a backup.
+    With `in_site_language`, it is that of the token's account, which is the site's unless it was changed.
+    """
+    return _LiveReader(client, course_id).read(known_pass_marks or {}, in_site_language)
 
 
 class _LiveReader:
@@ -88,7 +96,7 @@ class _LiveReader:
         self.site_info = client.try_call(SITE_INFO)
         client.limit_to(self.site_info)
 
-    def read(self, known_pass_marks: Mapping[str, float]) -> MoodleCourse:
+    def read(self, known_pass_marks: Mapping[str, float], in_site_language: bool) -> MoodleCourse:
         options = [{"name": "excludecontents", "value": 1}]
         contents = self.client.call(CONTENTS, courseid=self.course_id, options=options)
         if not isinstance(contents, list):
@@ -101,7 +109,10 @@ class _LiveReader:
             ]
         )
         course = next((one for one in records_in(found, "courses") if id_in(one) == str(self.course_id)), {})
-        page = CoursePage(contents, state, text_in(course, "lang"), self.log)
+        language = text_in(course, "lang")
+        if in_site_language and not language:
+            language = text_in(self.site_info, "lang")
+        page = CoursePage(contents, state, language, self.log)
         if not page.activities:
             fix = "Add some, or check that the role of the token's account may see them."
             raise MoodleError("Moodle shows no activities in this course.", fix, "empty")

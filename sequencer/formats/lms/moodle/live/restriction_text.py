@@ -121,7 +121,11 @@ def _condition(sentence: _Sentence, found: TextRestrictions) -> dict[str, Any]:
     """Return a sentence as a condition. One that is not understood becomes a condition that always holds."""
     pattern, bold = " ".join(sentence.pattern.split()), " ".join(sentence.bold.split())
     if sentence.children and pattern in _OPERATORS:
-        return {"op": _OPERATORS[pattern], "c": [_condition(child, found) for child in sentence.children]}
+        unread_before = len(found.unread)
+        children = [_condition(child, found) for child in sentence.children]
+        if _OPERATORS[pattern] == "|" and len(found.unread) > unread_before:
+            children = []  # With one way in unknown, none of the others is certain to be needed.
+        return {"op": _OPERATORS[pattern] if children else "&", "c": children}
     pattern = pattern.removeprefix(f"{_ROOT} ")
     if not sentence.children:
         if pattern in _COMPLETION_STATES and sentence.activity_id:
