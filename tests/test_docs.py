@@ -5,6 +5,7 @@ import re
 import pytest
 
 import sequencer
+from sequencer.formats.lms.moodle.live import set_up
 from tests.conftest import CHECKOUT
 
 PAGES = [
@@ -53,3 +54,8 @@ def test_every_command_is_listed():
     commands = {file.stem for file in (CHECKOUT / "courses/management/commands").glob("[a-z]*.py")}
     table = (CHECKOUT / "docs" / "commands.md").read_text().partition("\n## ")[0]
     assert commands <= set(re.findall(r"`(\w+)", table))
+
+
+def test_the_moodle_page_names_all_that_a_token_needs():
+    page = (CHECKOUT / "docs" / "moodle.md").read_text()
+    assert [name for name in (*set_up.FUNCTIONS, *set_up.ALL_CAPABILITIES) if f"`{name}`" not in page] == []
