@@ -83,6 +83,7 @@ class _AccountDetails(forms.Form):
         coerce=Role,
         initial=Role.INSTRUCTOR,
         widget=forms.RadioSelect,
+        help_text=_("A student who joins the staff needs a new password, since others may know the old one."),
         choices=[
             (Role.STUDENT, _("Student: follows a path in the courses that they are enrolled in")),
             (Role.INSTRUCTOR, _("Instructor: makes courses, and manages their own")),

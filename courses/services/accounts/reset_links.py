@@ -159,7 +159,8 @@ class _Signer(PasswordResetTokenGenerator):
     def __init__(self, issuer_id: int | None) -> None:
         super().__init__()
         if issuer_id is not None:
-            self.key_salt = f"courses.services.accounts.reset_links.{issuer_id}"
+            # This module's name in 0.1.0. Changing it would break the links that are out.
+            self.key_salt = f"courses.services.reset_links.{issuer_id}"
 
     def _make_hash_value(self, user: User, timestamp: int) -> str:
         generation = state_of(user).link_generation

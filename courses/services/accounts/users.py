@@ -16,6 +16,7 @@ from courses.services.errors import Conflict
 from sequencer.curriculum.findings import InvalidInput
 
 from .addresses import AddressTaken, forget_verification, mark_verified
+from .api_keys import revoke_api_key
 from .identification import update_state
 from .names import fold, is_plain_name
 from .revocation import (
@@ -24,6 +25,7 @@ from .revocation import (
     revoke_keys_and_feeds,
     shut_out_holders,
     withdraw_links,
+    working_keys,
 )
 from .usernames import accounts_by_username
 
@@ -222,6 +224,8 @@ def _change_role(user: User, role: Role) -> None:
     if role == Role.STUDENT:
         user.courses_taught.clear()
         user.teaching_invitations.all().delete()
+        for key in working_keys(user):  # Or they would work again with a later promotion.
+            revoke_api_key(key)
         update_state(user, is_name_verified=True)  # As it was on the staff.
     record(Action.ROLE_CHANGED, f"{before.value} to {role.value}", person=user)
 

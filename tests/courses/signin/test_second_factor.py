@@ -17,6 +17,7 @@ def root(make_user):
     return make_user("root", is_staff=True, is_superuser=True)
 
 
+@pytest.mark.slow
 def test_staff_who_must_have_an_app_get_nowhere_until_they_do_and_can_then_use_a_recovery_code(
     owner, student, settings
 ):

@@ -70,6 +70,7 @@ def test_an_identity_stays_with_its_subject_and_gets_no_password_by_mail(provide
     assert links_to_mail(ADDRESS) == {}
 
 
+@pytest.mark.slow
 def test_an_instructor_connects_it_even_after_it_made_them_a_students_account(provider, owner):
     Person().through_provider(provider, "1", **VERIFIED)
     person = Person()
@@ -86,6 +87,7 @@ def test_an_instructor_connects_it_even_after_it_made_them_a_students_account(pr
     assert later.user == owner
 
 
+@pytest.mark.slow
 def test_promotion_keeps_only_an_identity_that_made_its_account(provider, student, make_user):
     mark_verified(student, ADDRESS, how="in a test")
     administrator = Clerk(make_user("root", is_staff=True, is_superuser=True))
@@ -109,6 +111,7 @@ def test_an_answer_for_another_browser_and_a_broken_provider_get_a_plain_page(pr
     assert not User.objects.exists()
 
 
+@pytest.mark.slow
 def test_with_passwords_off_no_form_or_link_lets_anyone_in(provider, course, owner, learner, settings):
     [match] = enrol_roster(course, [RosterEntry(1, "listed")], actor=owner)
     links = [make_link(user, actor=owner) for user in (learner.user, match.user)]

@@ -126,7 +126,9 @@ def test_the_only_administrator_and_a_courses_only_instructor_stay(administrator
 
 
 def test_an_instructor_who_becomes_a_student_teaches_nothing(administrator, owner, teammate, course):
+    create_api_key(teammate, "Tests")
     administrator.open("account", teammate).press("Save", role="student")
+    assert teammate.api_keys.get().revoked_at
     assert role_of(stored(teammate)) == Role.STUDENT
     assert list(course.instructors.all()) == [owner]
 

@@ -83,6 +83,13 @@ def test_an_enrolment_elsewhere_that_ended_with_no_progress_blocks_no_link(owner
     assert works(token_for(student, owner), student)
 
 
+def test_a_link_that_release_0_1_0_handed_out_still_works(db, settings, monkeypatch):
+    settings.SECRET_KEY = "a key for this test"
+    monkeypatch.setattr(PasswordResetTokenGenerator, "_num_seconds", lambda self, now: 800_000_000)
+    User.objects.create(pk=7, username="root", is_staff=True, is_superuser=True)
+    assert works("7_d8ary8-e627b93f499b5d3d34917eda228b9842", User.objects.create(pk=3, password="!"))
+
+
 def test_the_issuer_in_a_link_cannot_be_changed_or_left_out(owner, student, learner, administrator):
     signed = token_for(student, owner).partition("_")[2]
     for token in (signed, f"{int_to_base36(administrator.pk)}_{signed}", f"_{signed}", "z" * 20 + "_a-b"):
