@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .curriculum.results import Result
     from .curriculum.rules.text import parse_rule
     from .curriculum.study_time import Break
+    from .curriculum.terms import CycleTerm, Terms
     from .formats import read_course
     from .planning import plan, repair, violations
 
@@ -24,11 +25,13 @@ __all__ = [
     "Break",
     "Comfort",
     "Curriculum",
+    "CycleTerm",
     "Group",
     "InvalidInput",
     "Learner",
     "Plan",
     "Result",
+    "Terms",
     "Unit",
     "diagnose",
     "parse_rule",
@@ -49,6 +52,7 @@ _HOMES = {
     "curriculum.plan": ("Plan",),
     "curriculum.results": ("Result",),
     "curriculum.rules.text": ("parse_rule",),
+    "curriculum.terms": ("CycleTerm", "Terms"),
     "formats": ("read_course",),
     "planning": ("plan", "repair", "violations"),
 }

@@ -14,6 +14,7 @@ from sequencer.curriculum.parts import Group, Unit
 from sequencer.curriculum.plan import ReasonType
 from sequencer.curriculum.reasons import Reason
 from sequencer.curriculum.rules.text import parse_rule
+from sequencer.curriculum.terms import Terms
 
 # The samples change its last unit, its first group or its settings.
 BLANK_COURSE = Curriculum(
@@ -24,7 +25,9 @@ BLANK_COURSE = Curriculum(
 BLANK_LEARNER = Learner(goals=("u",))
 
 # For the fields that need more than their type says.
-_SPECIAL = {"group": "h", "url": "https://example.org/a?b=1"}
+_CYCLE = ["autumn", {"name": "spring", "max_credits": 7.5, "starts": "2028-01-10", "ends": "2028-05-05"}]
+_TERMS = Terms(_CYCLE, count=1, max_credits=18, min_credits=0, max_units=6, min_units=1)
+_SPECIAL = {"group": "h", "url": "https://example.org/a?b=1", "terms": _TERMS}
 
 
 def sample_of(field_type, default=None):

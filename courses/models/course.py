@@ -34,6 +34,8 @@ class Course(models.Model):
     minutes_per_week = models.PositiveIntegerField(null=True)
     study_days = models.JSONField(default=working_days)
     self_marking = models.BooleanField(default=True)
+    # As in the course file. Null unless the course is planned by terms.
+    terms = models.JSONField(null=True)
 
     # "I already know this" waits for an instructor where students may not mark the unit.
     # It is off only in courses that are older than this rule.
@@ -110,6 +112,9 @@ class Unit(Part):
     estimated = models.BooleanField(default=False)
     pass_mark = models.FloatField(null=True)
     self_marking = models.BooleanField(null=True)  # Null follows the course.
+    offered = models.JSONField(default=list)
+    term = models.PositiveSmallIntegerField(null=True)
+    after_credits = models.FloatField(default=0)
 
 
 class Link(models.Model):

@@ -52,6 +52,14 @@ class Learner(models.Model):
     # [first day, last day] for each of their own breaks.
     breaks = models.JSONField(default=list)
 
+    max_credits = models.FloatField(null=True)
+    first_term = models.CharField(max_length=MAX_CODE_LENGTH, blank=True, default="")
+    terms_off = models.JSONField(default=list)
+    current_term = models.PositiveSmallIntegerField(null=True)
+    # Both hold a term's number by the id of a unit, which outlives a rename. The unit may be gone.
+    term_pins = models.JSONField(default=dict)
+    dropped = models.JSONField(default=dict)
+
     # The finish date that they were first given, or that was last accepted. "Behind" is measured against it.
     baseline = models.DateField(null=True)
 

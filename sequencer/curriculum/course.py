@@ -32,6 +32,7 @@ from .rules.expression import Rule, all_of, codes_in
 from .rules.quotas import GroupQuota, quota_of
 from .rules.text import operand_hint
 from .study_time import WORKING_DAYS, Break, check_pace
+from .terms import Terms
 from .wording import gettext_noop
 
 Review: TypeAlias = Literal["manual", "auto"]
@@ -180,6 +181,16 @@ class Curriculum:
             keep_if_omitted=True,
         ),
     ] = True
+    terms: Annotated[
+        Terms | None,
+        ValueType(
+            Terms,
+            writes_defaults=False,
+            label=gettext_noop("Planning by terms"),
+            api_help="Plan by terms, not by days. Left out, it is kept.",
+            keep_if_omitted=True,
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
         clean_fields(self, "The course")

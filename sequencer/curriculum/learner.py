@@ -14,18 +14,21 @@ from .fields.field_types import (
     FlagType,
     ListType,
     MappingType,
+    NumberType,
     PinType,
     UnitCodeType,
     WeekdayType,
     WholeType,
 )
 from .findings import Finding, InvalidInput, did_you_mean
-from .limits import MAX_BREAKS, MAX_FINDINGS, MAX_RESULTS, MINUTES_IN_A_DAY
+from .limits import MAX_BREAKS, MAX_CREDITS, MAX_FINDINGS, MAX_RESULTS, MAX_TERMS, MINUTES_IN_A_DAY
 from .results import Outcomes, Result, outcomes_of
 from .study_time import WORKING_DAYS, Break, Extension, check_pace
 from .wording import gettext_noop
 
-_UNIT_LISTS = ("known", "completed", "goals", "picks", "extensions")
+_UNIT_LISTS = ("known", "completed", "goals", "picks", "extensions", "term_pins", "dropped")
+# The fields that only count in a course with terms.
+TERM_FIELDS = ("max_credits", "first_term", "terms_off", "current_term", "term_pins", "dropped")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -91,6 +94,59 @@ class Learner:
             keep_if_omitted=True,
         ),
     ] = ()
+    max_credits: Annotated[
+        float | None,
+        NumberType(
+            0,
+            MAX_CREDITS,
+            label=gettext_noop("Most credits in a term"),
+            api_help="Their own cap for each term. The course's cap holds too. Left out, it is kept.",
+            keep_if_omitted=True,
+        ),
+    ] = None
+    first_term: Annotated[
+        str | None,
+        CodeType(
+            label=gettext_noop("First term"),
+            api_help="The name of their term 1. By default, the cycle's first. Left out, it is kept.",
+            keep_if_omitted=True,
+        ),
+    ] = None
+    terms_off: Annotated[
+        tuple[int, ...],
+        ListType(
+            WholeType(1, MAX_TERMS),
+            label=gettext_noop("Terms off"),
+            api_help="The numbers of the terms that they sit out. Left out, they are kept.",
+            keep_if_omitted=True,
+        ),
+    ] = ()
+    current_term: Annotated[
+        int | None,
+        WholeType(
+            1,
+            MAX_TERMS,
+            label=gettext_noop("Current term"),
+            api_help="The first term that is not over, if not as progress tells. Left out, it is kept.",
+            keep_if_omitted=True,
+        ),
+    ] = None
+    term_pins: Annotated[
+        Mapping[str, int],
+        MappingType(
+            WholeType(1, MAX_TERMS),
+            api_help="The term that an adviser has fixed, by unit. Left out, they are kept.",
+            keep_if_omitted=True,
+        ),
+    ] = field(default_factory=dict, hash=False)
+    dropped: Annotated[
+        Mapping[str, int],
+        MappingType(
+            WholeType(1, MAX_TERMS),
+            api_help="The term from which a unit was dropped. It comes later. Left out, they are kept.",
+            keep_if_omitted=True,
+        ),
+    ] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         clean_fields(self, "The learner")
@@ -110,7 +166,7 @@ class Learner:
     @property
     def failed(self) -> tuple[str, ...]:
         """The units whose failure stands. It is only right for a learner who is `settled`."""
-        return tuple(result.unit for result in self.results if result.passed is False)
+        return tuple(dict.fromkeys(result.unit for result in self.results if result.passed is False))
 
     def tried_pre_tests(self, curriculum: Curriculum) -> list[str]:
         """Return those of the `failed` units that are pre-tests, whose chance is used up."""
@@ -125,13 +181,17 @@ class Learner:
 
         Passed units join `completed`, and those tested out join `known`. One bare result stays for each
         failure that still stands, and for each pre-test that tested out. So learners with the same outcome
-        become equal, whatever their scores and times. Settling twice changes nothing.
+        become equal, whatever their scores and times. Settling twice changes nothing. In a course with
+        terms, each failed attempt stays, since each one costs a term.
         """
         if not self.results:
             return self
         outcomes = self.outcomes(curriculum)
         passes = [Result(code, passed=True) for code in outcomes.pre_tests_passed]
-        failures = [Result(code, passed=False) for code in outcomes.failed]
+        failures = []
+        for code in outcomes.failed:
+            attempts = outcomes.failures[code] if curriculum.terms else 1
+            failures += [Result(code, passed=False)] * attempts
 
         def in_order(*codes: str) -> list[str]:
             return sorted(codes, key=lambda code: curriculum.position.get(code, -1))
@@ -153,6 +213,12 @@ class Learner:
         if self.minutes_per_week is not None and self.first_day is None and curriculum.starts is None:
             message = "The learner has “minutes_per_week”, but no day to start on."
             findings.append(Finding("error", message, kind="invalid_field", fix="Add “start” or “as_of”."))
+        terms = curriculum.terms
+        if terms and self.first_term is not None and terms.place_of(self.first_term) is None:
+            message = f"The learner's “first_term” names an unknown term, “{self.first_term}”."
+            names = ", ".join(term.name for term in terms.cycle)
+            fix = f"Choose from {names}." if names else "The course's terms have no names: leave it out."
+            findings.append(Finding("error", message, (), "invalid_field", fix, "first_term"))
         if findings:
             raise InvalidInput(*findings)
 

@@ -5,6 +5,7 @@ MAX_GROUPS = 5_000
 MAX_BREAKS = 5_000
 MAX_PINS = 200  # For one learner.
 MAX_RESULTS = 50_000  # For one learner.
+MAX_TERMS = 200  # That a file may count or name. A plan may take more.
 MAX_RULE_REFERENCES = 100_000
 MAX_RULE_DEPTH = 20
 

@@ -67,7 +67,7 @@ class Unit:
             0,
             limits.MAX_CREDITS,
             label=gettext_noop("Credits"),
-            help=gettext_noop("For groups chosen by credits."),
+            help=gettext_noop("For terms, and for groups chosen by credits."),
         ),
     ] = 0
     topics: Annotated[
@@ -253,6 +253,39 @@ class Unit:
             keep_if_omitted=True,
         ),
     ] = None
+    offered: Annotated[
+        tuple[str, ...],
+        ListType(
+            CodeType(),
+            label=gettext_noop("Offered in"),
+            help=gettext_noop("The terms in which it runs, such as “autumn, spring”. Empty for all."),
+            api_help="The names of the terms in which it runs. By default, all.",
+            keep_if_omitted=True,
+        ),
+    ] = ()
+    term: Annotated[
+        int | None,
+        WholeType(
+            1,
+            limits.MAX_TERMS,
+            label=gettext_noop("Term in your own plan"),
+            short_label=gettext_noop("Term"),
+            help=gettext_noop("From 1. Plans keep to it where the balance allows."),
+            api_help="Its term in the author's own plan, from 1. It is the reference, not a rule.",
+            keep_if_omitted=True,
+        ),
+    ] = None
+    after_credits: Annotated[
+        float,
+        NumberType(
+            0,
+            limits.MAX_CREDITS,
+            label=gettext_noop("Credits to earn first"),
+            help=gettext_noop("In earlier terms, as for class standing."),
+            api_help="Credits to have earned in earlier terms.",
+            keep_if_omitted=True,
+        ),
+    ] = 0
 
     def __post_init__(self) -> None:
         clean_fields(self, "Unit", self.code)

@@ -15,6 +15,7 @@ from .fields.field_types import (
     FlagType,
     ListType,
     MappingType,
+    NumberType,
     PinType,
     TextType,
     UnitCodeType,
@@ -47,6 +48,42 @@ class Step:
     reasons: Annotated[tuple[Reason, ...], _list_of(ReasonType())] = ()
     start: Annotated[date | None, DateType()] = None
     finish: Annotated[date | None, DateType()] = None
+    term: Annotated[
+        int | None, WholeType(1, api_help="From 1. Only in a course with terms.", keep_if_omitted=True)
+    ] = None
+
+
+@dataclass(frozen=True, slots=True)
+class PlannedTerm:
+    """One term of a plan, with the credits of its steps. `off` says that the learner sits it out."""
+
+    number: Annotated[int, WholeType(1)]
+    name: Annotated[str, TextType(api_help="Empty if the course names no terms.")] = ""
+    credits: Annotated[float, NumberType()] = 0
+    starts: Annotated[date | None, DateType(keep_if_omitted=True)] = None
+    ends: Annotated[date | None, DateType(keep_if_omitted=True)] = None
+    off: Annotated[bool, FlagType(keep_if_omitted=True)] = False
+
+
+@dataclass(frozen=True, slots=True)
+class PastStep:
+    """A unit that was completed or failed, and the term that it was planned for. That is 0 if unknown."""
+
+    code: Annotated[str, UnitCodeType()]
+    term: Annotated[int, WholeType()]
+    passed: Annotated[bool, FlagType()] = True
+
+
+@dataclass(frozen=True, slots=True)
+class TermProgress:
+    """How far the learner is, which the next plan needs to keep the terms' numbers.
+
+    Terms before `current_term` are over. While it is `under_way`, no further unit can join it.
+    """
+
+    current_term: Annotated[int, WholeType(1)] = 1
+    under_way: Annotated[bool, FlagType()] = False
+    past: Annotated[tuple[PastStep, ...], _list_of(ValueType(PastStep))] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +112,7 @@ class SolverReport:
     `algorithm` found it, and `fallback` says why the genetic algorithm ran, if it did. `convergence` holds
     (evaluations so far, best cost) at improvements. `timed_out` says that the safety clock ended the search,
     so that this plan may not repeat. `units_unproved` says that the choice of units is valid, but was not
-    proved best within its budget.
+    proved best within its budget. `terms_proved` says whether the terms are, and is None without terms.
     """
 
     algorithm: Annotated[str, TextType()] = "kept"
@@ -85,6 +122,10 @@ class SolverReport:
     convergence: Annotated[tuple[tuple[int, int], ...], _list_of(_list_of(WholeType()))] = ()
     timed_out: Annotated[bool, FlagType()] = False
     units_unproved: Annotated[bool, FlagType(api_help="The choice of units is not proved best.")] = False
+    terms_proved: Annotated[
+        bool | None,
+        FlagType(api_help="Whether the terms are proved best. Only with terms.", keep_if_omitted=True),
+    ] = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -139,7 +180,8 @@ class Plan:
 
     `order` has the codes of the units to study, and `steps` their reasons and dates. `skipped` has the other
     units. `changes` compares the plan with the previous one that it was given. A hand-written plan has no
-    `basis`. One with no dates has no `pace` and no `timetable`.
+    `basis`. One with no dates has no `pace` and no `timetable`. In a course with terms, `terms` lists each
+    one from the first to the last, also those that are empty or over.
     """
 
     steps: Annotated[tuple[Step, ...], _list_of(ValueType(Step))]
@@ -155,6 +197,19 @@ class Plan:
     timetable: Annotated[
         Timetable | None, ValueType(Timetable, api_help="What the next plan needs to keep its dates steady.")
     ] = None
+    terms: Annotated[
+        tuple[PlannedTerm, ...],
+        ListType(
+            ValueType(PlannedTerm),
+            keeps_repeats=True,
+            api_help="Every term from 1 to the last. Only in a course with terms.",
+            keep_if_omitted=True,
+        ),
+    ] = ()
+    term_progress: Annotated[
+        TermProgress | None,
+        ValueType(TermProgress, api_help="Which terms are over, and what they held.", keep_if_omitted=True),
+    ] = None
 
     def __post_init__(self) -> None:
         clean_fields(self, "The plan")
@@ -162,6 +217,11 @@ class Plan:
     @property
     def order(self) -> tuple[str, ...]:
         return tuple(step.code for step in self.steps)
+
+    @property
+    def term_of(self) -> dict[str, int]:
+        """The term of each step, by its code. It is empty in a course without terms."""
+        return {step.code: step.term for step in self.steps if step.term is not None}
 
     @property
     def finish(self) -> date | None:

@@ -11,14 +11,16 @@ from .fields.field_types import DateType
 from .findings import InvalidInput
 from .parts import Unit
 from .study_time import Break
+from .terms import CycleTerm
 
-_Dated = TypeVar("_Dated", Curriculum, Unit, Break)
+_Dated = TypeVar("_Dated", Curriculum, Unit, Break, CycleTerm)
 
 
 def dates_in(curriculum: Curriculum) -> list[date]:
-    """Return every date of the course, its units and its breaks, earliest first."""
+    """Return every date of the course, its units, breaks and terms, earliest first."""
     days: list[date] = []
-    for value in (curriculum, *curriculum.units, *curriculum.breaks):
+    cycle = curriculum.terms.cycle if curriculum.terms else ()
+    for value in (curriculum, *curriculum.units, *curriculum.breaks, *cycle):
         days += _dates_of(value).values()
     return sorted(days)
 
@@ -39,7 +41,10 @@ def redated(curriculum: Curriculum, first: date) -> Curriculum:
 
     units = tuple(shifted(unit) for unit in curriculum.units)
     breaks = tuple(shifted(pause) for pause in curriculum.breaks)
-    return replace(shifted(curriculum), units=units, breaks=breaks)
+    terms = curriculum.terms
+    if terms:
+        terms = replace(terms, cycle=tuple(shifted(term) for term in terms.cycle))
+    return replace(shifted(curriculum), units=units, breaks=breaks, terms=terms)
 
 
 def _dates_of(value: object) -> dict[str, date]:

@@ -29,6 +29,8 @@ def visible_learner(curriculum: Curriculum, learner: Learner) -> Learner:
         picks=_without(learner.picks, hidden),
         pins=tuple(pin for pin in learner.pins if hidden.isdisjoint(pin)),
         extensions={code: days for code, days in learner.extensions.items() if code not in hidden},
+        term_pins={code: term for code, term in learner.term_pins.items() if code not in hidden},
+        dropped={code: term for code, term in learner.dropped.items() if code not in hidden},
     )
 
 

@@ -6,6 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy
 
 from courses.display.date_fields import BreaksField, DayField, WeekdaysField, as_rows
+from courses.display.terms_field import TermsField, as_inputs
 from sequencer.curriculum import limits
 from sequencer.curriculum.comfort import WeightType
 from sequencer.curriculum.course import TimeZoneType, time_zones
@@ -13,6 +14,7 @@ from sequencer.curriculum.fields import field_types as types
 from sequencer.curriculum.fields.declaration import DeclaredField, ValueType
 from sequencer.curriculum.rules.text import format_rule
 from sequencer.curriculum.study_time import Break
+from sequencer.curriculum.terms import Terms
 
 from .fields import ListField, LongTextField, RuleField, list_text
 
@@ -56,6 +58,8 @@ def form_field(field: DeclaredField) -> forms.Field:
             return RuleField(**texts)
         case types.ListType(ValueType(value_class)) if value_class is Break:
             return BreaksField(**texts)
+        case ValueType(value_class) if value_class is Terms:
+            return TermsField(**texts)
         case types.ListType(types.WeekdayType()):
             return WeekdaysField(**texts)
         case types.ListType(types.UnitCodeType()):
@@ -94,6 +98,8 @@ def shown_in_form(field: DeclaredField, held: Any) -> Any:
             return format_rule(held)
         case types.ListType(ValueType(value_class)) if value_class is Break:
             return as_rows(held)
+        case ValueType(value_class) if value_class is Terms:
+            return as_inputs(held)
         case types.ListType(types.CodeType()):
             return list_text(held)
     return held

@@ -13,6 +13,7 @@ from django.views.decorators.http import require_http_methods
 
 from courses.admin.pages import Request, course_page, linked, render
 from courses.display.date_fields import WeeklyHoursField, as_hours, check_hours_fit
+from courses.display.terms_field import terms_in_words
 from courses.display.text import weekday_names
 from courses.models import Course
 from courses.services.authoring.editing import save_settings
@@ -100,6 +101,8 @@ class SettingsForm(EditForm):
     def words_for(self, value: Curriculum, name: str) -> str:
         if name == "breaks":
             return ", ".join(f"{pause.first} – {pause.last}" for pause in value.breaks)
+        if name == "terms":
+            return terms_in_words(value.terms)
         if name == "study_days":
             return weekday_names(value.study_days)
         if name == "comfort" and self.inputs_for(value)[name] == ADJUSTED:

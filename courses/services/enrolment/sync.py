@@ -13,6 +13,7 @@ from courses.services.runs.scheduling import queue_batch, refresh_path
 from courses.services.store.breaks import breaks_from_column
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.learner_state import learner_state_of, marks_of
+from courses.services.store.term_choices import term_columns_for
 from courses.services.webhooks.events import record_progress_event
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.progress import CourseProgress
@@ -27,6 +28,7 @@ from .identity.lti_subjects import learners_by_subject
 from .identity.placeholders import new_placeholder, placeholders
 from .learners import columns_for, outdate_paths, without_waived, write_learner_state
 from .sent_results import put_result_lists
+from .term_choices import write_term_choices
 
 
 class SentLearner(NamedTuple):
@@ -186,6 +188,7 @@ def _create(
             lms_id=incoming.id,
             lti_subject=incoming.lti_subject or "",
             **columns_for(incoming.state),
+            **term_columns_for(incoming.state, snapshot),
         )
         for incoming, user in zip(new, users, strict=True)
     )
@@ -249,6 +252,9 @@ def _write(locked: Learner, snapshot: Snapshot, sent: SentLearner, actor: User |
         wanted = replace(wanted, breaks=breaks_from_column(locked.breaks))
     has_changed = bool(write_learner_state(locked, marks, wanted, progress))
     if "extensions" in sent.given and write_extensions(locked, snapshot, wanted.extensions):
+        has_changed = True
+    choices = {name: getattr(wanted, name) for name in values.TERM_FIELDS if name in sent.given}
+    if choices and write_term_choices(locked, snapshot, **choices):
         has_changed = True
     if "pins" in sent.given and _write_pins(locked, snapshot, wanted, actor):
         has_changed = True

@@ -21,6 +21,8 @@ def previewed_learner_state(run: Run, snapshot: Snapshot) -> Learner:
         goals_only=state.goals_only and bool(goals),
         results=tuple(result for result in state.results if result.unit in snapshot.unit_ids),
         extensions={code: dates for code, dates in state.extensions.items() if code in snapshot.unit_ids},
+        term_pins={code: term for code, term in state.term_pins.items() if code in snapshot.unit_ids},
+        dropped={code: term for code, term in state.dropped.items() if code in snapshot.unit_ids},
     )
 
 

@@ -14,6 +14,7 @@ from sequencer.curriculum.diagnosis import diagnose
 from sequencer.curriculum.findings import Finding, InvalidInput, errors_in
 from sequencer.curriculum.parts import LINK_FIELDS, Group, Unit
 from sequencer.curriculum.rules.expression import AtLeast, Rule
+from sequencer.curriculum.terms import Terms
 
 from .breaks import breaks_from_column
 
@@ -23,7 +24,7 @@ def _columns(value: type, *others: str) -> tuple[str, ...]:
 
 
 # The fields that have a column of the same name and meaning.
-COURSE_COLUMNS = _columns(Curriculum, "units", "groups", "breaks", "comfort")
+COURSE_COLUMNS = _columns(Curriculum, "units", "groups", "breaks", "comfort", "terms")
 GROUP_COLUMNS = _columns(Group, "requires")
 UNIT_COLUMNS = _columns(Unit, "group", "requires", *LINK_FIELDS)
 
@@ -114,6 +115,7 @@ def _read(course_id: int, stamp: UUID) -> Snapshot:
         ),
         breaks=breaks_from_column(course.breaks),
         comfort=Comfort(**course.comfort),
+        terms=None if course.terms is None else Terms(**course.terms),
         **{column: getattr(course, column) for column in COURSE_COLUMNS},
     )
     return Snapshot(

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from courses import models
 from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.fields.declaration import value_to_data
 from sequencer.curriculum.parts import LINK_FIELDS, Group, Unit
 from sequencer.curriculum.rules.expression import Rule, codes_in
 
@@ -31,6 +32,7 @@ def write_curriculum(course: models.Course, curriculum: Curriculum, renames: Map
     for column in COURSE_COLUMNS:
         setattr(course, column, _stored(getattr(curriculum, column)))
     course.breaks = breaks_to_column(curriculum.breaks)
+    course.terms = curriculum.terms and value_to_data(curriculum.terms, with_defaults=False)
     course.comfort = asdict(curriculum.comfort)
 
     group_ids, gone_groups = _write_parts(

@@ -19,6 +19,7 @@ from sequencer.planning.dates.pace import has_pace, needs_a_day
 
 from .breaks import breaks_from_column
 from .curricula import Snapshot
+from .term_choices import term_choices_of
 
 # Two more keys of `marks_of`, for the marks that results earned.
 PASSED = "passed"
@@ -163,6 +164,7 @@ def learner_state_of(learner: Learner, snapshot: Snapshot) -> values.Learner:
         breaks=breaks_from_column(learner.breaks),
         extensions=details.extensions,
         results=details.results,
+        **term_choices_of(learner, snapshot),
     )
 
 

@@ -24,6 +24,7 @@ from sequencer.curriculum.comfort import PRESETS, Comfort, ComfortType, WeightTy
 from sequencer.curriculum.fields import field_types as types
 from sequencer.curriculum.fields.declaration import DeclaredField, ValueType, declared_fields, is_blank
 from sequencer.curriculum.limits import MAX_CODE_LENGTH
+from sequencer.curriculum.terms import CycleTermType
 
 
 class FileModel(BaseModel):
@@ -109,6 +110,9 @@ def annotation_of(field_type: types.FieldType) -> Any:
         case ComfortType():
             presets = {"type": "string", "enum": list(PRESETS)}
             return Annotated[model_of(Comfort), convert, Documented({}, presets)]
+        case CycleTermType(value_class):
+            name = {"type": "string", "minLength": 1, "maxLength": MAX_CODE_LENGTH}
+            return Annotated[model_of(value_class), convert, Documented({}, name)]
         case ValueType(value_class):
             return model_of(value_class)
     raise TypeError(f"JSON files cannot hold a {type(field_type).__name__} yet.")

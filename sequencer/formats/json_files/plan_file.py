@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field, create_model
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from sequencer.curriculum.comfort import Comfort, ComfortType
 from sequencer.curriculum.fields.declaration import DeclaredField, ValueType, declared_fields
@@ -21,17 +21,27 @@ from .models import FileModel, annotation_of, model_of
 
 NameOf = Callable[[str], str]
 
+_ONLY_WHEN_SET = object()
+
 
 def _allow_later_keys(schema: dict[str, Any]) -> None:
     """Leave the schema open, since later releases may add keys to a plan."""
     schema.pop("additionalProperties", None)
 
 
+def _describe_part(schema: dict[str, Any], model: type[BaseModel]) -> None:
+    """Leave the schema open, and require no key that is only written when it is set."""
+    _allow_later_keys(schema)
+    for name, field in model.model_fields.items():
+        if _ONLY_WHEN_SET in field.metadata and name in schema.get("required", ()):
+            schema["required"].remove(name)
+
+
 class _PlanPart(FileModel):
-    """An object in a plan. Reading needs few of its keys, but the API sends all, and its schema says so."""
+    """An object in a plan. Reading needs few of its keys, but the API sends most, and its schema says so."""
 
     model_config = ConfigDict(
-        json_schema_serialization_defaults_required=True, json_schema_extra=_allow_later_keys
+        json_schema_serialization_defaults_required=True, json_schema_extra=_describe_part
     )
 
 
@@ -76,6 +86,8 @@ def _model_fields(value_class: type) -> dict[str, Any]:
             case ListType(ReasonType()):
                 fields[name] = (list[str], left_out)
                 fields[f"{name}_data"] = (_list_of(_ReasonModel), left_out)
+            case _ if field.type.keep_if_omitted:
+                fields[name] = (Annotated[_annotation(field.type), _ONLY_WHEN_SET], left_out)
             case _ if field.default is None:
                 fields[name] = (_annotation(field.type) | None, left_out)
             case _ if field.is_required and value_class is not Plan:  # `order` can stand in for the steps.
@@ -106,6 +118,8 @@ def _to_data(value: object, name_of: NameOf) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for name, field in declared_fields(type(value)).items():
         held = getattr(value, name)
+        if field.type.keep_if_omitted and held == field.default:
+            continue
         match field.type:
             case _ if held is None:
                 data[name] = None

@@ -71,7 +71,7 @@ class SheetLayout:
     @cached_property
     def is_export(self) -> bool:
         """Tell whether Coursepath wrote the sheet. Then odd spacing and letter case in it are meant."""
-        return all(name in self.header.cells for name in ("group_requires", "group_title", "together_with"))
+        return _is_export(self.header)
 
     def with_fields(self, changes: Mapping[int, str]) -> "SheetLayout":
         """Return the layout with these columns read as these fields."""
@@ -136,6 +136,10 @@ def layout_of(header: Row, mapping: Mapping[str, str], *, forgiving: bool = True
         column: key for column, cell in enumerate(header.cells) if cell and (key := field_key(cell[:100]))
     }
 
+    if not _is_export(header):
+        # People fill these with words and dates, so only a sheet that Coursepath wrote is read by them.
+        keys = {column: key for column, key in keys.items() if key not in ("term", "terms", "offered")}
+
     def assign(column: int, field: str, *, may_repeat: bool = False) -> bool:
         is_free = column not in fields and (field not in taken or (may_repeat and field in RULE_FIELDS))
         if is_free:
@@ -164,6 +168,10 @@ def layout_of(header: Row, mapping: Mapping[str, str], *, forgiving: bool = True
             any(assign(column, field) for field in meanings)
     in_order = tuple(fields.get(column, "") for column in range(len(names)))
     return SheetLayout(header, in_order, tuple(misspelt), frozenset(mapped))
+
+
+def _is_export(header: Row) -> bool:
+    return all(name in header.cells for name in ("group_requires", "group_title", "together_with"))
 
 
 def _names(header: Row) -> tuple[str, ...]:

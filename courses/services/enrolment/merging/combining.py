@@ -40,6 +40,7 @@ def combine(pair: MergePair) -> Combined:
 def _columns(kept: Learner, other: Learner) -> dict[str, Any]:
     # The hours, the study days and the finish date that they led to only make sense together.
     paced = other if _has_pace(other) and not _has_pace(kept) else kept
+    termed = kept if _has_own_terms(kept) else other
     has_goals = kept.marks.filter(kind=Mark.Kind.GOAL).exists()
     return {
         "is_active": True,
@@ -54,6 +55,12 @@ def _columns(kept: Learner, other: Learner) -> dict[str, Any]:
         "study_days": paced.study_days,
         "baseline": paced.baseline or kept.baseline or other.baseline,
         "breaks": [list(days) for days in sorted({*map(tuple, kept.breaks + other.breaks)})][:MAX_BREAKS],
+        "max_credits": termed.max_credits,
+        "first_term": termed.first_term,
+        "terms_off": termed.terms_off,
+        "current_term": termed.current_term,
+        "term_pins": other.term_pins | kept.term_pins,
+        "dropped": other.dropped | kept.dropped,
         "calendar_token": kept.calendar_token or other.calendar_token,
         "revision": max(kept.revision, other.revision) + 1,  # Every earlier path of either is out of date.
     }
@@ -61,6 +68,10 @@ def _columns(kept: Learner, other: Learner) -> dict[str, Any]:
 
 def _has_pace(learner: Learner) -> bool:
     return learner.minutes_per_week is not None or learner.study_days != working_days()
+
+
+def _has_own_terms(learner: Learner) -> bool:
+    return any((learner.max_credits, learner.first_term, learner.terms_off, learner.current_term))
 
 
 def _marks(kept: Learner, other: Learner) -> list[Mark]:
