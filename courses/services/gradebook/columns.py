@@ -110,7 +110,7 @@ def _without_twins(columns: Sequence[GradeColumn]) -> list[GradeColumn]:
         header = column.item.header
         if header.displayed_item:
             twins[header.displayed_item].append(column)
-    left_out = set()
+    left_out: set[str] = set()
     for same in twins.values():
         if len({column.item.header.bracket for column in same}) < len(same):
             continue  # Two items of one name. Which columns belong together is for the instructor to say.

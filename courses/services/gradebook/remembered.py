@@ -16,7 +16,7 @@ def settings_to_store(course: Course, columns: Iterable[GradeColumn]) -> list[li
     unit_ids = snapshot_of(course).unit_ids
     stored = []
     for column in columns:
-        if column.unit:
+        if column.unit and "\0" not in column.item.label:  # PostgreSQL's JSON has no place for a NUL.
             stored.append([column.item.label, unit_ids[column.unit.code], column.maximum])
     return stored
 
