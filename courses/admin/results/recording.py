@@ -80,7 +80,7 @@ def _carry_out(request: Request, course: Course, learners: list[Learner], form: 
         count = take_back_latest(course, learners, code, actor=request.user)
         done = _("Took back the latest result in “%(unit)s” for %(whom)s.")
     if not count:
-        return _("That was so already. Nothing was changed.")
+        return _("Nothing was changed: there was nothing new to record, or nothing to undo.")
     whom = ngettext("%(count)d student", "%(count)d students", count) % {"count": count}
     if len(learners) == 1:
         whom = str(learners[0])

@@ -113,6 +113,7 @@ def read_grade_header(header: str) -> GradeHeader:
     names = [header, bare, _LAST_BRACKET.sub("", bare).strip()]
     # Moodle puts the kind of activity first.
     names += [name.partition(":")[2].strip() for name in names]
+    names += [name.rstrip(".") for name in names]
     return GradeHeader(
         tuple(filter(None, dict.fromkeys(names))),
         maximum,

@@ -34,7 +34,9 @@ def record_for_each(
         taken = set(of_unit.values_list("at", flat=True))
         while at in taken:
             at += timedelta(seconds=1)
-    external_id = f"form:{form_id}" if form_id else ""
+    external_id = ""
+    if form_id:  # With other entries, as after going back to it, a form makes a new attempt.
+        external_id = f"form:{form_id}:{result.score}:{result.passed}:{result.at and result.at.date()}"
     new = [
         NewResult(learner, result.unit, result.score, result.passed, at, external_id) for learner in locked
     ]

@@ -30,7 +30,8 @@ def test_a_form_that_is_sent_twice_makes_one_attempt_and_a_new_form_another(cler
     form.press("Save", **entries)
     assert "Nothing was changed" in form.press("Save", **entries).text
     form_for(clerk, course, learner).press("Save", **entries)
-    assert Result.objects.counted().count() == 2
+    form.press("Save", **entries | {"score": "40"})
+    assert Result.objects.counted().count() == 3
 
 
 @pytest.mark.parametrize(
