@@ -86,10 +86,11 @@ def _merge_archive(
     today = timezone.localdate(timezone=ZoneInfo(file.curriculum.timezone))
     merged = merge_import(stored or Curriculum(()), file, memory.last, choices, today)
     last = merged.to_remember
-    if last and memory.last and not file.is_live:
-        # An archive has no first and last day. Forgetting the LMS's would make the instructor's look changed.
-        dates = memory.last.curriculum
-        last = replace(last, curriculum=replace(last.curriculum, starts=dates.starts, ends=dates.ends))
+    if last and memory.last:
+        # What this import does not say is remembered, or the LMS would seem to change it next time.
+        untold = {"title", "starts", "ends"} - file.settings
+        kept = {name: getattr(memory.last.curriculum, name) for name in untold}
+        last = replace(last, curriculum=replace(last.curriculum, **kept))
     return merged, replace(memory, last=last)
 
 

@@ -59,8 +59,8 @@ def _filled_unit(was: Unit, unit: Unit, gaps: frozenset[str]) -> Unit:
     if LIMITS in gaps:
         names |= {"due", "notes"}
     values |= {name: getattr(was, name) for name in names if not getattr(unit, name)}
-    if "minutes" in gaps and was.estimated and unit.estimated:
-        values["minutes"] = was.minutes
+    if "minutes" in gaps and unit.estimated:
+        values |= {"minutes": was.minutes, "estimated": was.estimated}
     if set(was.topics) == set(unit.topics):  # Tags come in no order of their own.
         values["topics"] = was.topics
     return replace(unit, **values) if values else unit

@@ -1,7 +1,8 @@
 """Edits in the stand-in Moodle, on their way to a course that follows it."""
 
 import json
-from datetime import timedelta
+from dataclasses import replace
+from datetime import date, timedelta
 from ipaddress import ip_network
 
 import pytest
@@ -11,6 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from courses.models import AuditEntry, Following, Identity, LmsCourse, Platform, ServiceToken
+from courses.services.authoring.courses import edit_course
 from courses.services.connector.following import follow_as_new, read_for
 from courses.services.connector.sites import readable_followings
 from courses.services.connector.syncing import acquire_syncs
@@ -20,8 +22,9 @@ from courses.services.enrolment.progress import waive_unit
 from courses.services.paths.versions import published_path
 from courses.services.runs.execution import work_until_idle
 from sequencer.curriculum.findings import InvalidInput
+from sequencer.formats.lms.moodle.live.grades import COLUMNS
 from tests.courses.cast import change_unit, current, order_of
-from tests.moodle_site import TOKEN, error
+from tests.moodle_site import BATCH, TOKEN, error
 
 
 @pytest.fixture
@@ -86,6 +89,17 @@ def test_an_edit_arrives_and_the_instructors_own_values_stay(course, moodle, cli
     page = status_page(client, course)
     assert "Changed: R &amp; RStudio" in page
     assert "Hidden or gone: Tools: Python" in page
+
+
+def test_a_function_that_is_lost_for_a_while_changes_nothing(course, moodle):
+    own = edit_course(course, lambda curriculum: replace(curriculum, title="Mine", ends=date(2027, 3, 1)))
+    replies = moodle.replies
+    needed = ("core_webservice_get_site_info", "core_enrol_get_enrolled_users", "core_course_get_contents")
+    moodle.replies = {function: replies[function] for function in (*needed, BATCH, COLUMNS)}
+    assert "core_course_get_courses_by_field" in " ".join(poll().warnings)
+    moodle.replies = replies
+    poll()
+    assert current(course).revision == own.revision
 
 
 @pytest.mark.slow

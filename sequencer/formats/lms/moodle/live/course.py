@@ -189,7 +189,7 @@ class _LiveReader:
                 continue
             record = by_id.get(activity.id, {})
             told = {name: text_in(record, name) for name in record if text_in(record, name)}
-            activity.settings = {**activity.settings, **told}
+            activity.settings = {**activity.settings, **told, "id": activity.settings["id"]}
             if not record or activity_type in _OF_UNKNOWN_SIZE:
                 activity.unknown.add("minutes")
             if "intro" not in record:
