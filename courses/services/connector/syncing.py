@@ -123,7 +123,7 @@ def _apply(
     vanished = preview.merged.vanished
     if _are_many(preview) and not set(vanished) <= set(may_hide):
         status["vanished"] = [[code, preview.before.name_of(code)] for code in vanished]
-        status["problem"] = site.why_missing(_lost_kinds(preview))
+        status["problem"] = site.why_missing(_lost_kinds(preview), file.warnings)
         del status["tracked"]
         row.update(**status)
     elif preview.errors:

@@ -55,7 +55,10 @@ def lms_course(outline: LmsOutline, options: ReadOptions) -> CourseFile:
         "sections_as_topics": bool(course.groups),
     }
     settings: dict[str, object] = {"title": outline.title, "timezone": builder.zone_name}
-    settings |= {"starts": outline.starts, "ends": outline.starts}  # With a first day, no last day means none.
+    settings |= {
+        "starts": outline.starts,
+        "ends": outline.starts,
+    }  # With a first day, no last day means none.
     return CourseFile(
         curriculum=course,
         format=outline.format,

@@ -22,6 +22,7 @@ from courses.services.enrolment.progress import waive_unit
 from courses.services.paths.versions import published_path
 from courses.services.runs.execution import work_until_idle
 from sequencer.curriculum.findings import InvalidInput
+from sequencer.formats.lms.moodle.live.course import GROUPS
 from sequencer.formats.lms.moodle.live.grades import COLUMNS
 from tests.courses.cast import change_unit, current, order_of
 from tests.moodle_site import BATCH, TOKEN, error
@@ -95,7 +96,7 @@ def test_a_function_that_is_lost_for_a_while_changes_nothing(course, moodle):
     own = edit_course(course, lambda curriculum: replace(curriculum, title="Mine", ends=date(2027, 3, 1)))
     replies = moodle.replies
     needed = ("core_webservice_get_site_info", "core_enrol_get_enrolled_users", "core_course_get_contents")
-    moodle.replies = {function: replies[function] for function in (*needed, BATCH, COLUMNS)}
+    moodle.replies = {function: replies[function] for function in (*needed, BATCH, COLUMNS, GROUPS["group"])}
     assert "core_course_get_courses_by_field" in " ".join(poll().warnings)
     moodle.replies = replies
     poll()

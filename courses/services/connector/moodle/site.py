@@ -8,8 +8,10 @@ from courses.services import outbound
 from courses.services.connector.states import ClassStates
 from courses.services.lti.connection import note_pause
 from courses.services.lti.messages import Member
+from sequencer.curriculum.findings import Finding
 from sequencer.formats.lms.moodle.live.client import HEADERS, TIMEOUT_SECONDS, MoodleClient, MoodleError
 from sequencer.formats.lms.moodle.live.course import read_live_course
+from sequencer.formats.lms.moodle.live.page import WITHHELD
 from sequencer.formats.lms.moodle.live.replies import id_in, records_in
 from sequencer.formats.lms.moodle.live.set_up import TokenReport, check_token, people_with
 from sequencer.formats.lms.moodle.mapping import moodle_outline
@@ -62,8 +64,13 @@ class MoodleSite:
         """Return these students' completions and grades. `is_class` says that they are the whole class."""
         return read_states(self.client, _course_id(context_id), subjects, is_class=is_class)
 
-    def why_missing(self, kinds: Sequence[str]) -> str:
-        """Say what may have made every activity of these kinds vanish, or nothing if there are no kinds."""
+    def why_missing(self, kinds: Sequence[str], warnings: Sequence[Finding]) -> str:
+        """Name the capability whose loss may have made units vanish, or return "".
+
+        `kinds` are those of which no activity is left, and `warnings` are those of the reading.
+        """
+        if signs := [str(warning) for warning in warnings if warning.message == WITHHELD]:
+            return " ".join(signs)
         if not kinds:
             return ""
         names = ", ".join(f"mod/{kind}:view" for kind in kinds)

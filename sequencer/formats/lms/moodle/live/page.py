@@ -16,6 +16,7 @@ from sequencer.formats.untrusted.size_limits import check_count
 from .replies import id_in, object_in, records_in, text_in
 from .restriction_text import read_restriction_text
 
+WITHHELD = "Moodle keeps parts of this course from the token's account, so units may be missing."
 _TYPE = re.compile(r"[a-z][a-z0-9_]{0,39}")
 _BACKUP_FIX = "Import a backup of the course once, or set it here. Either is kept."
 
@@ -138,5 +139,4 @@ class CoursePage:
         if numbers and max(numbers) >= len(numbers):
             self.missing_capabilities.add("moodle/course:viewhiddensections")
         for capability in sorted(self.missing_capabilities):
-            message = "Moodle keeps parts of this course from the token's account, so units may be missing."
-            self.log.warn(message, UNTOLD, f"Its role needs {capability} in this course.")
+            self.log.warn(WITHHELD, UNTOLD, f"Its role needs {capability} in this course.")
