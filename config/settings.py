@@ -4,7 +4,6 @@ from pathlib import Path
 
 from config import environment
 from config.settings_accounts import *  # noqa: F403
-from config.settings_admin import *  # noqa: F403
 from config.settings_api import *  # noqa: F403
 from config.settings_pages import *  # noqa: F403
 from config.settings_production import *  # noqa: F403
@@ -35,7 +34,6 @@ if _mail := environment.mail_server():
 
 INSTALLED_APPS = [
     "courses",  # first, so that its templates and commands win
-    "unfold.apps.BasicAppConfig",
     "django.contrib.admin.apps.SimpleAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -8,16 +8,15 @@ from functools import wraps
 from importlib import import_module
 from typing import Any
 
-from csp.decorators import csp_replace
 from django.contrib import messages
+from django.contrib.admin import AdminSite
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import URLPattern, reverse
+from django.urls import URLPattern, URLResolver, reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext
 from django.views.decorators.cache import never_cache
-from unfold.sites import UnfoldAdminSite
 
 # Modules of this package, each with a flat `urlpatterns` whose paths are relative to /admin/.
 TOPICS = [
@@ -36,16 +35,13 @@ TOPICS = [
 ]
 OPEN_TO_ALL = ("login", "logout")
 
-# Unfold evaluates script in attributes and writes inline styles. The rest of the site allows neither.
-_relax_policy = csp_replace(
-    {"script-src": ["'self'", "'unsafe-eval'"], "style-src": ["'self'", "'unsafe-inline'"]}
-)
 
-
-class WorkspaceSite(UnfoldAdminSite):  # type: ignore[misc]
+class WorkspaceSite(AdminSite):
     """An admin site that serves only the views of `TOPICS`, each behind the check for staff."""
 
-    def get_urls(self) -> list[URLPattern]:
+    site_title = site_header = "Coursepath"
+
+    def get_urls(self) -> list[URLPattern | URLResolver]:
         routes = []
         for topic in TOPICS:
             routes += import_module(f"{__package__}.{topic}").urlpatterns
@@ -70,7 +66,7 @@ class WorkspaceSite(UnfoldAdminSite):  # type: ignore[misc]
                 return HttpResponse(status=401, headers={"HX-Refresh": "true"})
             return _to_sign_in(request)
 
-        return never_cache(_relax_policy(guarded))
+        return never_cache(guarded)
 
 
 def _to_sign_in(request: HttpRequest) -> HttpResponse:

@@ -1,4 +1,4 @@
-// Ticking many rows at once, and asking before a step that reaches further than the page shows.
+// Ticking many rows at once.
 "use strict";
 
 for (const form of document.querySelectorAll("[data-selection]")) {
@@ -16,8 +16,3 @@ for (const form of document.querySelectorAll("[data-selection]")) {
   });
   window.addEventListener("pageshow", show);
 }
-
-document.addEventListener("submit", (event) => {
-  const question = event.submitter?.dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
-});

@@ -1,20 +1,17 @@
-// The frame's behaviour: the menu on a narrow screen, the theme, focus, and care for what is typed in forms.
+// The frame's behaviour: focus, and care for what is typed in forms.
 "use strict";
 
-document.querySelector(".menu-toggle")?.addEventListener("click", ({ currentTarget: toggle }) => {
-  toggle.setAttribute("aria-expanded", toggle.getAttribute("aria-expanded") !== "true");
-});
-
-document.querySelector("[data-switch-theme]")?.addEventListener("click", () => {
-  const root = document.documentElement;
-  Alpine.$data(root).switchTheme(root.classList.contains("dark") ? "light" : "dark");
-});
-
-// Unfold hides the document until it has loaded, and nothing hidden can be focused or scrolled to.
+// Show the open tab, the place that the address names, and the first field that needs attention.
 window.addEventListener("load", () => {
   document.querySelector(".tabs [aria-current]")?.scrollIntoView({ block: "nearest", inline: "center" });
   if (location.hash) document.getElementById(location.hash.slice(1))?.scrollIntoView({ block: "center" });
   (document.querySelector("[aria-invalid=true]") ?? document.querySelector("[autofocus]"))?.focus();
+});
+
+// A button with data-confirm asks first.
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
 });
 
 // A double click sends a form once. A form that answers with a download can be sent again a moment later.
@@ -38,6 +35,3 @@ for (const form of document.querySelectorAll("[data-guard-typing]")) {
   form.addEventListener("submit", letGo);
   form.querySelector("[data-discard]")?.addEventListener("click", letGo);
 }
-
-// Unfold would write a chosen file's name into the nearest text field, which it takes for its own widget.
-document.addEventListener("change", (event) => event.target.type === "file" && event.stopPropagation(), true);

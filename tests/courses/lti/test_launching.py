@@ -157,7 +157,7 @@ def test_only_the_lms_that_launched_may_frame_a_page(lms, client, linked):
     assert framers(client.get(reverse("login"))) == (["'none'"], "DENY")
     page = lms.teach(client).url
     assert framers(client.get(page)) == ([lms.url, "https://*.example.edu"], None)
-    assert "'unsafe-eval'" in client.get(page)["Content-Security-Policy"]
+    assert "script-src 'self';" in client.get(page)["Content-Security-Policy"] + ";"
     assert framers(lms.launch(client, aud="other")) == ([lms.url, "https://*.example.edu"], None)
     Platform.objects.filter(client_id="client").update(is_active=False)
     assert framers(client.get(page)) == (["'none'"], "DENY")
