@@ -154,6 +154,8 @@ class Membership(models.Model):
     launched_at = models.DateTimeField(null=True)
     results_asked_at = models.DateTimeField(null=True, db_index=True)  # while their page waits for the LMS
     is_closed = models.BooleanField(default=False)  # The LMS has suspended or deleted their account.
+    # The LMS's codes of the graded work that they have handed in again, and whose new grade is still to come.
+    resubmitted = models.JSONField(default=list)
 
     score = models.FloatField(null=True)  # the last one that the gradebook was offered
     is_score_sent = models.BooleanField(default=False)

@@ -20,7 +20,7 @@ from sequencer.curriculum.findings import InvalidInput
 
 from .results import apply_states
 from .sites import readable_followings, site_of
-from .states import ClassStates
+from .states import ClassStates, follow_resubmissions
 
 logger = logging.getLogger(__name__)
 
@@ -177,18 +177,25 @@ def _students_to_poll(following: Following, course: Course) -> list[Learner]:
 def _read_and_apply(
     following: Following, course: Course, learners: Sequence[Learner], *, is_class: bool
 ) -> ClassStates:
+    """Read these learners' states from the LMS, record their results, and return what was read."""
     lms_course, started = following.lms_course, timezone.now()
     subjects = subjects_of(course, learners)
     site = site_of(lms_course.platform)
     read = site.states(lms_course.context_id, list(subjects.values()), is_class=is_class)
     states = {learner: read.states.get(subjects.get(learner.pk, ""), {}) for learner in learners}
+    by_id = {learner.pk: learner for learner in learners}
+    notes = {}
+    for membership in lms_course.memberships.filter(learner__in=learners):
+        learner = by_id[membership.learner_id or 0]
+        states[learner], resubmitted = follow_resubmissions(states[learner], membership.resubmitted)
+        is_closed = subjects.get(learner.pk) in read.closed
+        if (is_closed, resubmitted) != (membership.is_closed, membership.resubmitted):
+            notes[membership.pk] = {"is_closed": is_closed, "resubmitted": resubmitted}
     course.refresh_from_db()
     with acting(Origin(Channel.LMS, lms_course.platform.name)):
         apply_states(course, states, set(following.tracked), started)
-    for is_closed, these in ((True, read.closed), (False, read.states)):
-        stale = lms_course.memberships.filter(identity__subject__in=these).exclude(is_closed=is_closed)
-        for membership_id in list(stale.values_list("pk", flat=True)):  # One by one, which cannot deadlock.
-            Membership.objects.filter(pk=membership_id).update(is_closed=is_closed)
+    for membership_id, columns in notes.items():  # One by one, which cannot deadlock.
+        Membership.objects.filter(pk=membership_id).update(**columns)
     return read
 
 

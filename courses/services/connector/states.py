@@ -3,7 +3,7 @@
 An LMS shows a state, and no attempts. So the state is compared with the results that it gave earlier.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -16,12 +16,14 @@ class LmsGrade(NamedTuple):
     """A student's cell in the gradebook, which they may see. With no `score`, its range is not known.
 
     `is_attempt` says that `at` is the end of their latest attempt, and not merely when a teacher graded.
+    `is_resubmitted` says that the work was handed in again after this grade.
     """
 
     is_given: bool
     score: float | None = None
     at: datetime | None = None
     is_attempt: bool = False
+    is_resubmitted: bool = False
 
 
 class LmsCompletion(NamedTuple):
@@ -70,6 +72,23 @@ class ResultChanges(NamedTuple):
 
     take_back: Sequence[Result] = ()
     record: LmsAttempt | None = None
+
+
+def follow_resubmissions(
+    states: Mapping[str, ActivityState], resubmitted: Sequence[str]
+) -> tuple[dict[str, ActivityState], list[str]]:
+    """Mark the grades of resubmitted work as new attempts. Return the states, and the work that still waits.
+
+    Once a teacher has graded it, the LMS no longer shows that it was handed in again.
+    """
+    marked, waiting = dict(states), set(resubmitted)
+    for code, state in states.items():
+        if state.grade and state.grade.is_resubmitted:
+            waiting.add(code)
+        elif state.grade and code in waiting:
+            waiting.remove(code)
+            marked[code] = state._replace(grade=state.grade._replace(is_attempt=state.grade.is_given))
+    return marked, sorted(waiting)
 
 
 def changes_for(unit: Unit, state: ActivityState, earlier: Sequence[Result]) -> ResultChanges:

@@ -23,7 +23,8 @@ document.addEventListener("htmx:beforeSwap", (swap) => {
 });
 
 // Inside an LMS's frame, another site opens in a window of its own: most refuse to be framed.
+// A link to the LMS itself names the whole window as its target.
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a[href]");
-  if (window.top !== window && link && link.origin !== location.origin) link.target = "_blank";
+  if (window.top !== window && link && link.origin !== location.origin) link.target ||= "_blank";
 });

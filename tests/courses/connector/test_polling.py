@@ -153,6 +153,15 @@ def test_each_failed_attempt_counts_once(course, ana):
     assert results()["quiz_8"] == [(50, "failed"), (None, "failed"), (75, "passed")]
 
 
+def test_a_teacher_s_new_grade_is_a_correction_unless_the_work_was_handed_in_again(course, ana):
+    ana.attempt(8, 3, 3)
+    for grade, submitted, graded in ((3, None, 0), (4, None, 60), (4, LATER + 120, 60), (5, None, 180)):
+        ana.column(8).update(graderaw=grade, gradedatesubmitted=submitted, gradedategraded=LATER + graded)
+        poll()
+    poll()
+    assert results()["quiz_8"] == [(40, "failed"), (50, "failed")]
+
+
 def test_any_grade_completes_until_the_unit_gets_a_pass_mark(course, ana):
     ana.attempt(17, 3, 2, grademin=1, grademax=5)  # The second of a scale's five items.
     poll()
@@ -171,6 +180,7 @@ def test_a_hidden_grade_is_not_told(course, ana, is_flagged):
         ana.attempt(cmid, 3, 1, gradeishidden=True)
         if not is_flagged:
             ana.report["gradeitems"].remove(ana.column(cmid))
+    ana.status(17)["details"][0]["rulevalue"]["status"] = 1  # Hiding changes this, and not the stored state.
     poll()
     assert ("quiz_8" in results(), results()["quiz_17"]) == (False, [(None, "passed")])
 

@@ -16,6 +16,8 @@ _COMPLETE, _PASSED, _FAILED = "1", "2", "3"
 _CLOSED_ACCOUNT = {"suspended", "userdeleted", "usernotconfirmed", "invaliduser", "invalidrecord"}
 # Past this many students, the whole class's grades may not fit in one reply.
 _MAX_STUDENTS_IN_REPORT = 200
+# Moodle's time for a request grows with students times activities. A hundred students take at most 7 batches.
+_ACTIVITIES_IN_BATCH, _MIN_BATCH, _MAX_BATCH = 2_000, 15, 50
 _LAST_MOMENT = 2**35
 # Moodle may date a grade a moment before the attempt that earned it.
 _GRADING_LEEWAY_SECONDS = 5
@@ -61,7 +63,9 @@ def _ask_each(
         asked = waiting if replies else waiting[:1]
         waiting = waiting[len(asked) :]
         calls = [Call(function, {"courseid": course_id, "userid": int(subject)}) for subject in asked]
-        for subject, reply in zip(asked, client.call_many(calls), strict=True):
+        for subject, reply in zip(
+            asked, client.call_many(calls, batch_size=_batch_size(replies)), strict=True
+        ):
             if not isinstance(reply, MoodleError):
                 replies[subject] = reply
             elif reply.code in _CLOSED_ACCOUNT:
@@ -71,6 +75,12 @@ def _ask_each(
                 if str(reply) not in read.problems:
                     read.problems.append(str(reply))
     return replies
+
+
+def _batch_size(replies: dict[str, Any]) -> int:
+    """Return how many students fit in one request, judged by the first one's number of activities."""
+    activity_count = len(records_in(next(iter(replies.values()), None), "statuses"))
+    return min(max(_ACTIVITIES_IN_BATCH // (activity_count or 1), _MIN_BATCH), _MAX_BATCH)
 
 
 def _states_of(statuses: list[dict[str, Any]], report: Any) -> dict[str, ActivityState]:
@@ -103,9 +113,8 @@ def _completion_in(status: dict[str, Any], *, is_grade_hidden: bool) -> LmsCompl
     }
     failed_rules = {name for name, outcome in rules.items() if outcome == _FAILED}
     # "Receive a grade" is met by a failing one too. Any other failure means that a pass is wanted.
-    needs_pass = "completionpassgrade" in rules or (
-        state == _FAILED and failed_rules != {"completionusegrade"}
-    )
+    takes_any_grade = "completionusegrade" in rules and failed_rules <= {"completionusegrade"}
+    needs_pass = "completionpassgrade" in rules or (state == _FAILED and not takes_any_grade)
     is_complete = state in (_COMPLETE, _PASSED) or (state == _FAILED and not needs_pass)
 
     reaches_pass = None
@@ -136,7 +145,7 @@ def _grade_in(column: dict[str, Any]) -> LmsGrade | None:
     # Work that is handed in again keeps its old grade until a teacher gives the new one.
     if submitted and graded and (submitted - graded).total_seconds() <= _GRADING_LEEWAY_SECONDS:
         return LmsGrade(True, _percentage_in(column), submitted, is_attempt=True)
-    return LmsGrade(True, _percentage_in(column), graded)
+    return LmsGrade(True, _percentage_in(column), graded, is_resubmitted=bool(submitted and graded))
 
 
 def _percentage_in(column: dict[str, Any]) -> float | None:
