@@ -144,6 +144,8 @@ class ImportAnswersForm(forms.Form):
         super().__init__(data if "answered" in data else standing)
         named_zone = file.curriculum.timezone if "timezone" in file.settings else ""
         blank = gettext("As in the file: %(zone)s") if named_zone else gettext("Not known: use UTC")
+        if named_zone and file.is_live:
+            blank = gettext("As in Moodle: %(zone)s")
         zones = [(zone, zone.replace("_", " ")) for zone in sorted(time_zones() | {"UTC"})]
         cast(forms.ChoiceField, self.fields["timezone"]).choices = [
             ("", blank % {"zone": named_zone}),

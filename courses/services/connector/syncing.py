@@ -119,7 +119,7 @@ def _apply(
 
     preview = preview_import(file, course, standing_answers(file, course))
     warnings = [str(found) for found in preview.file.warnings if found.kind in _READING_WARNINGS]
-    status["warnings"] = warnings[:100]
+    status |= {"warnings": warnings[:100], "digest": ""}  # So that a return to the last reading is noticed.
     vanished = preview.merged.vanished
     if _are_many(preview) and not set(vanished) <= set(may_hide):
         status["vanished"] = [[code, preview.before.name_of(code)] for code in vanished]
@@ -139,7 +139,8 @@ def _apply(
                 course = import_into(course, preview, actor=None)
             if preview.difference:
                 status |= {"changed_at": read_at, "last_change": _summary(preview)}
-            row.update(digest=_digest(file, course), **status)
+            status["digest"] = _digest(file, course)
+            row.update(**status)
 
 
 def _digest(file: CourseFile, course: Course) -> str:

@@ -144,10 +144,12 @@ def test_many_missing_units_wait_for_the_instructors_answer(course, moodle, clie
 
 
 def test_the_question_ends_when_the_units_return(course, moodle):
+    warnings = poll().warnings
     revision, restore = current(course).revision, moodle.remove(8, 17)
     assert poll().needs_attention
     restore()
-    assert (poll().needs_attention, current(course).revision) == (False, revision)
+    status = poll()
+    assert (status.needs_attention, status.warnings, current(course).revision) == (False, warnings, revision)
 
 
 def test_an_edit_that_makes_the_course_invalid_is_held_back_until_it_is_mended(course, moodle, client):
