@@ -22,6 +22,7 @@ from courses.services.accounts.names import fold
 
 from .backends import accounts_meant_by
 from .proxies import client_address
+from .rate_limits import count_attempt
 
 logger = logging.getLogger(__name__)
 
@@ -51,11 +52,11 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         # Each has its own count. Or else signing in to a lookalike would wipe out the failures against it.
         accounts = accounts_meant_by(name)
         unlocked = [
-            user for user in accounts if ratelimit.consume(request, **limit_on(f"{user.pk} {user.password}"))
+            user for user in accounts if count_attempt(request, **limit_on(f"{user.pk} {user.password}"))
         ]
         is_locked = not unlocked
         if not accounts:
-            is_locked = not ratelimit.consume(request, **limit_on(f"unknown {fold(name)}"))
+            is_locked = not count_attempt(request, **limit_on(f"unknown {fold(name)}"))
         # Text that names no account may be a password in the wrong field.
         who = repr(accounts[0].username) if accounts else "an unknown name"
         if is_locked:

@@ -4,7 +4,6 @@ import logging
 
 from allauth.account.decorators import reauthentication_required
 from allauth.account.models import EmailConfirmationHMAC
-from allauth.core import ratelimit
 from allauth.socialaccount.models import SocialAccount
 from django import forms
 from django.conf import settings
@@ -26,6 +25,8 @@ from courses.services.accounts.addresses import (
 )
 from courses.services.accounts.second_factor import has_second_factor, needs_second_factor
 from courses.services.sign_in.places import verify_address
+
+from .rate_limits import count_attempt
 
 logger = logging.getLogger(__name__)
 
@@ -75,7 +76,7 @@ def change_address(request: HttpRequest) -> HttpResponse:
 
 def send_verification(request: HttpRequest, user: User, address: str) -> bool:
     """Mail a link that verifies the address, tell the user how that went, and return whether it was sent."""
-    if not ratelimit.consume(request, action="confirm_email", key=address.lower(), user=user):
+    if not count_attempt(request, action="confirm_email", key=address.lower(), user=user):
         messages.error(request, _("A link was sent not long ago. Please wait a while before you ask again."))
         return False
     try:

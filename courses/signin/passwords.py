@@ -6,7 +6,6 @@ from contextlib import suppress
 from functools import wraps
 from typing import Any
 
-from allauth.core import ratelimit
 from allauth.decorators import rate_limit
 from django import forms
 from django.conf import settings
@@ -35,6 +34,7 @@ from courses.services.sign_in.places import claim_place, verify_address
 from sequencer.curriculum.findings import InvalidInput
 
 from .entering import sign_in
+from .rate_limits import count_attempt
 
 logger = logging.getLogger(__name__)
 
@@ -145,7 +145,7 @@ def ask_for_reset(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return render(request, template, {"form": form})
     address = form.cleaned_data["email"]
-    if ratelimit.consume(request, action="reset_password", key=address.lower()):
+    if count_attempt(request, action="reset_password", key=address.lower()):
         for user, link in links_to_mail(address).items():
             _mail_link(user, absolute(request, link))
     messages.success(

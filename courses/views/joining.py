@@ -1,6 +1,5 @@
 """A course's join link: the only way to sign up."""
 
-from allauth.core import ratelimit
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.forms import UserCreationForm, UsernameField
@@ -23,6 +22,7 @@ from courses.signin.entering import sign_in
 from courses.signin.my_account import send_verification
 from courses.signin.passwords import PlainPasswordHelp
 from courses.signin.proxies import client_address
+from courses.signin.rate_limits import count_attempt
 
 
 class SignUpForm(PlainPasswordHelp, UserCreationForm):  # type: ignore[type-arg]
@@ -82,7 +82,7 @@ def _sign_up(request: HttpRequest, course: Course) -> HttpResponse:
     context = {"course": course, "form": form}
     if not form.is_valid():
         return render(request, template, context)
-    if not ratelimit.consume(request, action="signup", key=f"{course.join_token} {client_address(request)}"):
+    if not count_attempt(request, action="signup", key=f"{course.join_token} {client_address(request)}"):
         form.add_error(
             None, _("Too many people have just signed up from this network. Please try again later.")
         )
