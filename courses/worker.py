@@ -26,11 +26,13 @@ from courses.services.runs import health
 from courses.services.runs.broker import app
 from courses.services.runs.execution import sweep
 from courses.services.runs.pruning import prune
+from courses.services.status.class_list import prepare_large_classes
 
 logger = logging.getLogger(__name__)
 
 _HEARTBEAT_SECONDS = 3
 _PRUNE_SECONDS = 6 * 3600
+_STATUS_SECONDS = 10 * 60
 _ready = threading.Event()
 
 
@@ -42,6 +44,7 @@ def start_worker_thread() -> None:
     sweep(silent_after=timedelta(0))
     _start_thread(_run_periodic_tasks, _report_and_sweep)
     _start_thread(_prune_periodically)
+    _start_thread(_prepare_statuses_periodically)
     _start_thread(_work_in_thread)
 
 
@@ -71,6 +74,7 @@ def sweep_for_ever(heartbeat_file: Path | None) -> None:
     """Run the sweeper's own process, and never return. Workers sweep too, so runs go on without it."""
     logger.info("The sweeper is running.")
     _start_thread(_prune_periodically)
+    _start_thread(_prepare_statuses_periodically)
     _run_periodic_tasks(sweep, heartbeat_file)
 
 
@@ -103,6 +107,14 @@ def _prune_periodically() -> None:
             _warn_of_unreadable_secrets()
         connection.close()
         time.sleep(_PRUNE_SECONDS)
+
+
+def _prepare_statuses_periodically() -> None:
+    while True:
+        with _logging_failures():
+            prepare_large_classes()
+        connection.close()
+        time.sleep(_STATUS_SECONDS)
 
 
 def _warn_of_unreadable_secrets() -> None:

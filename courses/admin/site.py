@@ -22,6 +22,7 @@ from django.views.decorators.cache import never_cache
 TOPICS = [
     "audit",
     "authoring",
+    "classroom",
     "graph",
     "home",
     "integrations",

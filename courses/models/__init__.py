@@ -5,7 +5,7 @@ from .audit import AuditEntry, Channel
 from .connector import Following, ServiceToken
 from .course import Course, Group, Link, Unit
 from .integration import ApiKey, Delivery, Event, Webhook
-from .learner import Learner, LearnerAlias, Mark, Pin, UnitExtension
+from .learner import Learner, LearnerAlias, Mark, Pin, StoredStatus, UnitExtension
 from .lti import Identity, Invitation, LmsCourse, Membership, Platform, SigningKey, SpentNonce
 from .path import Path, StoredPlan
 from .result import GradebookUpload, Result, Retraction
@@ -47,6 +47,7 @@ __all__ = [
     "SpentNonce",
     "StatementCount",
     "StoredPlan",
+    "StoredStatus",
     "TeachingInvitation",
     "UnconfirmedCode",
     "Unit",

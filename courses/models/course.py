@@ -41,6 +41,11 @@ class Course(models.Model):
     # It is off only in courses that are older than this rule.
     confirms_unmarkable = models.BooleanField(default=True)
 
+    # When units are added, they are waived for those who had finished. A single edit may say otherwise.
+    keeps_finished = models.BooleanField(default=False)
+    # While it is set, the course can be read and not changed.
+    archived_at = models.DateTimeField(null=True)
+
     instructors = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="courses_taught")
     join_token = models.CharField(max_length=64, null=True, blank=True, unique=True)
     created_at = models.DateTimeField(auto_now_add=True)

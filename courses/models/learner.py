@@ -11,7 +11,16 @@ from sequencer.curriculum.limits import MAX_CODE_LENGTH
 from .course import Course, Unit, working_days
 
 # The first migration finds `working_days` in this module.
-__all__ = ["OWN_ID_PREFIX", "Learner", "LearnerAlias", "Mark", "Pin", "UnitExtension", "working_days"]
+__all__ = [
+    "OWN_ID_PREFIX",
+    "Learner",
+    "LearnerAlias",
+    "Mark",
+    "Pin",
+    "StoredStatus",
+    "UnitExtension",
+    "working_days",
+]
 
 # Starts the public id of a student who has none from an LMS.
 OWN_ID_PREFIX = "coursepath:"
@@ -62,6 +71,9 @@ class Learner(models.Model):
 
     # The finish date that they were first given, or that was last accepted. "Behind" is measured against it.
     baseline = models.DateField(null=True)
+    # Where the pace follows from the last day, falling behind raises it and leaves the finish as it was.
+    # These are the minutes a week that were added in that way since the baseline was accepted.
+    catch_up_minutes = models.PositiveIntegerField(default=0)
 
     # Counts the changes that make a waiting path stale. Completing a unit or changing pace is not one.
     revision = models.PositiveIntegerField(default=0)
@@ -179,3 +191,14 @@ class UnitExtension(models.Model):
 
     def __str__(self) -> str:
         return f"{self.unit}: {self.opens or ''} – {self.due or ''}"
+
+
+class StoredStatus(models.Model):
+    """A student's status as it was last worked out. Read it through `services.status.class_list`."""
+
+    learner = models.OneToOneField(Learner, models.CASCADE, related_name="+")
+    inputs_key = models.CharField(max_length=64)
+    document = models.TextField()
+
+    def __str__(self) -> str:
+        return f"Status of learner {self.learner_id}"

@@ -1,7 +1,5 @@
-"""The class overview, and one student's page."""
+"""One student's page, and what an instructor does on it."""
 
-from collections.abc import Callable
-from datetime import date
 from typing import Any
 
 from django.contrib import messages
@@ -9,25 +7,20 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_http_methods, require_POST
 
-from courses.admin.pages import Request, course_page, linked, paginate, render, report_refusal
+from courses.admin.pages import Request, course_page, linked, render, report_refusal
 from courses.models import Course, Learner, Mark, Result
 from courses.services.enrolment.claims import decide_claims
 from courses.services.enrolment.corrections import answers_of, correct_answers
-from courses.services.enrolment.learners import default_learner, unenrol
-from courses.services.enrolment.merging.duplicates import likely_duplicates
+from courses.services.enrolment.learners import unenrol
 from courses.services.enrolment.progress import waive_unit, withdraw_waiver
 from courses.services.enrolment.results import results_of
 from courses.services.errors import Conflict
 from courses.services.paths.versions import shown_path
-from courses.services.review.class_overview import (
-    DAYS_UNTIL_STUCK,
-    StudentProgress,
-    class_progress,
-    sticking_points,
-)
 from courses.services.review.path_reports import last_run
+from courses.services.status.assessment import assess
+from courses.services.status.progress import class_progress
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.plans import key_of
 from courses.services.student.self_service import fixed_progress
@@ -36,60 +29,8 @@ from sequencer.curriculum.findings import InvalidInput
 from .forms import AnswersForm
 from .history import history_page
 
-STICKING_POINTS_SHOWN = 5
 VERSIONS_PER_PAGE = 10
 RESULTS_SHOWN = 500
-
-_SORT_KEYS: dict[str, Callable[[StudentProgress], Any]] = {
-    "name": lambda student: str(student.learner).casefold(),
-    "progress": lambda student: student.percent,
-    "active": lambda student: student.last_completion or date.min,
-    "finish": lambda student: student.projected_finish or date.max,
-    "behind": lambda student: (student.overdue, student.projection.days_behind, student.is_stuck),
-}
-_FILTERS: dict[str, Callable[[StudentProgress], bool]] = {
-    "behind": lambda student: student.is_behind,
-    "stuck": lambda student: student.is_stuck,
-    "finished": lambda student: student.has_finished,
-}
-
-
-@require_safe
-@course_page
-def overview(request: Request, course: Course) -> HttpResponse:
-    """List the students with their progress.
-
-    `?q=` searches their names, `?show=` picks a filter, `?at=` keeps those whose next unit has that code, and
-    `?sort=` names a column, with a leading "-" for descending order.
-    """
-    everyone = class_progress(course, course.learners.students())
-    search, show, at, sort = (request.GET.get(name, "").strip() for name in ("q", "show", "at", "sort"))
-    column = sort.removeprefix("-")
-    if column not in _SORT_KEYS:
-        column = "name"
-    rows = [student for student in everyone if _matches_search(student.learner, search)]
-    if show in _FILTERS:
-        rows = list(filter(_FILTERS[show], rows))
-    if at:
-        rows = [student for student in rows if student.next_unit and student.next_unit.code == at]
-    rows.sort(key=_SORT_KEYS["name"])  # Sorting is stable, so ties in the column stay in order of name.
-    rows.sort(key=_SORT_KEYS[column], reverse=sort.startswith("-"))
-    context = {
-        "page": paginate(request, rows),
-        "duplicates": likely_duplicates(course),
-        "default_learner": default_learner(course),
-        "student_count": len(everyone),
-        "counts": {name: sum(map(applies, everyone)) for name, applies in _FILTERS.items()},
-        "sticking_points": sticking_points(everyone)[:STICKING_POINTS_SHOWN],
-        "days_until_stuck": DAYS_UNTIL_STUCK,
-        "search": search,
-        "show": show if show in _FILTERS else "",
-        "at": snapshot_of(course).curriculum.name_of(at),
-        "sorted_by": column,
-        "is_descending": sort.startswith("-"),
-    }
-    template = "workspace/students/overview.html"
-    return render(request, template, context, title=_("Students"), course=course, tab="students")
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -121,13 +62,15 @@ def student_page(request: Request, course: Course, learner_id: int) -> HttpRespo
             messages.success(request, done)
             return redirect("admin:student", course.pk, learner.pk)
 
-    progress = class_progress(course, course.learners.filter(pk=learner.pk))[0]
+    progress = class_progress(course, [learner])[0]
     marks = list(learner.marks.filter(kind__in=Mark.PROGRESS).select_related("unit").order_by("-created_at"))
     results = results_of(learner).exclude(outcome=Result.Outcome.REPEAT)
     context |= history_page(request, course, learner, VERSIONS_PER_PAGE) | {
         "learner": learner,
         "form": form,
-        "progress": progress,
+        "status": assess(progress),
+        "curriculum": snapshot.curriculum,
+        "last_completed": progress.completions[0][0] if progress.completions else None,
         "shown_path": shown_path(learner),
         "waiting_path": learner.paths.waiting().first(),
         "run": last_run(learner),
@@ -194,15 +137,7 @@ def get_student(course: Course, learner_id: int) -> Learner:
     return get_object_or_404(course.learners.select_related("user"), pk=learner_id, is_default=False)
 
 
-def _matches_search(learner: Learner, search: str) -> bool:
-    """Return whether every word of the search is in the student's name, username, mail address or LMS id."""
-    user = learner.user
-    names = f"{learner} {user.username} {user.email} {learner.lms_id}".casefold() if user else ""
-    return all(word in names for word in search.casefold().split())
-
-
 urlpatterns = [
-    path("courses/<int:course_id>/students/", overview, name="course_students"),
     path("courses/<int:course_id>/students/<int:learner_id>/", student_page, name="student"),
     path("courses/<int:course_id>/students/<int:learner_id>/waive/", waive, name="student_waive"),
     path("courses/<int:course_id>/students/<int:learner_id>/claim/", answer_claim, name="student_claim"),

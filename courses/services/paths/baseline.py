@@ -1,11 +1,11 @@
-"""Keeps each learner's baseline, and projects their finish against it. All pages get "behind" from here."""
+"""Keeps each learner's baseline, and projects their finish against it. `services.status` judges it."""
 
 from collections.abc import Mapping
 from datetime import date
+from typing import NamedTuple
 
 from courses.models import Learner, StoredPlan
 from courses.services.store.curricula import snapshot_of
-from courses.services.store.learner_state import settled_state_of
 from courses.services.store.plans import load_outline
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.course import Curriculum
@@ -14,22 +14,16 @@ from sequencer.curriculum.plan import Plan
 from sequencer.curriculum.study_time import Pace
 from sequencer.planning.dates.projection import Projection, last_finish
 
-from . import versions
 
+class Baseline(NamedTuple):
+    """What a learner is measured against.
 
-def projection_of(learner: Learner) -> Projection:
-    """Return how the student stands today on the path that they see."""
-    snapshot = snapshot_of(learner.course)
-    path = versions.shown_path(learner)
-    return project(
-        learner,
-        snapshot.curriculum,
-        settled_state_of(learner, snapshot),
-        learner.course.today(),
-        load_outline(path.plan, snapshot) if path else {},
-        pace_from_ends=path.plan.pace_from_ends if path else None,
-        is_own=path is not None and path.learner_id == learner.pk,
-    )
+    `added_minutes` is what falling behind has just added to a pace that follows from the last day. It is
+    negative when they have made up ground, and None for a new agreement, which forgets all that was added.
+    """
+
+    finish: date | None
+    added_minutes: int | None = None
 
 
 def project(
@@ -52,30 +46,36 @@ def project(
     return Projection(curriculum, state, today, planned, planned_pace, learner.baseline)
 
 
-def baseline_after(standing: Projection, old: Plan | None, new: Plan, *, is_accepted: bool) -> date | None:
+def baseline_after(standing: Projection, old: Plan | None, new: Plan, *, is_accepted: bool) -> Baseline:
     """Return the baseline once `new` replaces `old`, the learner's own plan, on which they had `standing`.
 
     A new weekly time is a new agreement. Otherwise the baseline only follows a later finish that is not the
     student's doing, as when the course grows while they are on time. So ticking a unit never resets it.
     """
     if new.finish is None:
-        return None if new.steps else standing.baseline
+        return Baseline(None if new.steps else standing.baseline)
     if is_accepted or standing.baseline is None or _has_new_pace(old, new):
-        return new.finish
+        return Baseline(new.finish)
+    rise = 0
+    if old and old.pace and new.pace:
+        rise = new.pace.minutes_per_week - old.pace.minutes_per_week
     if standing.is_on_dates and not standing.days_behind:
-        return max(standing.baseline, new.finish)
-    return standing.baseline
+        return Baseline(max(standing.baseline, new.finish), min(0, rise))
+    return Baseline(standing.baseline, rise)
 
 
 def accept_finish(locked: Learner, stored: StoredPlan) -> None:
     """Make the plan's finish date the learner's baseline."""
-    save_baseline(locked, last_finish(load_outline(stored, snapshot_of(locked.course))))
+    save_baseline(locked, Baseline(last_finish(load_outline(stored, snapshot_of(locked.course)))))
 
 
-def save_baseline(locked: Learner, baseline: date | None) -> None:
+def save_baseline(locked: Learner, baseline: Baseline) -> None:
     """Store the learner's baseline, if it differs. The default learner has none."""
-    if baseline != locked.baseline and not locked.is_default:
-        Learner.objects.filter(pk=locked.pk).update(baseline=baseline)
+    minutes = 0
+    if baseline.added_minutes is not None:
+        minutes = max(0, locked.catch_up_minutes + baseline.added_minutes)
+    if (baseline.finish, minutes) != (locked.baseline, locked.catch_up_minutes) and not locked.is_default:
+        Learner.objects.filter(pk=locked.pk).update(baseline=baseline.finish, catch_up_minutes=minutes)
 
 
 def _has_new_pace(old: Plan | None, new: Plan) -> bool:

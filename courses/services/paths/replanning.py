@@ -48,7 +48,7 @@ class _Publication(NamedTuple):
 
     solved: SolvedPlan
     kind: Path.Kind | None
-    baseline: date | None
+    baseline: baseline.Baseline
 
 
 @dataclass(frozen=True)

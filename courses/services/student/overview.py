@@ -8,8 +8,10 @@ from itertools import chain
 from typing import Literal, NamedTuple, TypeAlias
 
 from courses.models import Learner, Mark, Result
-from courses.services.paths.baseline import project
 from courses.services.paths.versions import shown_path
+from courses.services.status.assessment import assess
+from courses.services.status.progress import StudentProgress, class_progress
+from courses.services.status.values import StudentStatus
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import learner_state_of
 from courses.services.store.plans import load_plan
@@ -23,7 +25,6 @@ from sequencer.curriculum.study_time import Extension, Pace
 from sequencer.curriculum.wording import DONE_SKIPS
 from sequencer.planning.dates.own_dates import learners_unit
 from sequencer.planning.dates.pace import has_pace
-from sequencer.planning.dates.projection import Projection
 
 from .nearest_needs import NearestNeeds
 from .visibility import shown_plan, visible_snapshot
@@ -242,22 +243,18 @@ class StudentOverview:
         return [entry.unit for entry in self.remaining]
 
     @cached_property
-    def projection(self) -> Projection:
-        """Return how the student stands today against their dates and their baseline."""
-        return project(
-            self.learner,
-            self.curriculum,
-            self._state,
-            self.today,
-            {step.code: step.finish for step in self.plan.steps if step.code in self.curriculum.position},
-            pace_from_ends=self.path.plan.pace_from_ends if self.path else None,
-            is_own=self.path is not None and not self.is_default,
-        )
+    def _student_progress(self) -> StudentProgress:
+        return class_progress(self.learner.course, [self.learner])[0]
+
+    @cached_property
+    def status(self) -> StudentStatus:
+        """Return how the student stands today. Their instructor sees the same."""
+        return assess(self._student_progress)
 
     @property
     def pace(self) -> Pace | None:
         """Return the pace that applies to the student: their own, the course's, or their path's."""
-        return self.projection.pace
+        return self._student_progress.projection.pace
 
     @property
     def expects_dates(self) -> bool:
@@ -267,7 +264,7 @@ class StudentOverview:
     @property
     def can_move_up(self) -> bool:
         """Return whether the student is ahead of their dates, or would meet a due date by moving them up."""
-        return self.projection.is_ahead or any(
+        return self._student_progress.projection.is_ahead or any(
             warning.kind == "late_unless_moved_up" for warning in self.warnings
         )
 
@@ -279,12 +276,16 @@ class StudentOverview:
     @property
     def finish(self) -> date | None:
         """Return the projected finish date, or None if the path has no dates."""
-        return self.projection.finish
+        return self.status.finish
 
     @property
     def has_missed_dates(self) -> bool:
-        """Return whether a unit that is still to do is past the day that the path gives it."""
-        return any(step.finish and step.finish < self.today for step in self._steps.values())
+        """Return whether a unit that is left to study is past the day that the path gives it.
+
+        A held unit does not count, since new dates would not move it.
+        """
+        days = (entry.step.finish for entry in self.planned if entry.step and not entry.unit.held_on)
+        return any(day and day < self.today for day in days)
 
     @cached_property
     def electives(self) -> list[GroupProgress]:

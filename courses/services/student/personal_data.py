@@ -1,5 +1,6 @@
 """Everything that is stored about one student, as plain data, without paths that were never published."""
 
+from dataclasses import asdict
 from typing import Any
 
 from allauth.account.models import EmailAddress
@@ -12,6 +13,7 @@ from courses.models import Learner, UnmatchedStatement
 from courses.services.accounts.identification import has_verified_name, state_of
 from courses.services.audit.trail import entries_about
 from courses.services.paths.versions import published_path
+from courses.services.status.assessment import student_status
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import learner_state_of
 from courses.services.store.plans import load_outline, load_plan
@@ -87,6 +89,8 @@ def _enrolment(learner: Learner) -> dict[str, Any]:
         "former_ids": list(learner.aliases.order_by("pk").values_list("public_id", flat=True)),
         "about_me": learner_state,
         "baseline": learner.baseline,
+        "catch_up_minutes": learner.catch_up_minutes,
+        "status": asdict(student_status(learner)),
         "marks": [{"unit": code, "kind": kind, "at": at} for code, kind, at in marks],
         "results": _rows(learner.results.order_by("at", "pk"), _RESULT),
         "uncompleted": _rows(learner.retractions.order_by("at", "pk"), ("at", "external_id")),

@@ -58,11 +58,37 @@ class Projection:
     def finish(self) -> date | None:
         """Return the day on which the learner finishes, or None with no pace or nothing left to do.
 
-        It is the path's own last day while they keep to its dates. Otherwise the rest is dated from today.
+        It is never in the past: with only missed held units left, nobody can say when.
         """
+        finish = last_finish(self._finishes)
+        return None if self._is_past(finish) else finish
+
+    @cached_property
+    def days_late(self) -> dict[str, int]:
+        """Return by how many days each coming due date will be missed, by the unit's code.
+
+        One that moving the dates up would meet is not missed.
+        """
+        late = self._days_late(self._finishes)
+        if late and self.is_on_dates:
+            still_late = self._days_late(self._dated_from(self._today + timedelta(1)))
+            return {code: days for code, days in late.items() if code in still_late}
+        return late
+
+    def _days_late(self, finishes: Mapping[str, date | None]) -> dict[str, int]:
+        late = {}
+        for unit in self._units:
+            finish = finishes.get(unit.code)
+            if finish and unit.due and self._today <= unit.due < finish:
+                late[unit.code] = (finish - unit.due).days
+        return late
+
+    @cached_property
+    def _finishes(self) -> Mapping[str, date | None]:
+        """Return each remaining unit's day: the path's while they keep to it, and otherwise from today."""
         if self.pace is None:
-            return None
-        return last_finish(self._planned if self.is_on_dates else self._dated_from(self._today))
+            return {}
+        return self._planned if self.is_on_dates else self._dated_from(self._today)
 
     @property
     def days_behind(self) -> int:
@@ -70,11 +96,6 @@ class Projection:
         if self.finish is None or self.baseline is None:
             return 0
         return max(0, (self.finish - self.baseline).days)
-
-    @property
-    def is_behind(self) -> bool:
-        """Return whether a unit is overdue, or the projected finish lies after the baseline."""
-        return bool(self.overdue or self.days_behind)
 
     @cached_property
     def is_ahead(self) -> bool:

@@ -7,9 +7,9 @@ import pytest
 from courses.models import Learner
 from courses.services.enrolment.progress import complete_unit
 from courses.services.paths.versions import published_path
-from courses.services.review.class_overview import class_progress
 from courses.services.review.decisions import restore_path
 from courses.services.runs.execution import work_until_idle
+from courses.services.status.progress import class_progress
 from sequencer.curriculum.findings import InvalidInput
 from tests.courses.admin.clerk import Clerk
 from tests.courses.cast import approve_all, change_unit, order_of, publish_all, wish

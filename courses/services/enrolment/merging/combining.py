@@ -53,6 +53,7 @@ def _columns(kept: Learner, other: Learner) -> dict[str, Any]:
         "start": kept.start or other.start,
         "minutes_per_week": paced.minutes_per_week,
         "study_days": paced.study_days,
+        "catch_up_minutes": paced.catch_up_minutes,
         "baseline": paced.baseline or kept.baseline or other.baseline,
         "breaks": [list(days) for days in sorted({*map(tuple, kept.breaks + other.breaks)})][:MAX_BREAKS],
         "max_credits": termed.max_credits,

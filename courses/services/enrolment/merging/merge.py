@@ -12,6 +12,7 @@ from courses.models import (
     Mark,
     Path,
     Pin,
+    StoredStatus,
     UnitExtension,
 )
 from courses.models.learner import OWN_ID_PREFIX
@@ -114,6 +115,7 @@ def _publish_again(shown: Path, merged: Learner, actor: User | None) -> None:
 
 def _move_the_rest(kept: Learner, other: Learner) -> None:
     """Move every other row that points at the learner, such as results and runs, so that none is lost."""
+    StoredStatus.objects.filter(learner__in=[kept, other]).delete()  # It is worked out again when needed.
     for relation in Learner._meta.get_fields(include_hidden=True):
         if isinstance(relation, ForeignObjectRel):
             rows, column = relation.field.model._base_manager, relation.field.name

@@ -14,11 +14,11 @@ from tests.courses.cast import order_of, wish
 
 @pytest.fixture
 def names(desk, course, live_learner, make_user):
-    """Lists a class in which "student" has been stuck at the first unit, and "busy" has just done it."""
-    [busy] = enrol(course, [make_user("busy", email="second@example.org")])
+    """Lists a class in which "student" has been stuck at the first unit, and "busy" just did it."""
     then = timezone.now() - timedelta(10)
     Learner.objects.update(enrolled_at=then)
     Path.objects.update(decided_at=then)
+    [busy] = enrol(course, [make_user("busy", email="second@example.org")])
     complete_unit(busy, "http")
     return lambda **query: [str(row.learner) for row in desk.get("course_students", **query).context["page"]]
 
@@ -27,11 +27,12 @@ def test_an_empty_class_says_how_to_enrol(desk):
     assert "No students yet" in desk.get("course_students").text
 
 
-def test_the_overview_says_where_students_are_stuck(desk, names):
+def test_the_overview_says_who_needs_attention_and_why(desk, names):
     text = desk.get("course_students").text
     assert "1stuck at a unit" in text
-    assert "Have it next HTTP11" in text
-    assert names(show="stuck", at="http") == ["student"]
+    assert "1 student needs attention" in text
+    assert "student Stuck Not begun, though the path has been open since" in text
+    assert names(show="stuck", at="http") == names(show="attention") == ["student"]
 
 
 def test_the_class_is_searched_and_sorted(names):

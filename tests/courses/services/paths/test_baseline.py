@@ -11,11 +11,11 @@ from courses.services.authoring.courses import edit_course
 from courses.services.enrolment.extensions import remove_extension, set_extension
 from courses.services.enrolment.learners import default_learner, enrol
 from courses.services.enrolment.progress import complete_unit
-from courses.services.paths.baseline import projection_of
-from courses.services.review.class_overview import class_progress
 from courses.services.review.decisions import move_step
 from courses.services.runs.execution import work_until_idle
 from courses.services.runs.scheduling import generate_paths, move_dates_up, refresh_path, request_preview
+from courses.services.status.assessment import student_status
+from courses.services.status.progress import class_progress
 from courses.services.store.plans import load_outline, load_plan
 from sequencer import InvalidInput, Unit
 from sequencer import Learner as LearnerState
@@ -52,9 +52,14 @@ def paced(course, learner, day):
     return learner
 
 
+def is_behind(projection):
+    return bool(projection.overdue or projection.days_behind)
+
+
 def standing(learner):
     work_until_idle()
-    return projection_of(Learner.objects.get(pk=learner.pk))
+    learner = Learner.objects.get(pk=learner.pk)
+    return class_progress(learner.course, [learner])[0].projection
 
 
 def dates(learner):
@@ -70,7 +75,7 @@ def test_a_student_who_follows_their_dates_is_never_behind(course, paced, day, g
         complete_unit(paced, code)
         for _ in ("evening", "morning"):
             now = standing(paced)
-            assert (now.finish, now.baseline, now.is_behind, now.pace.source) == (
+            assert (now.finish, now.baseline, is_behind(now), now.pace.source) == (
                 day(6),
                 day(6),
                 False,
@@ -85,11 +90,10 @@ def test_ticking_a_unit_gives_new_dates_but_does_not_reset_the_baseline(course, 
     complete_unit(paced, "http")
     now = standing(paced)
     assert (min(dates(paced).values()), now.overdue, now.days_behind) == (day(11), [], 10)
-    course.refresh_from_db()
-    (row,) = class_progress(course, course.learners.students())
-    assert (row.is_behind, row.is_on_track, row.projected_finish) == (True, False, day(16))
+    status = student_status(Learner.objects.get(pk=paced.pk))
+    assert (status.has_slipped, status.finish) == (True, day(16))
     move_dates_up(paced)
-    assert (standing(paced).baseline, standing(paced).is_behind) == (day(16), False)
+    assert (standing(paced).baseline, is_behind(standing(paced))) == (day(16), False)
 
 
 def test_a_student_who_is_ahead_can_move_their_dates_up(paced, day):
@@ -108,7 +112,7 @@ def test_a_longer_course_or_a_new_pace_puts_nobody_behind(course, paced, day, go
     assert standing(paced).baseline == day(7)
     go_on(3)
     wish(paced, minutes_per_week=210, study_days=WEEKDAYS)
-    assert (standing(paced).baseline, standing(paced).is_behind) == (day(18), False)
+    assert (standing(paced).baseline, is_behind(standing(paced))) == (day(18), False)
 
 
 def test_a_path_that_is_approved_later_starts_on_that_day(course, learner, day, go_on):
@@ -124,8 +128,7 @@ def test_overdue_honours_an_extension(course, live_learner, day):
     change_unit(course, "git", due=day(-1))
     assert set_extension(live_learner, "git", Extension(due=day(5)))
     assert not set_extension(live_learner, "git", Extension(due=day(5)))
-    course.refresh_from_db()
-    assert class_progress(course, course.learners.students())[0].overdue == 0
+    assert standing(live_learner).overdue == []
     assert (remove_extension(live_learner, "git"), remove_extension(live_learner, "git")) == (True, False)
     assert standing(live_learner).overdue == ["git"]
 
