@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("courses", "0017_terms"),
+        ("courses", "0018_resubmitted_work"),
     ]
 
     operations = [
