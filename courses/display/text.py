@@ -6,10 +6,11 @@ from typing import TypeAlias
 from urllib.parse import urlsplit
 
 import nh3
+from django.template.defaultfilters import floatformat
 from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.html import conditional_escape, escape, format_html
 from django.utils.safestring import SafeString, mark_safe
-from django.utils.translation import gettext, pgettext
+from django.utils.translation import gettext, ngettext, pgettext
 from markdown_it import MarkdownIt
 
 from sequencer.curriculum.course import Curriculum
@@ -79,9 +80,21 @@ def duration(minutes: int, is_estimate: bool = False) -> str:
     return gettext("about %(time)s") % {"time": time_in_words(rounded_estimate(minutes), gettext)}
 
 
-def study_time(units: Unit | Iterable[Unit]) -> str:
-    """Return the study time of a unit, or of several in all. One estimate among them makes it "about"."""
+def credits_text(amount: float) -> str:
+    """Format a number of credits, such as "4.5 credits"."""
+    # A plural rule takes only whole numbers, and a fraction reads as a plural.
+    count = int(amount) if amount == int(amount) else 2
+    return ngettext("%(amount)s credit", "%(amount)s credits", count) % {"amount": floatformat(amount, -2)}
+
+
+def study_time(units: Unit | Iterable[Unit], curriculum: Curriculum | None = None) -> str:
+    """Return the study time of a unit, or of several in all. One estimate among them makes it "about".
+
+    If `curriculum` does not count hours, return their credits instead.
+    """
     listed = [units] if isinstance(units, Unit) else list(units)
+    if curriculum is not None and not curriculum.counts_hours:
+        return credits_text(round(sum(unit.credits or 0 for unit in listed), 2))
     return duration(sum(unit.minutes for unit in listed), any(unit.estimated for unit in listed))
 
 

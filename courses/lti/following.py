@@ -119,8 +119,10 @@ def _preview_context(preview: ImportPreview, form: FollowingForm, file: CourseFi
         path = sketch_path(preview.after)
         context |= {
             "path_length": len(path),
-            "path_time": study_time(path),
-            "first_steps": [(unit.name, study_time(unit), marks_of(unit)) for unit in path[:_FIRST_STEPS]],
+            "path_time": study_time(path, preview.after),
+            "first_steps": [
+                (unit.name, study_time(unit, preview.after), marks_of(unit)) for unit in path[:_FIRST_STEPS]
+            ],
         }
     return context
 

@@ -35,12 +35,12 @@ def refusal_page(
 
 def student_view_page(request: HttpRequest, course: Course, platform: Platform) -> HttpResponse:
     """Render the path that a new student gets, for a teacher who is trying the course as a student."""
-    steps = []
+    steps, snapshot = [], snapshot_of(course)
     if path := published_path(default_learner(course)):
-        snapshot = snapshot_of(course)
         for code, finish in load_outline(path.plan, snapshot).items():
             unit = snapshot.curriculum.unit_by_code[code]
             if not unit.hidden:
                 steps.append((unit, finish))
-    page = render(request, "lti/student_view.html", {"course": course, "steps": steps})
+    context = {"course": course, "curriculum": snapshot.curriculum, "steps": steps}
+    page = render(request, "lti/student_view.html", context)
     return inside_lms(page, [platform])

@@ -40,7 +40,8 @@ class RunQuerySet(models.QuerySet["Run"]):
 class Run(models.Model):
     """A background job that plans for one learner.
 
-    A preview has no learner. It plans for the made-up learner state in `situation`.
+    A preview has no learner. It plans for the made-up learner state in `situation`. One with `tried_by` is
+    that student's "what if", and starts from their path.
     """
 
     class Status(models.TextChoices):
@@ -61,6 +62,7 @@ class Run(models.Model):
     course = models.ForeignKey(Course, models.CASCADE, related_name="runs")
     learner = models.ForeignKey(Learner, models.CASCADE, null=True, related_name="runs")
     situation = models.JSONField(null=True)
+    tried_by = models.ForeignKey(Learner, models.CASCADE, null=True, related_name="trials")
     batch = models.ForeignKey(Batch, models.CASCADE, null=True, related_name="runs")
     priority = models.PositiveSmallIntegerField(choices=Priority, default=Priority.BATCH)
 

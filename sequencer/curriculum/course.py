@@ -293,6 +293,18 @@ class Curriculum:
     def kind_of(self, unit: Unit) -> GroupKind:
         return "compulsory" if unit.group is None else self.group_by_code[unit.group].kind
 
+    @cached_property
+    def counts_hours(self) -> bool:
+        """Whether study is measured in hours, and not in credits.
+
+        It is not in a course with terms, nor in one that gives credits and leaves every time at the default.
+        """
+        if self.terms is not None:
+            return False
+        default = Unit("unit").minutes
+        has_times = any(unit.estimated or unit.minutes != default for unit in self.units)
+        return has_times or not any(unit.credits for unit in self.units)
+
     def name_of(self, code: str) -> str:
         """Return the title of a unit or group, or else the code itself, also for one that is gone."""
         named = self.unit_by_code.get(code) or self.group_by_code.get(code)

@@ -217,7 +217,7 @@ def _outline_context(request: Request, snapshot: Snapshot) -> dict[str, Any]:
         "sections": [_section(snapshot, "", curriculum.units)] if as_list else _sections_by_group(snapshot),
         "is_interleaved": group_sequence not in (filled_groups, [*filled_groups, None]),
         "curriculum": curriculum,
-        "time": study_time(unit for unit in curriculum.units if not unit.hidden),
+        "time": study_time(curriculum.visible.units, curriculum),
         "hidden_count": sum(unit.hidden for unit in curriculum.units),
         "seen": " ".join(seen_keys(snapshot)),
         "errors": linked(snapshot.errors) if curriculum.units else [],
@@ -247,9 +247,8 @@ def _sections_by_group(snapshot: Snapshot) -> list[Section]:
 
 def _section(snapshot: Snapshot, section_id: str, units: Iterable[Unit]) -> Section:
     units = list(units)
-    return Section(
-        section_id, rows_for(snapshot, units), study_time(unit for unit in units if not unit.hidden)
-    )
+    shown = [unit for unit in units if not unit.hidden]
+    return Section(section_id, rows_for(snapshot, units), study_time(shown, snapshot.curriculum))
 
 
 def rows_for(snapshot: Snapshot, units: Iterable[Unit]) -> list[OutlineRow]:
@@ -264,7 +263,7 @@ def rows_for(snapshot: Snapshot, units: Iterable[Unit]) -> list[OutlineRow]:
             _rule_of(unit, curriculum),
             marks_of(unit),
             ", ".join(unit.topics),
-            study_time(unit),
+            study_time(unit, curriculum),
         )
         for unit in units
     ]

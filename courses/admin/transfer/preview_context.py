@@ -54,8 +54,10 @@ def preview_context(preview: ImportPreview, choices: ImportChoices) -> dict[str,
     if not preview.errors:
         path = sketch_path(after)
         context |= {
-            "path_time": study_time(path),
+            "path_time": study_time(path, after),
             "path_length": len(path),
-            "first_steps": [(unit.name, study_time(unit), marks_of(unit)) for unit in path[:_FIRST_STEPS]],
+            "first_steps": [
+                (unit.name, study_time(unit, after), marks_of(unit)) for unit in path[:_FIRST_STEPS]
+            ],
         }
     return context

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import timedelta
 
 from django.conf import settings
@@ -15,9 +16,11 @@ from courses.models import Learner, Path, Run, StoredPlan
 from courses.services.locks import lock_learners
 from courses.services.outages import outage_behind
 from courses.services.paths import replanning
-from courses.services.paths.planner import Planner
+from courses.services.paths.planner import Planner, SolvedPlan
 from courses.services.paths.reference import reference_order
+from courses.services.paths.versions import shown_path
 from courses.services.store.curricula import snapshot_of
+from courses.services.store.plans import load_plan
 from courses.services.webhooks.events import record_failure_event
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.formats.json_files.learner_file import learner_from_data
@@ -117,10 +120,15 @@ def _preview(run: Run) -> None:
     reference = reference_order(
         run.course, defaults.values_list("pk", flat=True).first(), lambda _: on_progress(0)
     )
-    planner = Planner(
-        snapshot_of(run.course), learner_from_data(run.situation), on_progress, reference=reference
-    )
-    _end(run, Run.Status.DONE, plan=planner.solve("fresh", None).stored)
+    snapshot = snapshot_of(run.course)
+    planner = Planner(snapshot, learner_from_data(run.situation), on_progress, reference=reference)
+    path = shown_path(run.tried_by) if run.tried_by else None
+    if path is None:
+        solved = planner.solve("fresh", None)
+    else:
+        shown = SolvedPlan(path.plan, load_plan(path.plan, snapshot))
+        solved = replace(planner, shown=shown, followed=shown).solve("steady", shown.plan)
+    _end(run, Run.Status.DONE, plan=solved.stored)
 
 
 def _replan(run: Run, learner_id: int) -> None:

@@ -27,7 +27,7 @@ def store_plan(snapshot: Snapshot, inputs_key: str, plan: Plan) -> StoredPlan:
         course_revision=snapshot.revision,
         document=zlib.compress(json.dumps(plan_to_data(plan)).encode()),
         outline=[[step.code, step.finish and step.finish.isoformat()] for step in plan.steps],
-        order_key=key_of([snapshot.unit_ids[code] for code in plan.order]),
+        order_key=_order_key(plan, snapshot),
         warning_count=len(plan.warnings),
         pace_from_ends=plan.pace.minutes_per_week if plan.pace and plan.pace.source == "ends" else None,
     )
@@ -37,6 +37,14 @@ def store_plan(snapshot: Snapshot, inputs_key: str, plan: Plan) -> StoredPlan:
     except IntegrityError:
         return StoredPlan.objects.get(inputs_key=inputs_key)
     return stored
+
+
+def _order_key(plan: Plan, snapshot: Snapshot) -> str:
+    """Return a digest that plans share if they have the same units, in the same order and the same terms."""
+    unit_ids = [snapshot.unit_ids[code] for code in plan.order]
+    if plan.terms:
+        return key_of(unit_ids, [step.term for step in plan.steps])
+    return key_of(unit_ids)
 
 
 def load_plan(stored: StoredPlan, snapshot: Snapshot) -> Plan:
@@ -52,6 +60,16 @@ def load_changes(stored: StoredPlan, snapshot: Snapshot) -> tuple[Change, ...]:
     return renamed(
         plan_from_data({"order": [], "changes": changes}), _current_codes(stored, snapshot)
     ).changes
+
+
+def load_terms(stored: StoredPlan, snapshot: Snapshot) -> Plan:
+    """Return the plan with nothing but its terms and the units in them, at a fraction of the cost."""
+    data = json.loads(zlib.decompress(stored.document))
+    bare = {key: data[key] for key in ("order", "terms", "term_progress") if key in data}
+    bare["steps"] = [{"code": step["code"], "term": step.get("term")} for step in data["steps"]]
+    plan = plan_from_data(bare)
+    names = _current_codes(stored, snapshot)
+    return renamed(plan, names) if names else plan
 
 
 def load_outline(stored: StoredPlan, snapshot: Snapshot) -> dict[str, date | None]:
