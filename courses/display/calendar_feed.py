@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Callable
-from datetime import timedelta
+from datetime import datetime, timedelta
 from uuid import NAMESPACE_OID, uuid5
 
-from django.utils.formats import date_format
 from django.utils.translation import gettext
-from icalendar import Calendar, Event, vDuration
+from icalendar import Calendar, Event, Timezone, TimezoneStandard, vDuration
 
+from courses.services.dates import date_text
 from courses.services.student.overview import StudentOverview
 from sequencer.curriculum.parts import Unit
 
@@ -49,7 +49,21 @@ def calendar_file(overview: StudentOverview, address_of: Callable[[str], str]) -
         event.add("url", address_of(entry.unit.code))
         event.add("transp", "TRANSPARENT")
         feed.add_component(event)
+    if not feed.subcomponents:
+        # RFC 5545 asks for at least one component. A time zone is one that no calendar shows.
+        feed.add_component(_utc_zone())
     return bytes(feed.to_ical())
+
+
+def _utc_zone() -> Timezone:
+    standard = TimezoneStandard()
+    standard.add("dtstart", datetime(1970, 1, 1))  # noqa: DTZ001 - the standard wants a local time
+    standard.add("tzoffsetfrom", timedelta(0))
+    standard.add("tzoffsetto", timedelta(0))
+    zone = Timezone()
+    zone.add("tzid", "UTC")
+    zone.add_component(standard)
+    return zone
 
 
 def _description(course_title: str, unit: Unit) -> str:
@@ -57,9 +71,9 @@ def _description(course_title: str, unit: Unit) -> str:
     about = gettext("%(course)s: about %(time)s of study.")
     sentences = [about % {"course": course_title, "time": duration(unit.minutes)}]
     if unit.held_on:
-        sentences.append(gettext("Held on %(day)s.") % {"day": date_format(unit.held_on)})
+        sentences.append(gettext("Held on %(day)s.") % {"day": date_text(unit.held_on)})
     elif unit.due:
-        sentences.append(gettext("Due on %(day)s.") % {"day": date_format(unit.due)})
+        sentences.append(gettext("Due on %(day)s.") % {"day": date_text(unit.due)})
     return " ".join(sentences)
 
 

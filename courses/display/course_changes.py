@@ -5,10 +5,10 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.utils.formats import date_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from courses.services.dates import date_text
 from sequencer.curriculum.comfort import PRESETS, Comfort
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.editing import CourseDifference
@@ -175,7 +175,7 @@ def _in_words(name: str, value: Any) -> str:
     if isinstance(value, bool):
         return gettext("yes") if value else gettext("no")
     if isinstance(value, date):
-        return date_format(value, "j M Y")  # With the month in letters, a misread 03/04 stands out.
+        return date_text(value)  # With the month in letters, a misread 03/04 stands out.
     if isinstance(value, Break):
         return f"{_in_words('', value.first)} – {_in_words('', value.last)}"
     if isinstance(value, Comfort):

@@ -11,6 +11,7 @@ from django.utils.dates import WEEKDAYS_ABBR
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
+from courses.services.dates import with_local_dates
 from sequencer.curriculum import limits
 from sequencer.curriculum.fields.field_types import WEEKDAYS
 from sequencer.curriculum.findings import InvalidInput
@@ -107,6 +108,6 @@ class BreaksField(forms.Field):
                 for first, last in value
             )
         except InvalidInput as refusal:
-            raise forms.ValidationError(str(refusal)) from None
+            raise forms.ValidationError(with_local_dates(str(refusal))) from None
         except ValueError:
             raise forms.ValidationError(gettext("Enter each day as a date, such as 2027-03-22.")) from None

@@ -1,25 +1,33 @@
-"""Formats dates in the reader's locale, even where the text around them is not translated into it."""
+"""Renders days and moments as `<time>` elements, in the words of `services/dates.py`."""
 
-from contextvars import ContextVar
-from datetime import date
-from functools import lru_cache
+from datetime import date, datetime
 
-from django.utils import formats, translation
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from courses.services.dates import date_locale, date_text, moment_text
 from sequencer.curriculum.study_time import Break
-
-# Set for each request. Elsewhere, dates follow the active language.
-reader_locale: ContextVar[str | None] = ContextVar("reader_locale", default=None)
 
 
 def date_html(day: date, format_name: str = "DATE_FORMAT") -> SafeString:
-    """Return a date as a `<time>` element in the reader's locale.
+    """Return a day as a `<time>` element. With "MONTH_DAY_FORMAT" it has no year."""
+    words = date_text(day, format_name)
+    return format_html(
+        '<time datetime="{}" lang="{}" dir="auto">{}</time>', day.isoformat(), date_locale(), words
+    )
 
-    `format_name` is one of Django's localised formats, such as "MONTH_DAY_FORMAT".
-    """
-    return _date_html(day, format_name, reader_locale.get() or translation.get_language())
+
+def moment_html(at: datetime | None, zone: str = "") -> SafeString:
+    """Return a moment as a `<time>` element, in a course's time zone or else in UTC. None gives ""."""
+    if not at:
+        return SafeString()
+    return format_html(
+        '<time class="nowrap" datetime="{}" title="{}" lang="{}" dir="auto">{}</time>',
+        at.isoformat(timespec="seconds"),
+        zone or "UTC",
+        date_locale(),
+        moment_text(at, zone),
+    )
 
 
 def break_html(pause: Break) -> SafeString:
@@ -27,10 +35,3 @@ def break_html(pause: Break) -> SafeString:
     if pause.first == pause.last:
         return date_html(pause.first)
     return format_html("{} – {}", date_html(pause.first), date_html(pause.last))
-
-
-@lru_cache(maxsize=4096)
-def _date_html(day: date, format_name: str, locale: str) -> SafeString:
-    with translation.override(locale):
-        words = formats.date_format(day, format_name)
-    return format_html('<time datetime="{}" lang="{}" dir="auto">{}</time>', day.isoformat(), locale, words)

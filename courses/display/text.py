@@ -13,6 +13,7 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext, ngettext, pgettext
 from markdown_it import MarkdownIt
 
+from courses.services.dates import date_text
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.fields.field_types import WEEKDAYS
 from sequencer.curriculum.parts import Unit
@@ -46,6 +47,17 @@ def reason_html(reason: Reason, curriculum: Curriculum, link_of: LinkOf) -> Safe
         return date_html(part) if isinstance(part, date) else part
 
     return _joined("", map(piece, reason.parts(gettext, curriculum.name_of)))
+
+
+def reason_text(reason: Reason, curriculum: Curriculum) -> str:
+    """Return a reason as a translated sentence of plain text, with localised dates."""
+
+    def piece(part: str | date | Mention) -> str:
+        if isinstance(part, Mention):
+            return curriculum.name_of(part.code)
+        return date_text(part) if isinstance(part, date) else part
+
+    return "".join(map(piece, reason.parts(gettext, curriculum.name_of)))
 
 
 def rule_html(

@@ -3,9 +3,13 @@
 from django import template
 
 from courses.display import dates, text
+from courses.services.dates import date_text, with_local_dates
 
 register = template.Library()
 register.filter("day", dates.date_html)
+register.filter("day_text", date_text)
+register.filter("moment", dates.moment_html)
+register.filter("local_dates", with_local_dates)
 register.filter("days_off", dates.break_html)
 register.filter("duration", text.duration)
 register.filter("study_time", text.study_time)

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import translation
 from django.utils.translation import pgettext
 
-from courses.display.dates import reader_locale
+from courses.services.dates import reader_locale
 
 Handler = Callable[[HttpRequest], HttpResponse]
 

@@ -1,7 +1,9 @@
-"""The health page: a course's errors and warnings, and the metrics of its structure."""
+"""The health page: a course's errors and warnings, what a teacher could improve, and its metrics."""
 
+from collections.abc import Mapping
 from dataclasses import astuple, fields
 from decimal import Decimal
+from typing import Any
 
 from django.http import HttpResponse
 from django.urls import path
@@ -13,7 +15,7 @@ from django.views.decorators.http import require_safe
 from courses.admin.pages import Request, course_page, linked, links_to, paginate, render
 from courses.display.unit_marks import status_marks
 from courses.models import Course
-from courses.services.store.curricula import snapshot_of
+from courses.services.store.curricula import Snapshot, snapshot_of
 from sequencer.curriculum.metrics import Metrics, summed, unit_metrics
 
 MEASURES = {
@@ -24,12 +26,13 @@ MEASURES = {
 }
 # Centrality counts chains, which can run to hundreds of digits.
 _LARGEST_IN_FULL = 10**12
+_BOTTLENECKS_SHOWN = 5
 
 
 @require_safe
 @course_page
 def health(request: Request, course: Course) -> HttpResponse:
-    """Show the course's findings, and its units sorted by the metric that `?sort=` names."""
+    """Show the course's findings, what to look at, and its units sorted by the metric that `?sort=` names."""
     snapshot = snapshot_of(course)
     units, metrics = snapshot.curriculum.unit_by_code, unit_metrics(snapshot.curriculum)
     sort = request.GET.get("sort", "")
@@ -40,6 +43,8 @@ def health(request: Request, course: Course) -> HttpResponse:
     context = {
         "diagnosis": linked(snapshot.findings, course),
         "error_count": len(snapshot.errors),
+        **_worth_a_look(snapshot, metrics),
+        "shows_measures": "sort" in request.GET or "page" in request.GET,
         "measures": [
             (field.name, *MEASURES[field.name], total)
             for field, total in zip(fields(Metrics), totals, strict=True)
@@ -59,6 +64,21 @@ def health(request: Request, course: Course) -> HttpResponse:
         course=course,
         tab="health",
     )
+
+
+def _worth_a_look(snapshot: Snapshot, metrics: Mapping[str, Metrics]) -> dict[str, Any]:
+    """Return the units that most others wait for, and the facts that the course lacks."""
+    curriculum = snapshot.curriculum.visible
+    blockers = [code for code in curriculum.position if metrics[code].blocking > 1]
+    blockers.sort(key=lambda code: -metrics[code].blocking)
+    links = links_to(snapshot, blockers[:_BOTTLENECKS_SHOWN])
+    return {
+        "unit_count": len(curriculum.units),
+        "bottlenecks": [(link, snapshot.unit_ids[link.code], metrics[link.code].blocking) for link in links],
+        "estimated_count": sum(unit.estimated for unit in curriculum.units),
+        "topicless_count": sum(not unit.topics for unit in curriculum.units),
+        "lacks_pace": not (curriculum.minutes_per_week or curriculum.ends or curriculum.terms),
+    }
 
 
 def _format_metrics(metrics: Metrics) -> list[str]:

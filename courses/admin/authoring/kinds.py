@@ -27,6 +27,13 @@ KINDS = {
 }
 
 
+def name_for(group: Group) -> object:
+    """Return the name of a group's kind. A group from which students must choose is not called optional."""
+    if group.choose or group.choose_credits:
+        return gettext("Elective")
+    return KINDS[group.kind].name
+
+
 def line_for(group: Group | None, members: Sequence[Unit] = ()) -> object:
     """Return one line on what this group asks of students. Units with no group (None) are compulsory."""
     is_optional = group is not None and group.kind == "optional"

@@ -32,7 +32,7 @@ from sequencer.curriculum.parts import Group, Unit
 from .bulk_form import BulkForm
 from .edit_form import replanning_words, report_saved
 from .fields import by_titles, list_text
-from .kinds import KINDS, line_for
+from .kinds import KINDS, line_for, name_for
 
 _PLACE = re.compile(r"([0-9]{0,18}):([0-9]{1,18})")
 _LONG_OUTLINE_UNITS = 200  # Past this, the browser draws only the rows in sight.
@@ -232,7 +232,7 @@ def _sections_by_group(snapshot: Snapshot) -> list[Section]:
     sections = [
         _section(snapshot, ids[place], curriculum.members[group.code])._replace(
             group=group,
-            kind=KINDS[group.kind].name,
+            kind=name_for(group),
             line=line_for(group, curriculum.members[group.code]),
             rule=by_titles(group.requires, curriculum),
             up=ids[place - 1] if place else None,

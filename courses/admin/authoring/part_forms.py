@@ -20,7 +20,7 @@ from sequencer.curriculum.parts import LINK_FIELDS, Group, Unit
 from .derived_inputs import texts_of
 from .edit_form import EditForm
 from .fields import explained
-from .kinds import KINDS
+from .kinds import KINDS, name_for
 from .title_field import TitleField
 
 _INLINE_FIELDS = (
@@ -142,6 +142,6 @@ def offer_groups(field: forms.Field, snapshot: Snapshot) -> None:
     ids, groups = snapshot.group_ids, snapshot.curriculum.groups
     cast(forms.ChoiceField, field).choices = [
         ("", gettext("No group (compulsory)")),
-        *((ids[group.code], f"{group.name} ({KINDS[group.kind].name})") for group in groups),
+        *((ids[group.code], f"{group.name} ({name_for(group)})") for group in groups),
     ]
     field.error_messages["invalid_choice"] = gettext("That group is no longer in the course.")

@@ -17,6 +17,7 @@ from courses.display.terms_field import terms_in_words
 from courses.display.text import weekday_names
 from courses.models import Course
 from courses.services.authoring.editing import save_settings
+from courses.services.dates import date_text
 from courses.services.review.pending_counts import students_affected
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.self_marking import MarkingPolicy
@@ -100,7 +101,7 @@ class SettingsForm(EditForm):
 
     def words_for(self, value: Curriculum, name: str) -> str:
         if name == "breaks":
-            return ", ".join(f"{pause.first} – {pause.last}" for pause in value.breaks)
+            return ", ".join(f"{date_text(pause.first)} – {date_text(pause.last)}" for pause in value.breaks)
         if name == "terms":
             return terms_in_words(value.terms)
         if name == "study_days":

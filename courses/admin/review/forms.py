@@ -7,13 +7,13 @@ from typing import Any
 
 from django import forms
 from django.http import QueryDict
-from django.utils.formats import date_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from courses.display.date_fields import DayField
 from courses.display.learner_form import LearnerForm
 from courses.display.picker import Option, PickerField
+from courses.services.dates import date_text
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.parts import Unit
@@ -160,7 +160,7 @@ class ExtensionForm(forms.Form):
 def _with_dates(unit: Unit) -> str:
     """Return a unit's name with the date that the class has for it, if any."""
     if unit.due:
-        return gettext("%(unit)s (due %(day)s)") % {"unit": unit.name, "day": date_format(unit.due)}
+        return gettext("%(unit)s (due %(day)s)") % {"unit": unit.name, "day": date_text(unit.due)}
     if unit.opens:
-        return gettext("%(unit)s (opens %(day)s)") % {"unit": unit.name, "day": date_format(unit.opens)}
+        return gettext("%(unit)s (opens %(day)s)") % {"unit": unit.name, "day": date_text(unit.opens)}
     return unit.name

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from courses.display.text import duration, weekday_names
 from courses.models import Learner, Mark, Pin, UnitExtension
+from courses.services.dates import date_text
 from courses.services.enrolment.merging.accounts import MergePair
 from courses.services.enrolment.merging.combining import Combined
 from courses.services.store.breaks import breaks_from_column
@@ -106,7 +106,7 @@ def _extension(row: UnitExtension) -> str:
 
 
 def _day(day: date | None) -> str:
-    return date_format(day) if day else ""
+    return date_text(day) if day else ""
 
 
 def _listed(names: Iterable[str]) -> str:

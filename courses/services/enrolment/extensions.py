@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from django.db import transaction
 
 from courses.models import Learner, UnitExtension
+from courses.services.dates import date_text
 from courses.services.locks import lock_learner
 from courses.services.runs.scheduling import refresh_path
 from courses.services.store.curricula import Snapshot, snapshot_of
@@ -22,11 +23,13 @@ def set_extension(learner: Learner, code: str, extension: Extension) -> bool:
     unit_id = snapshot.unit_id(code)
     unit = snapshot.curriculum.unit_by_code[code]
     if unit.held_on:
-        raise InvalidInput(f"“{unit.name}” is held on {unit.held_on} for everyone, so it takes no extension.")
+        day = date_text(unit.held_on)
+        raise InvalidInput(f"“{unit.name}” is held on {day} for everyone, so it takes no extension.")
     own = own_unit(unit, {code: extension})
     if own.opens and own.due and own.due < own.opens:
         raise InvalidInput(
-            f"“{unit.name}” would be due on {own.due}, before it opens on {own.opens}. Give both dates."
+            f"“{unit.name}” would be due on {date_text(own.due)}, "
+            f"before it opens on {date_text(own.opens)}. Give both dates."
         )
     if extensions_of(learner, snapshot).get(code) == extension:
         return False

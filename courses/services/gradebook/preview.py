@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from courses.models import Course, Learner, Result
+from courses.services.dates import date_text
 from courses.services.store.curricula import Snapshot, snapshot_of
 from sequencer.curriculum import results as values
 from sequencer.curriculum.parts import Unit
@@ -183,9 +184,9 @@ def _day_and_time(course: Course, when: date | datetime | None) -> tuple[date | 
             at = (when if when.tzinfo else when.replace(tzinfo=ZoneInfo(course.timezone))).astimezone(UTC)
             day = course.day_of(at)
     if day > course.today():
-        raise UnreadableCell(_("Its date, %(day)s, is still to come.") % {"day": day})
+        raise UnreadableCell(_("Its date, %(day)s, is still to come.") % {"day": date_text(day)})
     if day < _EARLIEST:
-        raise UnreadableCell(_("Its date, %(day)s, is too long ago.") % {"day": day})
+        raise UnreadableCell(_("Its date, %(day)s, is too long ago.") % {"day": date_text(day)})
     return day, at
 
 

@@ -26,7 +26,7 @@ def test_values_are_put_in_words():
     after = course(unit("a"), unit("b"), unit("c", "a or b", minutes=90, credits=1.5, topics=("x", "y")))
     after = replace(after, confirm_known=True, breaks=(Break(date(2027, 3, 4), date(2027, 4, 3)),))
     assert sorted(changes(before, after)) == [
-        ("Breaks", "", "4 Mar 2027 – 3 Apr 2027"),
+        ("Breaks", "", "Mar 4, 2027 – Apr 3, 2027"),
         ("Confirming what students know", "no", "yes"),
         ("Credits", "0", "1.5"),
         ("Duration", "1 h", "1 h 30 min"),

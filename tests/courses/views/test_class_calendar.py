@@ -20,7 +20,7 @@ def test_days_off_are_saved_shown_again_and_move_the_dates(visitor):
     visitor.post("about_me", **answers | {"breaks_first": "2030-01-08", "breaks_last": "2030-01-09"})
     work_until_idle()
     assert as_filled_in(visitor.open("about_me"))["breaks_last"] == ["2030-01-09", ""]
-    assert summary(visitor.open())["Projected finish"] == "Jan. 17, 2030"
+    assert summary(visitor.open())["Projected finish"] == "Jan 17, 2030"
 
 
 @pytest.mark.slow
@@ -34,7 +34,7 @@ def test_the_courses_pace_and_days_apply_to_a_student_who_gives_none(visitor, co
     assert as_filled_in(form)["study_days"] == ["sat", "sun"]
     assert "Nothing has changed" in visitor.post("about_me", **as_filled_in(form)).text
     shown = summary(visitor.open())
-    assert (shown["The course’s pace"], shown["Last day of class"]) == ("2 h 30 min a week", "June 30, 2030")
+    assert (shown["The course’s pace"], shown["Last day of class"]) == ("2 h 30 min a week", "Jun 30, 2030")
     weekdays = ["mon", "tue", "wed", "thu", "fri"]
     assert "give your hours too" in visitor.post("about_me", study_days=weekdays).text
 
@@ -45,11 +45,11 @@ def test_an_extension_and_a_held_day_are_shown_in_place_of_the_classs_dates(visi
     set_extension(visitor.learner, "git", Extension(date(2030, 1, 21), date(2030, 2, 4)))
     approve_all(course)
     entries = visitor.open().entries
-    assert "Opens on Jan. 21, 2030 Due on Feb. 4, 2030 My own dates" in entries["Git"].text
-    assert "Held on Jan. 10, 2030" in entries["SQL"].text
-    assert "Jan. 20" not in visitor.open("my_unit", "git").text
+    assert "Opens on Jan 21, 2030 Due on Feb 4, 2030 My own dates" in entries["Git"].text
+    assert "Held on Jan 10, 2030" in entries["SQL"].text
+    assert "Jan 20" not in visitor.open("my_unit", "git").text
     feed = visitor.client.get(visitor.address("calendar_download")).text.replace("\r\n ", "")
-    assert "Due on Feb. 4" in feed
+    assert "Due on Feb 4" in feed
 
 
 def test_a_student_who_is_ahead_can_move_their_dates_up(visitor):

@@ -67,6 +67,15 @@ def test_a_path_with_no_dates_has_no_events_and_the_page_says_why(live_learner):
     assert "Your path has no dates yet" in visitor.open("take_along").text
 
 
+def test_a_calendar_with_no_events_still_has_the_component_that_the_standard_asks_for(live_learner):
+    visitor = Visitor(live_learner)
+    [zone] = Calendar.from_ical(
+        visitor.client.get(visitor.address("calendar_download")).content
+    ).subcomponents
+    assert (zone.name, zone["tzid"]) == ("VTIMEZONE", "UTC")
+    assert set(zone.standard[0]) == {"DTSTART", "TZOFFSETFROM", "TZOFFSETTO"}
+
+
 def test_a_subscription_needs_no_sign_in_and_a_revoked_one_never_returns(visitor):
     address = subscribe(visitor)
     assert subscribe(visitor) == address

@@ -163,7 +163,7 @@ def test_every_word_on_every_page_passes_through_translation(busy_visitor, join_
 @pytest.mark.parametrize(
     ("language", "finish"),
     [
-        ("en-US", "Jan. 15, 2030"),
+        ("en-US", "Jan 15, 2030"),
         ("en-GB", "15 Jan 2030"),
         ("de", "15. Januar 2030"),
         ("ja", "2030年1月15日"),

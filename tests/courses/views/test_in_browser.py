@@ -116,7 +116,7 @@ def test_from_the_join_link_to_a_finished_course(open_site, course, join_link, c
     expect(page.locator("#status")).to_contain_text("waiting for your instructor")
     approve_all(course)
     page.reload()
-    expect(page.locator(".summary")).to_contain_text("Projected finish Jan. 11, 2030")
+    expect(page.locator(".summary")).to_contain_text("Projected finish Jan 11, 2030")
 
     hand.press(page.get_by_role("link", name="Open this unit"))
     expect(page.get_by_role("heading", level=1)).to_have_text("HTTP")
@@ -153,7 +153,7 @@ def test_a_new_path_arrives_without_losing_the_readers_place(open_site, visitor,
     link = page.locator(".entry-name").get_by_role("link", name="SQL")
     link.focus()
     work_until_idle()
-    expect(page.locator(".summary")).to_contain_text("Feb. 12, 2030")
+    expect(page.locator(".summary")).to_contain_text("Feb 12, 2030")
     expect(page.locator(".why[open]")).to_have_count(1)
     expect(link).to_be_focused()
 

@@ -36,13 +36,13 @@ def test_the_next_unit_comes_first_and_then_the_weeks(visitor):
     assert page.all("h2")[0].text == "Next up"
     assert page.one(".next-name").text == "HTTP"
     assert weeks(page) == {
-        "Week of Jan. 7, 2030 This week": ["HTTP", "HTML", "CSS", "SQL", "Git"],
-        "Week of Jan. 14, 2030": ["Flask", "Deployment"],
+        "Week of Jan 7, 2030 This week": ["HTTP", "HTML", "CSS", "SQL", "Git"],
+        "Week of Jan 14, 2030": ["Flask", "Deployment"],
     }
     assert summary(page) == {
         "Electives": "0 of 1",
         "Study time left": "7 h",
-        "Projected finish": "Jan. 15, 2030",
+        "Projected finish": "Jan 15, 2030",
         "My pace": "5 h a week",
     }
 
@@ -55,7 +55,8 @@ def test_units_are_done_ready_or_locked_and_give_reasons_on_request(visitor):
     why = page.entries["Flask"].one("details")
     assert "open" not in why.attributes
     assert "Electives" in why.links
-    assert [name for name, entry in page.entries.items() if "Optional" in entry.text] == ["Flask"]
+    assert [name for name, entry in page.entries.items() if "Elective" in entry.text] == ["Flask"]
+    assert "Optional" not in page.text
 
 
 def test_a_locked_unit_links_what_unlocks_it_and_keeps_the_or(visitor):
@@ -82,15 +83,15 @@ def test_falling_behind_moves_the_dates_without_review(visitor, clock):
     visitor.post("catch_up")
     work_until_idle()
     page = visitor.open()
-    assert summary(page)["Projected finish"] == "Feb. 12, 2030"
+    assert summary(page)["Projected finish"] == "Feb 12, 2030"
     assert "have passed" not in page.text and "What changed" not in page.text
 
 
 def test_a_date_far_ahead_has_its_year(visitor):
-    assert "January 7" in visitor.open().one(".next").text
+    assert "Jan 7" in visitor.open().one(".next").text
     wish(visitor.learner, minutes_per_week=300, start=date(2032, 1, 5))
     work_until_idle()
-    assert "Jan. 5, 2032" in visitor.open().one(".next").text
+    assert "Jan 5, 2032" in visitor.open().one(".next").text
     assert "Your start date is still to come" in visitor.post("catch_up").text
 
 
@@ -111,7 +112,7 @@ def test_a_unit_that_has_not_opened_is_not_next(visitor, course):
 def test_a_due_date_that_cannot_be_met_is_a_warning_until_the_unit_is_done(visitor, course):
     change_unit(course, "deploy", due=date(2030, 1, 7))
     approve_all(course)
-    assert "Deployment is due on Jan. 7, 2030" in visitor.open().one(".warning").text
+    assert "Deployment is due on Jan 7, 2030" in visitor.open().one(".warning").text
     complete_unit(visitor.learner, "deploy")
     assert visitor.open().all(".warning") == []
 
@@ -127,7 +128,7 @@ def test_the_page_follows_an_edit_before_any_worker_does(visitor, course):
 def test_reaching_ones_goals_is_not_finishing_the_course(visitor, course):
     wish(visitor.learner, goals=("sql",), goals_only=True, minutes_per_week=300)
     approve_all(course)
-    assert summary(visitor.open())["Goal: SQL"] == "Jan. 8, 2030"
+    assert summary(visitor.open())["Goal: SQL"] == "Jan 8, 2030"
     visitor.post("mark_done", "http")
     page = visitor.post("mark_done", "sql", back="path")
     assert "You have reached your goals" in page.text

@@ -111,8 +111,8 @@ def test_a_student_cannot_undo_what_someone_else_recorded(course, reader):
     page = reader.open("my_unit", "quiz")
     assert buttons(page) == []
     assert [attempt.text for attempt in page.one(".attempts").all("li")] == [
-        "Passed Score: 72.50% Jan. 5, 2026 Sent by the activity (xAPI)",
-        "Not passed Score: 20% Jan. 5, 2026 Recorded by my instructor",
+        "Passed Score: 72.50% Jan 5, 2026 Sent by the activity (xAPI)",
+        "Not passed Score: 20% Jan 5, 2026 Recorded by my instructor",
     ]
     assert reader.post("undo_done", "quiz").all(".error")
     for wrong in (failure.pk, 10**30, "one"):

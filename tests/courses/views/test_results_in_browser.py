@@ -57,7 +57,7 @@ def test_a_student_tests_out_fails_studies_the_remedy_and_passes(open_page, live
 
     lms_reports("quiz", 35)
     expect(page.locator(".setback")).to_contain_text("Review this before you try again: Algebra again")
-    expect(page.locator(".setback")).to_contain_text("Your next attempt is planned for Jan. 8, 2030.")
+    expect(page.locator(".setback")).to_contain_text("Your next attempt is planned for Jan 8, 2030.")
     expect(next_up).to_have_text("Algebra again")
     assert_accessible()
 

@@ -83,7 +83,17 @@ def test_health_links_each_problem_to_its_units(desk, course, row):
         desk.address("unit", row(code)) for code in ("sql", "django")
     }
     assert all(f'href="{link.url}"' in page.content.decode() for link in problem.links)
+    assert "is due on Jan 1, 2027, but" in page.text
     assert "1 warning" in desk.get("course").text
+
+
+def test_health_leads_with_what_to_do_and_folds_the_measures(desk_of, owner):
+    units = (Unit("c", requires="b", estimated=True), Unit("b", requires="a"), Unit("a", "Algebra"))
+    page = desk_of(owner, create_course(Curriculum(units, code="chain"), owner)).get("course_health")
+    lead = page.text.partition("Curricular Analytics measures")[0]
+    assert "The study time of 1 unit is only an estimate" in lead
+    assert "Algebra 2 of 3 units come after it" in lead
+    assert "Centrality" not in lead and not page.context["shows_measures"]
 
 
 def test_health_ranks_the_units_by_a_measure(desk_of, owner):

@@ -191,7 +191,7 @@ def test_titles_stay_text_on_every_page(desk, course, row):
 def test_a_save_leads_back_to_the_units_own_row(desk, row):
     [(address, _status)] = desk.submit(desk.get("unit", row("sql")), due="2027-02-01").redirect_chain
     assert address == f"{desk.address('course')}#unit-{row('sql').pk}"
-    assert "SQL sql due Feb. 1, 2027" in desk.get("course").text
+    assert "SQL sql due Feb 1, 2027" in desk.get("course").text
 
 
 def test_a_pasted_list_becomes_units_at_the_end_of_the_group(desk, course, row):

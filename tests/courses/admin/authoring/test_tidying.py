@@ -142,7 +142,7 @@ def test_the_outline_marks_units_and_groups(desk, course, row):
     text = desk.get("course").text
     assert "Git git hidden" in text and "keeps its order" in text
     assert "Paths keep this order, but lock nothing for it." in text
-    assert "SQL sql extra held on Feb. 1, 2027 excludes “CSS”" in text
+    assert "SQL sql extra held on Feb 1, 2027 excludes “CSS”" in text
     assert "1 is hidden, and its time is not counted." in text and "8 units, about " in text
     graph = desk.get("course_graph").text
     assert "Hidden: Git" in graph and "Git (hidden)" in graph

@@ -17,7 +17,7 @@ def form_for(clerk, course, *learners):
 def test_a_result_shows_its_source_and_can_be_taken_back(clerk, course, learner):
     page = form_for(clerk, course, learner).press("Save", unit="quiz", score="7,5/20", day="2026-01-05")
     assert "Recorded a failed attempt at “Algebra quiz” for student." in page.text
-    assert "Not passed 37.50% Jan. 5, 2026, noon Instructor · owner" in " ".join(page.rows[0])
+    assert "Not passed 37.50% Jan 5, 2026, 12:00 p.m. Instructor · owner" in " ".join(page.rows[0])
 
     page = page.press("Take back")
     assert "Taken back by owner" in page.text

@@ -95,9 +95,9 @@ def test_unenrolling_keeps_the_progress_and_the_history(desk, live_learner):
 def test_an_extension_is_given_changed_and_removed(desk, live_learner):
     assert "Enter a due date" in desk.post("student_extension", live_learner, unit="git").text
     page = desk.post("student_extension", live_learner, unit="git", due="2031-01-06")
-    assert "Git due Jan. 6, 2031" in page.text
+    assert "Git due Jan 6, 2031" in page.text
     form = desk.get("student_extension", live_learner, unit="git")
-    assert "Git opens Jan. 2, 2031 due Jan. 6, 2031" in desk.submit(form, opens="2031-01-02").text
+    assert "Git opens Jan 2, 2031 due Jan 6, 2031" in desk.submit(form, opens="2031-01-02").text
     desk.post("student_extension_remove", live_learner, unit="git")
     assert not live_learner.extensions.exists()
 

@@ -111,7 +111,7 @@ def test_an_ambiguous_date_is_asked_about(upload):
         "date_order"
     ]
     preview = asked.press("Update the preview", date_order="dmy")
-    assert "Due: 3 Apr 2027" in preview.text
+    assert "Due: Apr 3, 2027" in preview.text
     preview.press("Create the course")
     assert imported().units[0].due == date(2027, 4, 3)
 
