@@ -62,6 +62,15 @@ class StepRow(NamedTuple):
     is_extended: bool
 
 
+class ChangeRow(NamedTuple):
+    """A changed unit, with its number in each of two orders. The number is None where an order lacks it."""
+
+    line: Line
+    kind: str
+    old_number: int | None
+    new_number: int | None
+
+
 class Measure(NamedTuple):
     """One cost term, for the path and for the same units in the reference order."""
 
@@ -142,6 +151,17 @@ class PlanSheet:
             lines.append(Line(words, self._mention(change.code), str(_CHANGES[change.kind])))
             previous_reason = change.reason
         return lines
+
+    def changed_beside(self, old: Sequence[str], new: Sequence[str]) -> list[ChangeRow]:
+        """Return a row for each change between these orders: the moved, the added, and then the removed."""
+        old_numbers = {code: number for number, code in enumerate(old, 1)}
+        new_numbers = {code: number for number, code in enumerate(new, 1)}
+        rows = []
+        for change, line in zip(self.changes, self.changed, strict=True):
+            rows.append(
+                ChangeRow(line, change.kind, old_numbers.get(change.code), new_numbers.get(change.code))
+            )
+        return sorted(rows, key=lambda row: ("moved", "added", "removed").index(row.kind))
 
     def wishes(self) -> list[tuple[str, list[str]]]:
         """Return a heading and its items for each of the learner's answers that is not empty."""

@@ -34,6 +34,7 @@ class Course(models.Model):
     minutes_per_week = models.PositiveIntegerField(null=True)
     study_days = models.JSONField(default=working_days)
     self_marking = models.BooleanField(default=True)
+    approve_routine = models.BooleanField(default=False)
     # As in the course file. Null unless the course is planned by terms.
     terms = models.JSONField(null=True)
 

@@ -167,6 +167,8 @@ class Pin(models.Model):
     later = models.ForeignKey(Unit, models.CASCADE, related_name="+")
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
+    # An instructor made it while looking at the path, so it takes effect without a review.
+    is_approved = models.BooleanField(default=False)
 
     class Meta:
         constraints = [

@@ -31,6 +31,9 @@ class StoredPlan(models.Model):
         return f"Plan {self.pk}"
 
 
+_IS_CURRENT = Q(course_revision=F("learner__course__revision"), learner_revision=F("learner__revision"))
+
+
 class PathQuerySet(models.QuerySet["Path"]):
     def waiting(self) -> "PathQuerySet":
         return self.filter(status=Path.Status.WAITING)
@@ -40,9 +43,10 @@ class PathQuerySet(models.QuerySet["Path"]):
 
     def current(self) -> "PathQuerySet":
         """Keep the paths that are not stale."""
-        return self.filter(
-            course_revision=F("learner__course__revision"), learner_revision=F("learner__revision")
-        )
+        return self.filter(_IS_CURRENT)
+
+    def stale(self) -> "PathQuerySet":
+        return self.exclude(_IS_CURRENT)
 
 
 class Path(models.Model):
@@ -61,6 +65,17 @@ class Path(models.Model):
         REPAIR = "repair", _("Repaired after a change")
         RESTORE = "restore", _("Restored from an earlier version")
 
+    class Cause(models.TextChoices):
+        """Why a path waits for review. The queue lists the causes in this order."""
+
+        FIRST = "first", _("First paths")
+        EDIT = "edit", _("The course changed")
+        WARNING = "warning", _("Paths with warnings")
+        REJECTED = "rejected", _("Rejected before")
+        PINS = "pins", _("New pins")
+        WISHES = "wishes", _("Students’ own wishes")
+        OTHER = "other", _("Other changes")
+
     learner = models.ForeignKey(Learner, models.CASCADE, related_name="paths")
     plan = models.ForeignKey(StoredPlan, models.RESTRICT, related_name="paths")
     status = models.CharField(max_length=10, choices=Status)
@@ -69,6 +84,13 @@ class Path(models.Model):
     # The revisions that the plan was last found to be right for.
     course_revision = models.PositiveIntegerField()
     learner_revision = models.PositiveIntegerField()
+
+    # What the review queue groups a waiting path by, ranks it by, and says of it. `distance` counts the units
+    # that approving it would add, remove or move. `services.paths.differences` writes and reads `summary`.
+    cause = models.CharField(max_length=10, choices=Cause, default=Cause.OTHER)
+    has_warnings = models.BooleanField(default=False)
+    distance = models.PositiveIntegerField(default=0)
+    summary = models.JSONField(null=True)
 
     created_at = models.DateTimeField(auto_now_add=True)
     # When it was published or rejected, and by whom. `decided_by` is None where no review was needed.

@@ -191,6 +191,19 @@ class Curriculum:
             keep_if_omitted=True,
         ),
     ] = None
+    approve_routine: Annotated[
+        bool,
+        FlagType(
+            label=gettext_noop("Publish routine paths without asking me"),
+            short_label=gettext_noop("Publishing routine paths"),
+            help=gettext_noop(
+                "A path is routine when it has no warning, and differs from the default path only by the "
+                "student’s own wishes, progress or results."
+            ),
+            api_help="With manual review, routine paths publish themselves. Left out, it is kept.",
+            keep_if_omitted=True,
+        ),
+    ] = False
 
     def __post_init__(self) -> None:
         clean_fields(self, "The course")

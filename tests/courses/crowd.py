@@ -28,6 +28,7 @@ def add_students(course, count):
 def path_of(learner, plan, status="waiting", **fields):
     """Return an unsaved, up-to-date path."""
     revisions = {"course_revision": plan.course_revision, "learner_revision": learner.revision}
+    fields.setdefault("summary", {"against": plan.pk, "differences": []})
     return Path(learner=learner, plan=plan, status=status, kind="plan", **revisions | fields)
 
 

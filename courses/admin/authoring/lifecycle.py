@@ -74,7 +74,8 @@ def add(request: Request) -> HttpResponse:
     form = EmptyCourseForm(request.POST if request.method == "POST" else None, initial={"timezone": "UTC"})
 
     def create() -> Course:
-        return create_course(Curriculum(units=(), **form.cleaned_data), request.user, draft=True)
+        empty = Curriculum(units=(), approve_routine=True, **form.cleaned_data)
+        return create_course(empty, request.user, draft=True)
 
     return _create(request, form, create, "workspace/authoring/add_course.html", title=gettext("New course"))
 

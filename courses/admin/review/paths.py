@@ -10,10 +10,19 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from courses.admin.pages import Request, course_page, linked, render, report_refusal
 from courses.display.plan_sheet import PlanSheet
+from courses.display.review.order_drawing import draw_orders
+from courses.display.review.sentences import sentences_for, why_waiting
 from courses.models import Course, Learner, Path, Pin, Run
 from courses.services.review.decisions import faults_of, move_step, remove_pin, restore_path
-from courses.services.review.path_reports import changes_of, default_order, last_run, newest_path, pins_in
-from courses.services.review.queue import Queue, sharing_order_with
+from courses.services.review.path_reports import (
+    comparison_of,
+    default_order,
+    last_run,
+    newest_path,
+    pins_in,
+    recorded_changes,
+)
+from courses.services.review.queue import next_after, ranked_ids
 from courses.services.runs.scheduling import request_path
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import settled_state_of
@@ -25,18 +34,22 @@ from .plan_pages import row_address, run_status, steps_page
 from .queue import decide_paths
 
 FAULTS_SHOWN = 5
-OTHERS_SHOWN = 30
+CHANGES_SHOWN = 10
+MAX_CHANGES_LISTED = 200
+MAX_STEPS_UNFOLDED = 20
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 @course_page
 def path_page(request: Request, course: Course, path_id: int) -> HttpResponse:
-    """Show a path. A POST approves or rejects it, and goes on to the next group in the review queue."""
+    """Show a path. A POST approves or rejects it, and goes on to the next path in the review queue."""
     path = _get_path(course, path_id)
     form = VerdictForm(request.POST if request.method == "POST" else None)
     if not form.is_valid():
         return _render_path(request, path, form)
-    next_path_id = Queue(course).after(path)
+    # A decision on the default path, or on a whole cause, changes what else waits.
+    is_alone = form.ids == {path.pk} and not path.learner.is_default
+    next_path_id = next_after(path) if is_alone else None
     if not decide_paths(request, course, form):
         return redirect("admin:path", course.pk, path.pk)
     if next_path_id is None:
@@ -77,7 +90,7 @@ def move(request: Request, course: Course, path_id: int) -> HttpResponse:
     code, before = request.POST.get("unit", ""), request.POST.get("before") or None
     try:
         _check_is_enrolled(path)
-        run = move_step(path, code, before=before, actor=request.user)
+        run = move_step(path, code, before=before, actor=request.user, is_approved=True)
     except InvalidInput as refusal:
         if request.htmx:
             refused = {"findings": linked(refusal.findings[:FAULTS_SHOWN])}
@@ -148,13 +161,14 @@ def _render_path(request: Request, path: Path, form: NoteForm) -> HttpResponse:
     snapshot = snapshot_of(course)
     plan = load_plan(path.plan, snapshot)
     learner_state = settled_state_of(learner, snapshot)
-    changes = changes_of(path, plan, learner_state, snapshot)
+    comparison = comparison_of(path, snapshot)
+    changes = comparison.changes if comparison else recorded_changes(path, plan)
     reference = None if learner.is_default else default_order(snapshot)
-    sheet = PlanSheet(snapshot, plan, learner_state, changes.changes, reference)
+    sheet = PlanSheet(snapshot, plan, learner_state, changes, reference)
     is_newest = path == newest_path(learner)
     can_approve = path.status == Path.Status.WAITING and not path.is_stale
-    others = sharing_order_with(path) if can_approve else Path.objects.none()
-    other_ids = list(others.values_list("pk", flat=True))
+    is_one_decision = can_approve and path.cause in (Path.Cause.FIRST, Path.Cause.EDIT)
+    group_ids = ranked_ids(course)[path.cause] if is_one_decision else [path.pk]
     not_done = snapshot.unit_ids.keys() - learner_state.done
     movable = [
         (number, code, snapshot.curriculum.name_of(code))
@@ -170,18 +184,28 @@ def _render_path(request: Request, path: Path, form: NoteForm) -> HttpResponse:
         "path": path,
         "learner": learner,
         "form": form,
-        "since": changes.since,
+        "why": why_waiting(path.cause),
+        "is_folded": len(plan.steps) > MAX_STEPS_UNFOLDED and "page" not in request.GET,
         "is_newest": is_newest,
         "can_approve": can_approve,
-        "others": others[:OTHERS_SHOWN],
-        "group_size": len(other_ids) + 1,
-        "group_ids": joined_ids([path.pk, *other_ids]),
+        "group_size": len(group_ids),
+        "group_ids": joined_ids(group_ids),
         "run": last_run(learner) if is_newest else None,
         "pins": pins_in(plan, learner) if is_newest else [],
         "movable": movable if is_newest and learner.is_active and not path.is_stale else [],
         "after_page": after_page,
         "faults": faults_of(path)[:FAULTS_SHOWN] if path.status == Path.Status.REPLACED else [],
     }
+    if comparison:
+        change_rows = sheet.changed_beside(comparison.old, comparison.new)
+        context |= {
+            "comparison": comparison,
+            "sentences": sentences_for(comparison.differences, snapshot),
+            "shapes": draw_orders(comparison),
+            "first_changes": change_rows[:CHANGES_SHOWN],
+            "more_changes": change_rows[CHANGES_SHOWN:MAX_CHANGES_LISTED],
+            "unlisted_changes": len(change_rows[MAX_CHANGES_LISTED:]),
+        }
     title = learner if learner.is_default else _("Path for %(student)s") % {"student": learner}
     return render(request, "workspace/paths/path.html", context, title=title, course=course, tab="review")
 

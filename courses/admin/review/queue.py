@@ -1,6 +1,6 @@
 """The review queue's pages, which list the waiting paths and claims and decide on many at once."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from django.contrib import messages
@@ -12,72 +12,86 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_http_methods
 
 from courses.admin.pages import Request, course_page, paginate, render
-from courses.models import Course, Run
+from courses.display.review.sentences import sentences_for, why_waiting
+from courses.display.text import reason_html
+from courses.models import Course, Path, Run
 from courses.services.enrolment.claims import claims_in, decide_claims
 from courses.services.review.decisions import approve_paths, reject_paths
+from courses.services.review.first_default import first_default_of
 from courses.services.review.history import retryable
-from courses.services.review.queue import Queue, SameOrder, stale_in, waiting_in
+from courses.services.review.queue import (
+    CauseGroup,
+    WaitingRow,
+    default_has_warnings,
+    describe,
+    ranked_ids,
+    stale_in,
+    waiting_by_cause,
+    waiting_in,
+)
 from courses.services.runs.health import worker_state
 from courses.services.runs.scheduling import is_live
-from courses.services.store.curricula import snapshot_of
-from sequencer.curriculum.course import Curriculum
+from courses.services.store.curricula import Snapshot, snapshot_of
 
-from .forms import VerdictForm, joined_ids
+from .forms import VerdictForm, joined_ids, selected_ids
 
-GROUPS_PER_PAGE = 25
+ROWS_OF_A_CAUSE = 8
+ROWS_PER_PAGE = 25
 CLAIMS_PER_PAGE = 100
 STALE_SHOWN = 10
-_NAMED_UNITS = 2
 
 
 class QueueRow(NamedTuple):
-    """One row of the queue: a group of paths that share an order, described in words."""
+    """One waiting path, described in words."""
 
-    group: SameOrder
-    ids: str
-    goals: str
-    differences: list[str]
+    path: Path
+    sentences: list[str]
+    warning: str  # The first, as HTML.
+    more_warnings: int
     is_ticked: bool
+
+
+class CauseCard(NamedTuple):
+    """One cause's part of the page: some of its rows, and a form that can decide on all of its paths."""
+
+    group: CauseGroup
+    why: str
+    ids: str
+    rows: list[QueueRow]
+    form: VerdictForm
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 @course_page
 def review(request: Request, course: Course) -> HttpResponse:
-    """List the waiting paths, grouped by their order. A POST approves or rejects the selected ones."""
+    """List the waiting paths by cause, or with `?cause=` all of one. A POST approves or rejects some."""
     form = VerdictForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         decide_paths(request, course, form)
         return redirect("admin:course_review", course.pk)
 
-    queue, curriculum = Queue(course), snapshot_of(course).curriculum
-    page = paginate(request, queue.groups, GROUPS_PER_PAGE)
-    ticked, rows = request.POST.getlist("selected"), []
-    for group in queue.describe(page):
-        ids = joined_ids(waiting_path.pk for waiting_path in group.paths)
-        rows.append(
-            QueueRow(
-                group,
-                ids,
-                _describe_goals(group, curriculum),
-                _describe_differences(group, curriculum),
-                ids in ticked,
-            )
-        )
-    ranking = queue.ranking
+    ids = ranked_ids(course)
+    groups = [group for group in waiting_by_cause(course) if ids[group.cause]]
+    shown = {group: ids[group.cause][:ROWS_OF_A_CAUSE] for group in groups}
+    page = None
+    for group in groups:
+        if group.cause == request.GET.get("cause"):
+            page = paginate(request, ids[group.cause], ROWS_PER_PAGE)
+            shown = {group: list(page)}
     runs, claim_count = course.runs.exclude(learner=None), claims_in(course).count()
+    stale = stale_in(course)
+    stale_count = stale.count()
     context = {
         "form": form,
         "page": page,
-        "rows": rows,
-        "path_count": ranking.path_count,
-        "everything": ranking.listed_ids,
-        "has_default": queue.has_default,
-        "default_path": queue.default_path,
-        "stale": stale_in(course)[:STALE_SHOWN],
-        "stale_count": ranking.stale_count,
+        "cards": _cards(request, course, shown, ids),
+        "first_default": first_default_of(course),
+        "default_has_warnings": default_has_warnings(course),
+        "stale": stale[:STALE_SHOWN] if stale_count else [],
+        "stale_count": stale_count,
         "claim_count": claim_count,
-        "count_waiting": ranking.path_count + ranking.stale_count + claim_count,  # Spares the frame a count.
-        "open_runs": runs.open().count(),
+        "count_waiting": sum(map(len, ids.values())) + stale_count + claim_count,  # Spares the frame a count.
+        "open_runs": runs.open().filter(learner__is_default=False).count(),
         "failed_runs": retryable(runs.filter(status=Run.Status.FAILED)).count(),
         "worker_state": worker_state(),
         "is_live": is_live(course),
@@ -155,30 +169,32 @@ def _report_count(request: Request, level: int, sentence: str, count: int) -> No
         messages.add_message(request, level, sentence % {"count": count})
 
 
-def _name_units(codes: Sequence[str], curriculum: Curriculum) -> str:
-    """Name the first few of these units, and say how many more there are."""
-    names = ", ".join(_("“%(name)s”") % {"name": curriculum.name_of(code)} for code in codes[:_NAMED_UNITS])
-    more = len(codes) - _NAMED_UNITS
-    return _("%(names)s and %(count)d more") % {"names": names, "count": more} if more > 0 else names
+def _cards(
+    request: Request, course: Course, shown: Mapping[CauseGroup, list[int]], ids: Mapping[str, list[int]]
+) -> list[CauseCard]:
+    """Return a card for each group, with a row for each of the paths that are `shown` of it."""
+    snapshot = snapshot_of(course)
+    described = describe([pk for pks in shown.values() for pk in pks], course, snapshot)
+    ticked = selected_ids(request.POST)
+    cards = []
+    for group, pks in shown.items():
+        rows = [_row(described[pk], snapshot, is_ticked=pk in ticked) for pk in pks if pk in described]
+        is_posted = request.POST.get("cause") == group.cause
+        form = VerdictForm(request.POST if is_posted else None, auto_id=f"{group.cause}_%s")
+        cards.append(CauseCard(group, why_waiting(group.cause), joined_ids(ids[group.cause]), rows, form))
+    return cards
 
 
-def _describe_goals(group: SameOrder, curriculum: Curriculum) -> str:
-    """Name the goals that the group's students share, or return "" if they share none."""
-    words = ngettext("Goal: %(units)s", "Goals: %(units)s", len(group.goals))
-    return words % {"units": _name_units(group.goals, curriculum)} if group.goals else ""
-
-
-def _describe_differences(group: SameOrder, curriculum: Curriculum) -> list[str]:
-    """Describe in short sentences how the group's order differs from the default path."""
-    added, left_out, moved = group.difference
-    phrases = []
-    if added:
-        phrases.append(_("Adds %(units)s.") % {"units": _name_units(added, curriculum)})
-    if left_out:
-        phrases.append(_("Leaves out %(units)s.") % {"units": _name_units(left_out, curriculum)})
-    if moved:
-        phrases.append(ngettext("Moves %(count)d unit.", "Moves %(count)d units.", moved) % {"count": moved})
-    return phrases
+def _row(waiting: WaitingRow, snapshot: Snapshot, *, is_ticked: bool) -> QueueRow:
+    sentences = sentences_for(waiting.differences, snapshot)
+    if waiting.is_first:
+        count = len(waiting.path.plan.outline)
+        first = ngettext("A first path, of %(count)d unit.", "A first path, of %(count)d units.", count)
+        sentences.insert(0, first % {"count": count})
+    warning = ""
+    if waiting.warnings:
+        warning = reason_html(waiting.warnings[0], snapshot.curriculum, lambda _code: None)
+    return QueueRow(waiting.path, sentences, warning, max(len(waiting.warnings) - 1, 0), is_ticked)
 
 
 urlpatterns = [

@@ -144,7 +144,9 @@ def _confirm(
     """Carry out the import, and redirect to the course. One from a running LMS makes the course follow it."""
     course = upload.course
     if naming:
-        course = import_as_new(preview, actor=request.user, upload=upload, **naming.cleaned_data)
+        course = import_as_new(
+            preview, actor=request.user, upload=upload, approve_routine=True, **naming.cleaned_data
+        )
     else:
         assert course is not None
         agreed = "discard_progress" in request.POST

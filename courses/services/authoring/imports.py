@@ -141,11 +141,23 @@ def overlap_warnings(preview: ImportPreview) -> list[Finding]:
 
 @transaction.atomic
 def import_as_new(
-    preview: ImportPreview, *, actor: User, code: str, title: str, upload: Upload | None = None
+    preview: ImportPreview,
+    *,
+    actor: User,
+    code: str,
+    title: str,
+    upload: Upload | None = None,
+    approve_routine: bool = False,
 ) -> Course:
-    """Create a course from a preview, and delete the upload that it came from."""
+    """Create a course from a preview, and delete the upload that it came from.
+
+    `approve_routine` applies where the file does not state that setting.
+    """
     _consume_upload(upload)
-    course = create_course(replace(preview.after, code=code, title=title), actor)
+    if "approve_routine" in preview.file.settings:
+        approve_routine = preview.after.approve_routine
+    curriculum = replace(preview.after, code=code, title=title, approve_routine=approve_routine)
+    course = create_course(curriculum, actor)
     remember(course, preview.memory)
     return course
 

@@ -54,7 +54,8 @@ def link_new_course(
             original, instructor, code=code, title=title or original.title, first_date=first_date
         )
     else:
-        course = create_course(Curriculum(units=(), code=code, title=title), instructor, draft=True)
+        empty = Curriculum(units=(), code=code, title=title, approve_routine=True)
+        course = create_course(empty, instructor, draft=True)
     return link_course(lms_course, course)
 
 

@@ -29,7 +29,7 @@ def reference_order(
     if default_path_id is None:
         state = empty_learner(course, snapshot)
     else:
-        published = _published_plan(default_path_id, course.stamp)
+        published = published_plan(default_path_id, course.stamp)
         if not _is_outdated(published, course):
             return published.order
         state = learner_state_of(Learner.objects.get(course=course, is_default=True), snapshot)
@@ -47,7 +47,7 @@ def _is_outdated(plan: Plan, course: Course) -> bool:
 
 
 @lru_cache(maxsize=8)
-def _published_plan(path_id: int, stamp: UUID) -> Plan:
+def published_plan(path_id: int, stamp: UUID) -> Plan:
     """Return a published path's plan, which never changes.
 
     `stamp` is only part of the cache key: the course's codes may change, and a restored database may give

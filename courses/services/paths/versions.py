@@ -1,5 +1,6 @@
 """Finds a learner's paths, and publishes, proposes or rejects them. Writers hold the learner's lock."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
@@ -27,11 +28,16 @@ def open_proposal(learner: Learner) -> Path | None:
 
     A rejected path counts only until a newer decision, or a change of the learner's wishes, replaces it.
     """
-    latest = _decisive_paths(learner).select_related("plan").last()
+    latest = latest_new_order(learner)
     if latest is None or latest.status == Path.Status.WAITING:
         return latest
     still_counts = latest.status == Path.Status.REJECTED and latest.learner_revision == learner.revision
     return latest if still_counts else None
+
+
+def latest_new_order(learner: Learner) -> Path | None:
+    """Return the learner's latest path that set or proposed a new order, whatever became of it."""
+    return _decisive_paths(learner).select_related("plan").last()
 
 
 def has_unapproved_order(learner: Learner) -> bool:
@@ -51,6 +57,8 @@ class CurrentPaths(NamedTuple):
     shown: int | None
     proposals: frozenset[tuple[int, str]]  # Waiting or rejected, each with its status.
     default: int | None  # The published default path, which is a student's reference.
+    default_revision: int | None  # The course's revision that it was last found to be right for.
+    default_proposals: frozenset[tuple[int, str]]
 
 
 def current_paths_of(learner: Learner) -> CurrentPaths:
@@ -58,19 +66,27 @@ def current_paths_of(learner: Learner) -> CurrentPaths:
     default_id = snapshot_of(learner.course).default_learner_id
     statuses = [Path.Status.PUBLISHED, Path.Status.WAITING, Path.Status.REJECTED]
     found = Path.objects.filter(learner__in=[learner.pk, default_id], status__in=statuses)
-    published, proposals = {}, set()
-    for pk, owner, status in found.values_list("pk", "learner", "status"):
-        if status == Path.Status.PUBLISHED:
-            published[owner] = pk
-        elif owner == learner.pk:
-            proposals.add((pk, status))
+    published, proposals, default_revision = {}, defaultdict(set), None
+    for pk, owner, status, revision in found.values_list("pk", "learner", "status", "course_revision"):
+        if status != Path.Status.PUBLISHED:
+            proposals[owner].add((pk, status))
+            continue
+        published[owner] = pk
+        if owner == default_id:
+            default_revision = revision
     default = published.get(default_id)
-    return CurrentPaths(published.get(learner.pk) or default, frozenset(proposals), default)
+    return CurrentPaths(
+        published.get(learner.pk) or default,
+        frozenset(proposals[learner.pk]),
+        default,
+        default_revision,
+        frozenset(proposals[default_id]),
+    )
 
 
-def new_path(learner: Learner, plan: StoredPlan, kind: Path.Kind) -> Path:
+def new_path(learner: Learner, plan: StoredPlan, kind: Path.Kind, **columns: object) -> Path:
     """Return an unsaved path that records the present revisions of the course and the learner."""
-    return Path(learner=learner, plan=plan, kind=kind, **current_revisions(learner))
+    return Path(learner=learner, plan=plan, kind=kind, **columns, **current_revisions(learner))
 
 
 def current_revisions(learner: Learner) -> dict[str, int]:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from courses.models import Path, Pin, Run
+from courses.models import Learner, Path, Pin, Run
 from courses.services.enrolment.learners import outdate_paths
 from courses.services.errors import Conflict
 from courses.services.locks import lock_learner, lock_learners
 from courses.services.paths import versions
 from courses.services.paths.baseline import accept_finish
+from courses.services.runs.default_path import replan_followers
 from courses.services.runs.scheduling import refresh_path, request_path
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.learner_state import settled_state_of
@@ -45,6 +46,9 @@ def approve_paths(path_ids: Iterable[int], *, actor: User | None, note: str = ""
         accept_finish(path.learner, path.plan)
         if _has_old_dates(path):
             refresh_path(path.learner, Run.Priority.NEWCOMER, move_up=True)
+    for path in current:
+        if path.learner.is_default:
+            replan_followers(path.learner.course)
     return ReviewOutcome(len(current), len(waiting) - len(current), len(asked) - len(waiting))
 
 
@@ -71,7 +75,12 @@ def reject_paths(path_ids: Iterable[int], *, actor: User | None, note: str = "")
 def _lock_waiting(path_ids: set[int]) -> Iterator[Path]:
     """Lock the learners of these paths, and yield the paths that still wait."""
     asked = Path.objects.filter(pk__in=path_ids)
-    learners = {learner.pk: learner for learner in lock_learners(asked.values_list("learner", flat=True))}
+    owners = dict(asked.values_list("learner", "learner__is_default"))
+    to_lock = set(owners)
+    if defaults := [pk for pk, is_default in owners.items() if is_default]:
+        # Students follow a default path, and all locks are taken in one go.
+        to_lock.update(Learner.objects.filter(course__learners__in=defaults).values_list("pk", flat=True))
+    learners = {learner.pk: learner for learner in lock_learners(to_lock)}
     # Read after the locks, so that a second reviewer finds none.
     for path in asked.waiting().select_related("plan").defer("plan__document"):
         path.learner = learners[path.learner_id]
@@ -116,11 +125,14 @@ def restore_path(old: Path, *, actor: User | None, note: str = "") -> Path:
 
 
 @transaction.atomic
-def move_step(path: Path, code: str, *, before: str | None, actor: User | None) -> Run | None:
+def move_step(
+    path: Path, code: str, *, before: str | None, actor: User | None, is_approved: bool = False
+) -> Run | None:
     """Move a unit in front of `before`, or to the end, and pin it to the neighbour that it passed last.
 
     Older pins that the move contradicts are deleted. Return the run that makes the new path, or None if the
-    unit already stands there.
+    unit already stands there. A pin that `is_approved` reaches the published path without a review. So does
+    any, in a course with `approve_routine`.
     """
     learner = lock_learner(path.learner)
     latest = learner.paths.waiting().first() or versions.published_path(learner)
@@ -155,9 +167,15 @@ def move_step(path: Path, code: str, *, before: str | None, actor: User | None) 
     ids = snapshot.unit_ids
     for earlier, later in overruled:
         learner.pins.filter(earlier=ids[earlier], later=ids[later]).delete()
-    learner.pins.get_or_create(
-        earlier_id=ids[pinned_earlier], later_id=ids[pinned_later], defaults={"created_by": actor}
+    is_approved = is_approved or snapshot.curriculum.approve_routine
+    learner.pins.update_or_create(
+        earlier_id=ids[pinned_earlier],
+        later_id=ids[pinned_later],
+        defaults={"created_by": actor, "is_approved": is_approved},
     )
+    if is_approved:  # The pin is no new wish of the student's, so a rejection stands.
+        rejected = learner.paths.filter(status=Path.Status.REJECTED, learner_revision=learner.revision)
+        rejected.update(learner_revision=learner.revision + 1)
     outdate_paths(learner)
     return request_path(learner, wanted_order=[ids[unit_code] for unit_code in moved])
 

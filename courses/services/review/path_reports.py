@@ -5,27 +5,34 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from courses.models import Learner, Path, Pin, Run
+from courses.services.paths.differences import Difference, changes_between, summarise
 from courses.services.paths.versions import shown_path
 from courses.services.store.curricula import Snapshot
+from courses.services.store.learner_state import settled_state_of
 from courses.services.store.plans import load_order, load_plan
 from sequencer import planning
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.parts import Unit
-from sequencer.curriculum.plan import Change, Cost, Plan
+from sequencer.curriculum.plan import Change, Cost, Plan, Step
 from sequencer.curriculum.study_time import Pace
 from sequencer.planning.dates.own_dates import own_unit
 from sequencer.planning.dates.pace import pace_of
 from sequencer.planning.explain import of_a_first_path
 
 
-class PathChanges(NamedTuple):
-    """A path's changes, and the path that they are measured from.
+class Comparison(NamedTuple):
+    """A path beside the order that it is best judged against.
 
-    `since` is None where they are the changes that were recorded when the plan was made.
+    That is the learner's published path ("own"), the default path, or the author's order. `other` is the path
+    that has that order. `old` and `new` are the two orders, without completed units.
     """
 
-    since: Path | None
-    changes: tuple[Change, ...]
+    reference: Literal["own", "default", "author"]
+    other: Path | None
+    old: list[str]
+    new: list[str]
+    changes: list[Change]
+    differences: list[Difference]
 
 
 class PinState(NamedTuple):
@@ -47,7 +54,6 @@ class BesideReference(NamedTuple):
 
     planned: Cost
     reference: Cost
-    reference_is_valid: bool
     is_default_path: bool
 
 
@@ -61,23 +67,57 @@ def last_run(learner: Learner) -> Run | None:
     return learner.runs.order_by("pk").last()
 
 
-def changes_of(path: Path, plan: Plan, learner_state: values.Learner, snapshot: Snapshot) -> PathChanges:
-    """Return the changes to show for a path.
+def recorded_changes(path: Path, plan: Plan) -> tuple[Change, ...]:
+    """Return what the path changed when it was made, against what the student saw then."""
+    is_first = not path.learner.paths.filter(pk__lt=path.pk).exclude(version=None).exists()
+    return of_a_first_path(plan.changes, plan) if is_first else plan.changes
 
-    A waiting path is compared with what the student sees now, or else with the waiting default path. The
-    plan's own record may be out of date, since the default path can be approved after the plan was made. A
-    path that is stale or no longer waits shows that record.
+
+def comparison_of(path: Path, snapshot: Snapshot) -> Comparison | None:
+    """Compare a waiting path with what the student sees now, and a published one with the default path.
+
+    The default path is compared with the author's order. Return None for a path that is out of date or no
+    longer in play, and where no student could follow the order to compare with.
     """
-    if path.status != Path.Status.WAITING or path.is_stale:
-        is_first = not path.learner.paths.filter(pk__lt=path.pk).exclude(version=None).exists()
-        return PathChanges(None, of_a_first_path(plan.changes, plan) if is_first else plan.changes)
-    default = Path.objects.waiting().filter(learner__course=snapshot.course_id, learner__is_default=True)
-    since = shown_path(path.learner) or default.exclude(pk=path.pk).first()
-    if since is None:
-        return PathChanges(None, ())
-    changes = planning.compare(snapshot.curriculum, learner_state, load_plan(since.plan, snapshot), plan)
-    is_first = since.learner_id != path.learner_id
-    return PathChanges(since, of_a_first_path(changes, plan) if is_first else changes)
+    is_waiting = path.status == Path.Status.WAITING and not path.is_stale
+    if snapshot.errors or not (is_waiting or path.status == Path.Status.PUBLISHED):
+        return None
+    other = shown_path(path.learner) if is_waiting else None
+    if other is None and not path.learner.is_default:
+        other = _default_path(snapshot)
+    plan, state = load_plan(path.plan, snapshot), settled_state_of(path.learner, snapshot)
+    reference: Literal["own", "default", "author"]
+    if other:
+        reference = "own" if other.learner_id == path.learner_id else "default"
+        old = load_plan(other.plan, snapshot)
+    else:
+        planned = set(plan.order)
+        listed = [code for code in snapshot.curriculum.position if code in planned]
+        if not _can_be_followed(listed, state, snapshot):
+            return None
+        reference, old = "author", Plan(tuple(map(Step, listed)))
+
+    completed = set(state.completed)
+    old, plan = _without(old, completed), _without(plan, completed)
+    changes = changes_between(snapshot.curriculum, state, old, plan, is_own=reference == "own")
+    differences = summarise(changes, old, plan)
+    return Comparison(reference, other, list(old.order), list(plan.order), changes, differences)
+
+
+def _without(plan: Plan, codes: set[str]) -> Plan:
+    return replace(plan, steps=tuple(step for step in plan.steps if step.code not in codes))
+
+
+def _can_be_followed(order: Sequence[str], learner_state: values.Learner, snapshot: Snapshot) -> bool:
+    """Return whether the course's rules allow these units in this order. The order need not be complete."""
+    faults = planning.violations(snapshot.curriculum, replace(learner_state, pins=()), order)
+    return all(fault.kind in ("missing_unit", "quota") for fault in faults)
+
+
+def _default_path(snapshot: Snapshot) -> Path | None:
+    """Return the published default path, else the one that can be approved, else None."""
+    paths = Path.objects.filter(learner=snapshot.default_learner_id).select_related("plan")
+    return paths.published().first() or paths.waiting().current().first()
 
 
 def unit_for(learner_state: values.Learner, code: str, snapshot: Snapshot) -> Unit | None:
@@ -93,9 +133,7 @@ def pace_for(learner_state: values.Learner, plan: Plan, snapshot: Snapshot) -> P
 
 def default_order(snapshot: Snapshot) -> list[str] | None:
     """Return the order of the published default path, else of the one that waits, else None."""
-    paths = Path.objects.filter(learner__course=snapshot.course_id, learner__is_default=True)
-    paths = paths.select_related("plan").defer("plan__document")
-    path = paths.published().first() or paths.waiting().first()
+    path = _default_path(snapshot)
     return load_order(path.plan, snapshot) if path else None
 
 
@@ -104,7 +142,7 @@ def beside_reference(
 ) -> BesideReference | None:
     """Measure the rest of a plan against the same units in the `default` path's order, or else the author's.
 
-    Return None if no unit is left to compare, or the course cannot be planned.
+    Return None if no unit is left to compare, the course cannot be planned, or that order breaks a rule.
     """
     curriculum = snapshot.curriculum
     not_done = curriculum.visible.position.keys() - learner_state.done
@@ -112,11 +150,11 @@ def beside_reference(
     if not order or snapshot.errors:
         return None
     reference = _in_order_of(list(curriculum.position) if default is None else default, order)
-    faults = planning.violations(curriculum, replace(learner_state, pins=()), reference)
+    if not _can_be_followed(reference, learner_state, snapshot):
+        return None
     return BesideReference(
         planning.measure(curriculum, learner_state, order, plan.pace),
         planning.measure(curriculum, learner_state, reference, plan.pace),
-        reference_is_valid=all(fault.kind in ("missing_unit", "quota") for fault in faults),
         is_default_path=default is not None,
     )
 

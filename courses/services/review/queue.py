@@ -1,47 +1,41 @@
-"""The review queue: a course's waiting paths, grouped by their order.
+"""The review queue: a course's waiting paths, grouped by why they wait.
 
-Names and units are read only for the groups that are shown.
+A path stores its cause, rank and summary when it is proposed. Plans are read only for the rows on a page.
 """
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from itertools import chain
+from collections.abc import Collection, Iterable
+from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Count, Exists, Min, OuterRef, Q
 
-from courses.models import Course, Learner, Mark, Path, Pin, Run, StoredPlan
+from courses.models import Course, Path, Run
 from courses.models.path import PathQuerySet
-from courses.services.store.curricula import snapshot_of
-from courses.services.store.plans import load_order
+from courses.services.paths.differences import Difference, stored_differences
+from courses.services.store.curricula import Snapshot
+from courses.services.store.plans import load_warnings
+from sequencer.curriculum.reasons import Reason
 
-from .ranking import OrderDifference, Waiting, difference, ranking_of
-
-NAMED_STUDENTS = 3
+from .path_reports import comparison_of
 
 
-class SameOrder(NamedTuple):
-    """A group of waiting paths that have the same order.
+class CauseGroup(NamedTuple):
+    """The paths that wait for one cause, and that an instructor can decide on together."""
 
-    They differ in dates, and so in warnings. The first is the one with the most warnings.
-    """
+    cause: Path.Cause
+    path_count: int
+    with_warnings: int
+    has_default: bool  # The default path is one of them.
+    since: datetime
 
-    paths: Sequence[Waiting]
-    named: list[Learner]
-    unit_count: int
-    difference: OrderDifference
-    is_pinned: bool
-    goals: tuple[str, ...]  # Those that all of its students share.
 
-    @property
-    def unnamed(self) -> int:
-        """Count the group's learners who are not in `named`."""
-        return len(self.paths) - len(self.named)
+class WaitingRow(NamedTuple):
+    """One waiting path, with what approving it would change. Before a first path, its learner sees none."""
 
-    @property
-    def with_warnings(self) -> int:
-        """Count the group's paths that have warnings."""
-        return sum(path.warning_count > 0 for path in self.paths)
+    path: Path
+    differences: list[Difference]
+    warnings: tuple[Reason, ...]
+    is_first: bool
 
 
 def waiting_in(course: Course) -> PathQuerySet:
@@ -54,96 +48,72 @@ def stale_in(course: Course) -> PathQuerySet:
 
     Each has `is_replanning`, which says whether a new path is on its way.
     """
-    stale = waiting_in(course).exclude(pk__in=waiting_in(course).current().values("pk"))
     is_replanning = Exists(Run.objects.open().filter(learner=OuterRef("learner")))
-    return stale.annotate(is_replanning=is_replanning).select_related("learner__user").order_by("learner")
+    stale = waiting_in(course).stale().annotate(is_replanning=is_replanning)
+    return stale.select_related("learner__user").order_by("learner")
 
 
-def sharing_order_with(path: Path) -> PathQuerySet:
-    """Return the other paths of this path's group in the queue."""
-    same = waiting_in(path.learner.course).current().filter(plan__order_key=path.plan.order_key)
-    return same.exclude(pk=path.pk).select_related("learner__user").order_by("learner")
+def waiting_by_cause(course: Course) -> list[CauseGroup]:
+    """Count the paths that can be approved, for each cause that has any, in one query that reads no plan."""
+    paths = waiting_in(course).current().values_list("cause")
+    counted = paths.annotate(
+        path_count=Count("pk"),
+        with_warnings=Count("pk", filter=Q(has_warnings=True)),
+        defaults=Count("pk", filter=Q(learner__is_default=True)),
+        since=Min("created_at"),
+    )
+    groups = []
+    for cause, path_count, with_warnings, defaults, since in counted:
+        groups.append(CauseGroup(Path.Cause(cause), path_count, with_warnings, defaults > 0, since))
+    return sorted(groups, key=lambda group: Path.Cause.values.index(group.cause))
 
 
-class Queue:
-    """A course's groups of waiting paths, in the order for review.
+def ranked_ids(course: Course) -> dict[str, list[int]]:
+    """Return the ids of the paths that can be approved, by cause, in the order for review.
 
-    Groups with warnings come first, then those furthest from the default path, then the smallest.
+    The default path comes first, then paths with warnings, then those that change the most.
     """
-
-    def __init__(self, course: Course) -> None:
-        self._snapshot = snapshot_of(course)
-        default = _default_path(course)
-        default_order = (
-            load_order(default.plan, self._snapshot) if default else self._snapshot.curriculum.position
-        )
-        self._default_places = {code: place for place, code in enumerate(default_order)}
-        self.ranking = ranking_of(course, self._snapshot, self._default_places)
-        self.groups = self.ranking.groups
-        self.has_default = default is not None
-        self.default_path = self.ranking.find(default) if default else None
-
-    def describe(self, groups: Collection[Sequence[Waiting]]) -> list[SameOrder]:
-        """Load what the queue's page shows about these groups, in a fixed number of queries."""
-        firsts = [paths[0] for paths in groups]
-        plans = StoredPlan.objects.filter(pk__in=[path.plan_id for path in firsts]).defer("document")
-        orders = {plan.pk: load_order(plan, self._snapshot) for plan in plans}
-        named_ids = []
-        for paths in groups:
-            named_ids += [path.learner_id for path in _paths_to_name(paths)]
-        learners = {
-            learner.pk: learner for learner in Learner.objects.filter(pk__in=named_ids).select_related("user")
-        }
-        pins = Pin.objects.filter(learner__course=self._snapshot.course_id)
-        pinned = set(pins.values_list("learner", flat=True))
-        marks = Mark.objects.filter(
-            learner__in=[path.learner_id for path in firsts], kind=Mark.Kind.COMPLETED
-        )
-        completed = set(marks.values_list("learner", "unit__code"))
-        # A group shares no goal unless its first has one, and the largest groups are of those with none.
-        goals = self._goals_of(firsts)
-        groups_with_goals = [paths for paths in groups if paths[0].learner_id in goals]
-        goals |= self._goals_of(chain.from_iterable(groups_with_goals))
-
-        described = []
-        for paths in groups:
-            first, order = paths[0], orders[paths[0].plan_id]
-            added, absent, moved = difference(order, self._default_places)
-            left_out = tuple(code for code in absent if (first.learner_id, code) not in completed)
-            named = [learners[path.learner_id] for path in _paths_to_name(paths)]
-            is_pinned = any(path.learner_id in pinned for path in paths)
-            shared = set.intersection(*(goals[path.learner_id] for path in paths))
-            in_order = tuple(code for code in order if code in shared)
-            differs = OrderDifference(added, left_out, moved)
-            described.append(SameOrder(paths, named, len(order), differs, is_pinned, in_order))
-        return described
-
-    def after(self, path: Path) -> int | None:
-        """Return the id of the first path in the group after this path's, or None if there is no other group.
-
-        After the last group comes the first.
-        """
-        keys = [paths[0].order_key for paths in self.groups]
-        here = keys.index(path.plan.order_key) if path.plan.order_key in keys else -1
-        onward = [*self.groups[here + 1 :], *self.groups[: max(here, 0)]]
-        return onward[0][0].pk if onward else None
-
-    def _goals_of(self, paths: Iterable[Waiting]) -> dict[int, set[str]]:
-        """Return the goals of these paths' learners, by learner id."""
-        goals: dict[int, set[str]] = defaultdict(set)
-        marks = Mark.objects.filter(learner__in=[path.learner_id for path in paths], kind=Mark.Kind.GOAL)
-        for learner_id, code in marks.values_list("learner", "unit__code"):
-            goals[learner_id].add(code)
-        return goals
+    paths = waiting_in(course).current().order_by("-learner__is_default", "-has_warnings", "-distance", "pk")
+    ids: dict[str, list[int]] = {cause: [] for cause in Path.Cause.values}
+    for pk, cause in paths.values_list("pk", "cause"):
+        ids[cause].append(pk)
+    return ids
 
 
-def _paths_to_name(paths: Sequence[Waiting]) -> list[Waiting]:
-    """Return the few paths of a group whose learners are named, with the default path first."""
-    return sorted(paths, key=lambda path: not path.is_default)[:NAMED_STUDENTS]
+def next_after(path: Path) -> int | None:
+    """Return the id of the next path to review, going round, or None if there is no other."""
+    ids = [pk for group in ranked_ids(path.learner.course).values() for pk in group]
+    if path.pk in ids:
+        here = ids.index(path.pk)
+        ids = ids[here + 1 :] + ids[:here]
+    return ids[0] if ids else None
 
 
-def _default_path(course: Course) -> Path | None:
-    """Return the default path that waits for review, or else the published one, or else None."""
-    paths = Path.objects.filter(learner__course=course, learner__is_default=True)
-    latest = (paths.waiting() | paths.published()).select_related("plan").defer("plan__document")
-    return latest.order_by("status").last()  # "waiting" sorts after "published".
+def describe(path_ids: Collection[int], course: Course, snapshot: Snapshot) -> dict[int, WaitingRow]:
+    """Return what the queue shows of these paths, by their ids.
+
+    A summary is worked out again if the student has come to see another path since it was stored.
+    """
+    paths = list(Path.objects.filter(pk__in=path_ids).select_related("learner__user", "plan"))
+    published = _published_plan_ids([snapshot.default_learner_id, *(path.learner_id for path in paths)])
+    rows = {}
+    for path in paths:
+        path.learner.course = course
+        shown = published.get(path.learner_id) or published.get(snapshot.default_learner_id)
+        differences = stored_differences(path, shown)
+        if differences is None:
+            comparison = comparison_of(path, snapshot)
+            differences = comparison.differences if comparison else []
+        warnings = load_warnings(path.plan, snapshot) if path.has_warnings else ()
+        rows[path.pk] = WaitingRow(path, differences, warnings, is_first=shown is None)
+    return rows
+
+
+def default_has_warnings(course: Course) -> bool:
+    """Return whether the published default path has a warning, which students' paths then tend to share."""
+    default = Path.objects.published().filter(learner__course=course, learner__is_default=True)
+    return default.filter(plan__warning_count__gt=0).exists()
+
+
+def _published_plan_ids(learner_ids: Iterable[int]) -> dict[int, int]:
+    return dict(Path.objects.published().filter(learner__in=learner_ids).values_list("learner", "plan"))

@@ -26,6 +26,7 @@ from sequencer.curriculum.findings import InvalidInput
 from sequencer.formats.json_files.learner_file import learner_from_data
 
 from .broker import wake_workers
+from .default_path import replan_followers
 from .log_context import logging_for
 
 logger = logging.getLogger(__name__)
@@ -143,6 +144,8 @@ def _replan(run: Run, learner_id: int) -> None:
                 if not _end(run, Run.Status.DONE, plan=decision.best.stored):
                     raise _Lost
                 replanning.apply_decision(decision, locked)
+                if locked.is_default and decision.publication:
+                    replan_followers(locked.course)
                 return
             if locked is None or not _this_attempt(run).exists():
                 raise _Lost

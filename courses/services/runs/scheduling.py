@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Count, Exists, OuterRef, QuerySet, Sum
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Sum
 from django.utils import timezone
 
 from courses.models import Batch, Course, Learner, Path, Run
@@ -21,11 +21,13 @@ from .broker import wake_workers
 
 
 def is_live(course: Course) -> bool:
-    """Return whether paths have been asked for, so that changes to the course must reach them."""
-    return (
-        Path.objects.filter(learner__course=course).exists()
-        or course.runs.open().exclude(learner=None).exists()
-    )
+    """Return whether paths have been published or asked for, so that changes to the course must reach them.
+
+    The default path that every course gets unasked does not count until it is published.
+    """
+    for_student = Q(learner__is_default=False)
+    paths = Path.objects.filter(for_student | Q(status=Path.Status.PUBLISHED), learner__course=course)
+    return paths.exists() or course.runs.open().filter(for_student | Q(on_request=True)).exists()
 
 
 def has_default_path(course: Course) -> bool:

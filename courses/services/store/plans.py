@@ -9,6 +9,7 @@ from django.db import IntegrityError, transaction
 
 from courses.models import StoredPlan
 from sequencer.curriculum.plan import Change, Plan, renamed
+from sequencer.curriculum.reasons import Reason
 from sequencer.formats.json_files.plan_file import plan_from_data, plan_to_data
 
 from .curricula import Snapshot
@@ -70,6 +71,13 @@ def load_terms(stored: StoredPlan, snapshot: Snapshot) -> Plan:
     plan = plan_from_data(bare)
     names = _current_codes(stored, snapshot)
     return renamed(plan, names) if names else plan
+
+
+def load_warnings(stored: StoredPlan, snapshot: Snapshot) -> tuple[Reason, ...]:
+    """Return the plan's warnings alone, at a fraction of the cost."""
+    data = json.loads(zlib.decompress(stored.document))
+    warnings = {key: value for key, value in data.items() if key.startswith("warnings")}
+    return renamed(plan_from_data({"order": [], **warnings}), _current_codes(stored, snapshot)).warnings
 
 
 def load_outline(stored: StoredPlan, snapshot: Snapshot) -> dict[str, date | None]:

@@ -32,8 +32,8 @@ def waiting(live_learner):
 
 def test_a_waiting_path_shows_its_reasons_changes_comparison_and_solver(desk, waiting):
     text = desk.get("path", waiting).text
-    version = waiting.learner.paths.published().get().version
-    assert f"Changes since the published version {version} Open that path Moved Git" in text
+    assert "What approving changes Open the published path Brings “Git” forward for the goal “Git”." in text
+    assert "Moved: Git Goals come first, so it is brought forward. 5 2" in text
     assert "Study time to goal2 h5 h" in text
     assert "GoalsGit" in text
     assert "Solver details Algorithm" in text
@@ -51,14 +51,17 @@ def test_a_due_date_that_cannot_be_met_is_a_warning_and_a_badge(desk, course, wa
     assert [row.step.code for row in page.context["rows"] if row.is_late] == ["deploy"]
 
 
-def test_approving_leads_on_to_the_next_order_and_at_last_to_the_queue(desk, course, learner, make_user):
+def test_approving_leads_on_to_the_next_path_and_at_last_to_the_queue(desk, course, learner, make_user):
     enrol(course, [make_user("classmate")])
     wish(learner, goals=["git"])
     generate_paths(course)
     work_until_idle()
     first = learner.paths.get()
+    classmates = Path.objects.get(learner__user__username="classmate")
     page = desk.post("path", first, verdict="yes", selected=first.pk)
-    assert "Approve all 2 with this order" in page.text
+    assert page.context["path"] == classmates
+    page = desk.get("path", classmates)
+    assert "Approve all 2 with this cause" in page.text
     page = desk.post("path", page.context["path"], verdict="yes_to_all", everything=page.context["group_ids"])
     assert "No path waits for review" in page.text
     assert Path.objects.published().count() == 3

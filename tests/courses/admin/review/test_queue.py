@@ -2,12 +2,13 @@ from dataclasses import replace
 
 import pytest
 
+from courses.admin.review import queue
 from courses.models import Batch, Path
 from courses.services.authoring.courses import create_course, edit_course
 from courses.services.enrolment.learners import enrol
 from courses.services.runs.execution import work_until_idle
 from courses.services.runs.scheduling import generate_paths
-from tests.courses.cast import SMALL_COURSE, wish
+from tests.courses.cast import SMALL_COURSE, approve_all, wish
 from tests.courses.crowd import add_crowd, queries_of
 
 
@@ -25,31 +26,50 @@ def test_a_course_without_paths_says_how_to_get_them(desk):
     assert "No paths yet" in desk.get("course_review").text
 
 
-def test_the_queue_shows_one_row_for_each_order_with_the_unusual_first(desk, waiting):
+def test_first_paths_are_one_decision_with_the_default_path_first(desk, waiting):
     text = desk.get("course_review").text
-    assert "3 paths · 2 different orders" in text
+    assert "First paths · 3 paths" in text
     assert (
-        "student Adds “Django”. Leaves out “Flask”. 7 1 Default path, classmate The same order. 7 2" in text
+        "Default path A first path, of 7 units. "
+        "student A first path, of 7 units. Adds “Django”, which the student picked. Leaves out “Flask”"
+        in text
     )
 
 
-def test_a_row_names_the_goals_that_all_of_its_students_share(desk, course, learner, make_user):
-    [classmate] = enrol(course, [make_user("classmate")])
-    wish(learner, goals=["git"])
-    wish(classmate, goals=["git", "http"])
-    generate_paths(course)
+def test_a_row_says_what_changes_against_the_path_that_the_student_has(desk, course, live_learner):
+    wish(live_learner, picks=["django"])
+    approve_all(course)
+    wish(live_learner, picks=["django"], goals=["git"])
     work_until_idle()
-    assert "student, classmate Goal: “Git” Moves 1 unit." in desk.get("course_review").text
+    text = desk.get("course_review").text
+    assert "Students’ own wishes · 1 path" in text
+    assert "student Brings “Git” forward for the goal “Git”. Note" in text
 
 
-def test_a_whole_row_is_approved_with_a_note(desk, waiting, owner):
-    row = desk.get("course_review").context["rows"][1]
-    assert (
-        "Approved and published 2 paths."
-        in desk.post("course_review", verdict="yes", selected=row.ids, note="Fine").text
-    )
-    assert list(Path.objects.published().values_list("decided_by", "note")) == [(owner.pk, "Fine")] * 2
-    assert list(Path.objects.waiting()) == [waiting]
+def test_a_row_follows_a_default_path_that_is_published_after_it(desk, course, waiting):
+    assert "The default path is ready." in desk.get("course_review").text
+    default = Path.objects.get(learner__is_default=True)
+    text = desk.post("course_review", verdict="yes", selected=default.pk).text
+    assert "student Adds “Django”" in text
+    assert "The default path is ready." not in text
+
+
+def test_a_row_gives_its_first_warning(desk, course, live_learner):
+    wish(live_learner, goals=["git"], interests=["cookery"])
+    work_until_idle()
+    text = desk.get("course_review").text
+    assert "Paths with warnings · 1 path" in text
+    assert "Warning No unit has the topic “cookery”" in text
+
+
+def test_a_whole_cause_is_approved_with_a_note_also_beyond_the_listed_rows(desk, waiting, owner, monkeypatch):
+    monkeypatch.setattr(queue, "ROWS_OF_A_CAUSE", 1)
+    [card] = desk.get("course_review").context["cards"]
+    assert len(card.rows) == 1
+    assert len(desk.get("course_review", cause="first").context["cards"][0].rows) == 3
+    text = desk.post("course_review", verdict="yes_to_all", everything=card.ids, note="Fine").text
+    assert "Approved and published 3 paths." in text
+    assert list(Path.objects.published().values_list("decided_by", "note")) == [(owner.pk, "Fine")] * 3
 
 
 def test_a_rejection_is_in_the_history_with_its_note(desk, waiting):
@@ -61,7 +81,7 @@ def test_a_rejection_is_in_the_history_with_its_note(desk, waiting):
 
 
 def test_approve_all_leaves_out_what_arrived_after_the_page_was_made(desk, waiting, learner):
-    everything = desk.get("course_review").context["everything"]
+    everything = desk.get("course_review").context["cards"][0].ids
     wish(learner, goals=["git"])
     work_until_idle()
     text = desk.post("course_review", verdict="yes_to_all", everything=everything).text
@@ -96,7 +116,8 @@ def test_paths_of_another_course_cannot_be_slipped_into_the_selection(desk, outs
     ],
 )
 def test_a_bad_verdict_is_explained_and_decides_nothing(desk, waiting, data, complaint):
-    assert complaint in desk.post("course_review", **{"verdict": "yes", "selected": waiting.pk} | data).text
+    posted = {"verdict": "yes", "selected": waiting.pk, "cause": "first"} | data
+    assert complaint in desk.post("course_review", **posted).text
     assert Path.objects.waiting().count() == 3
 
 

@@ -1,6 +1,7 @@
+from courses.services.enrolment.learners import default_learner
 from courses.services.enrolment.progress import complete_unit
 from courses.services.review.decisions import move_step
-from courses.services.review.path_reports import beside_reference, changes_of, newest_path, pins_in
+from courses.services.review.path_reports import beside_reference, comparison_of, newest_path, pins_in
 from courses.services.runs.execution import work_until_idle
 from courses.services.runs.scheduling import generate_paths
 from courses.services.store.learner_state import learner_state_of
@@ -16,21 +17,26 @@ def newest(learner):
     return path, load_plan(path.plan, snapshot), learner_state_of(learner, snapshot), snapshot
 
 
+def compared(learner):
+    path, _, _, snapshot = newest(learner)
+    return comparison_of(path, snapshot)
+
+
 def test_a_path_is_measured_beside_the_authors_order(live_learner):
     wish(live_learner, goals=["git"])
-    ours, authors, authors_is_valid, _ = beside_reference(*newest(live_learner)[1:])
+    ours, authors, _ = beside_reference(*newest(live_learner)[1:])
     assert (ours.terms["minutes_to_goals"], authors.terms["minutes_to_goals"]) == (120, 300)
-    assert authors_is_valid
 
 
-def test_an_authors_order_that_breaks_a_rule_is_known_to(course, live_learner):
+def test_an_authors_order_that_breaks_a_rule_is_not_compared_with(course, live_learner):
     change_unit(course, "html", requires="git")
-    assert not beside_reference(*newest(live_learner)[1:]).reference_is_valid
+    assert beside_reference(*newest(live_learner)[1:]) is None
+    assert compared(default_learner(course)) is None
 
 
 def test_a_waiting_path_is_compared_with_the_published_one(live_learner):
     wish(live_learner, goals=["git"])
-    since, changes = changes_of(*newest(live_learner))
+    _, since, _, _, changes, _ = compared(live_learner)
     assert since == live_learner.paths.published().get()
     assert [(change.code, change.kind) for change in changes] == [("git", "moved")]
 
@@ -38,7 +44,7 @@ def test_a_waiting_path_is_compared_with_the_published_one(live_learner):
 def test_a_first_path_is_compared_with_the_waiting_default_path(course, learner):
     wish(learner, picks=["django"])
     generate_paths(course)
-    since, changes = changes_of(*newest(learner))
+    _, since, _, _, changes, _ = compared(learner)
     assert since.learner.is_default
     assert {(change.code, change.kind) for change in changes} == {("django", "added"), ("flask", "removed")}
 
