@@ -11,6 +11,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from courses.models import Path, Result
+from courses.services.accounts.identification import update_state
 from courses.services.authoring.courses import create_course
 from courses.services.enrolment.learners import enrol, save_learner_state
 from courses.services.enrolment.progress import complete_unit
@@ -121,9 +122,12 @@ def _add_demo(password: str) -> None:
 
     def add_user(username: str, name: str, *, is_staff: bool = False) -> User:
         secret = password if username in _SIGN_INS else None
-        return User.objects.create_user(
+        user = User.objects.create_user(
             username, username + _DOMAIN, secret, first_name="Demo", last_name=name, is_staff=is_staff
         )
+        if username in _SIGN_INS:  # So that the username finds the account, to enrol it in another course.
+            update_state(user, is_name_verified=True)
+        return user
 
     instructor = add_user("instructor", "instructor", is_staff=True)
     course_file = files("courses.services").joinpath("demo_course.json").read_bytes()
