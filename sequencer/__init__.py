@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .curriculum.study_time import Break
     from .curriculum.terms import CycleTerm, Terms
     from .formats import read_course
-    from .planning import plan, repair, violations
+    from .planning import plan, repair, term_violations, violations
 
 __all__ = [
     "Break",
@@ -38,6 +38,7 @@ __all__ = [
     "plan",
     "read_course",
     "repair",
+    "term_violations",
     "violations",
 ]
 
@@ -54,7 +55,7 @@ _HOMES = {
     "curriculum.rules.text": ("parse_rule",),
     "curriculum.terms": ("CycleTerm", "Terms"),
     "formats": ("read_course",),
-    "planning": ("plan", "repair", "violations"),
+    "planning": ("plan", "repair", "term_violations", "violations"),
 }
 
 

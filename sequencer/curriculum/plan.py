@@ -84,6 +84,9 @@ class TermProgress:
     current_term: Annotated[int, WholeType(1)] = 1
     under_way: Annotated[bool, FlagType()] = False
     past: Annotated[tuple[PastStep, ...], _list_of(ValueType(PastStep))] = ()
+    stated_term: Annotated[
+        int | None, WholeType(1, api_help="The learner's `current_term`, as it was then.")
+    ] = None
 
 
 @dataclass(frozen=True, slots=True)

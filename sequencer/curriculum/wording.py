@@ -42,6 +42,7 @@ PURPOSES = {
     "retake": gettext_noop("You have not passed it yet, so you get another try."),
     "remedy": gettext_noop("It helps you prepare for your next try at {0}."),
     "remedy_without_retake": gettext_noop("It covers what you missed in {0}."),
+    "counts_for_terms": gettext_noop("It adds to the credits and units that your terms have to reach."),
     "carried_over": gettext_noop("It is carried over from your previous path."),
 }
 
@@ -251,4 +252,123 @@ CHANGES = {
     "moved_before": gettext_noop("It now comes before {0}."),
 }
 
-TEMPLATES = PURPOSES | PLACES | MOVES | RETIRED | SKIPS | WARNINGS | CHANGES
+# What binds a unit to its term.
+TERM_PLACES = {
+    "term_pinned": gettext_noop("Your adviser put it in term {term}."),
+    "term_retake": gettext_noop("It comes after term {term}, in which you did not pass it."),
+    "term_dropped": gettext_noop("It comes after term {term}, from which you dropped it."),
+    "term_offered": gettext_noop("Offered only in {terms}."),
+    "term_chain": gettext_noop("Its chain of prerequisites needs {count:word} more terms."),
+    "term_after": gettext_noop("It has to follow {0}, which is in term {term}."),
+    "term_after_choice": gettext_noop(
+        "It has to wait until {0}, in term {term}, completes what it requires."
+    ),
+    "term_not_before": gettext_noop("It cannot come before {0}, which is in term {term}."),
+    "term_credits": gettext_noop("It needs {credits:credit|credits} from earlier terms."),
+    "term_full": gettext_noop("It does not fit into term {term}. The term is full."),
+    "term_balance": gettext_noop("Taking it in term {term} would make your terms less even."),
+    "term_leads_chain": gettext_noop(
+        "It cannot wait: what builds on it needs the {count:term|terms} after it."
+    ),
+}
+
+# Why a unit cannot be pinned to a term, whether the finish moved, and what else gave way.
+TERM_WARNINGS = {
+    "term_pin_over": gettext_noop("{0} cannot be in term {term}, which is over."),
+    "term_pin_off": gettext_noop("{0} cannot be in term {term}, which is a term off."),
+    "term_pin_under_way": gettext_noop("{0} cannot join term {term}, which is under way."),
+    "term_pin_setback": gettext_noop(
+        "{0} cannot be in term {term}, because it was failed or dropped in term {old}."
+    ),
+    "term_pin_not_offered": gettext_noop("{0} cannot be in term {term}. It is offered only in {terms}."),
+    "term_pin_partner": gettext_noop(
+        "{0} cannot be in term {term}, because {1} has to be in the same term, and cannot."
+    ),
+    "term_pin_full": gettext_noop(
+        "{0} cannot be in term {term}. With what is fixed there, it would exceed the cap."
+    ),
+    "term_pin_other_pin": gettext_noop(
+        "{0} cannot be in term {term}, because {1} could then not keep its fixed term."
+    ),
+    "term_pin_chain": gettext_noop(
+        "{0} cannot be in term {term}. It has to follow {1}, which cannot come before term {earliest}."
+    ),
+    "term_pin_corequisite": gettext_noop(
+        "{0} cannot be in term {term}. It needs {1} no later, which cannot come before term {earliest}."
+    ),
+    "term_pin_credits": gettext_noop(
+        "{0} cannot be in term {term}. It needs {credits:credit|credits} from earlier terms."
+    ),
+    "term_pin_no_room": gettext_noop(
+        "{0} cannot be in term {term}, because there is no room by then for all that it needs."
+    ),
+    "past_count": gettext_noop(
+        "The course plans for {count:term|terms}, but your plan needs until term {last}."
+    ),
+    "term_below_minimum": gettext_noop(
+        "Term {terms} holds less than the course’s minimum. Ask your adviser about it."
+    ),
+    "terms_below_minimum": gettext_noop(
+        "Terms {terms} hold less than the course’s minimum. Ask your adviser about them."
+    ),
+    "finish_kept": gettext_noop("You still finish in term {new}."),
+    "finish_earlier": gettext_noop(
+        "Your finish moves up from term {old} to term {new}, because what is left fits by then."
+    ),
+    "finish_later_count": gettext_noop(
+        "Your finish moves from term {old} to term {new}, as the course now plans."
+    ),
+    "finish_later_retake": gettext_noop(
+        "Your finish moves from term {old} to term {new}, because you cannot retake {0} before term {term}."
+    ),
+    "finish_later_retake_chain": gettext_noop(
+        "Your finish moves from term {old} to term {new}, because you cannot retake {0} before term "
+        "{term}, and other units build on it."
+    ),
+    "finish_later_drop": gettext_noop(
+        "Your finish moves from term {old} to term {new}, because you dropped {0} and cannot take it "
+        "before term {term}."
+    ),
+    "finish_later_drop_chain": gettext_noop(
+        "Your finish moves from term {old} to term {new}, because you dropped {0} and cannot take it "
+        "before term {term}, and other units build on it."
+    ),
+    "finish_later_pin": gettext_noop(
+        "Your finish moves from term {old} to term {new}, because {0} is fixed in term {term}."
+    ),
+    "finish_later_off": gettext_noop(
+        "Your finish moves from term {old} to term {new}, because you sit out term {term}."
+    ),
+    "finish_later_chain": gettext_noop(
+        "Your finish moves from term {old} to term {new}, because {0} cannot come before term {term}."
+    ),
+    "finish_later_no_room": gettext_noop(
+        "Your finish moves from term {old} to term {new}, because the terms until then have no room for "
+        "{units} as well."
+    ),
+    "finish_later_full": gettext_noop(
+        "Your finish moves from term {old} to term {new}, because the terms until then have no room for "
+        "all that is left."
+    ),
+}
+
+# Why a unit has another term than before, where none of `TERM_PLACES` says so.
+TERM_CHANGES = {
+    "term_over": gettext_noop("It moves to term {new}, because term {old} is over."),
+    "term_off": gettext_noop("It moves to term {new}, because you sit out term {old}."),
+    "term_saved": gettext_noop("It moves up from term {old} to term {new}, so that you finish sooner."),
+    "term_moved": gettext_noop("It moves from term {old} to term {new}, to fit with your other units."),
+}
+
+TEMPLATES = (
+    TERM_PLACES
+    | TERM_WARNINGS
+    | TERM_CHANGES
+    | PURPOSES
+    | PLACES
+    | MOVES
+    | RETIRED
+    | SKIPS
+    | WARNINGS
+    | CHANGES
+)

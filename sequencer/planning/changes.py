@@ -12,6 +12,8 @@ from .ordering.keep_order import kept_lists
 from .ordering.moves import moved_pairs, moved_units
 from .precedence_index import PrecedenceIndex
 from .select import selection_of
+from .terms.moves import term_moves
+from .terms.progress import renumbered
 from .visible import visible_learner, visible_plan
 from .wishes import changed_wish, with_wishes_of
 
@@ -21,7 +23,7 @@ def compare(
 ) -> tuple[Change, ...]:
     """Return the added, then the removed, then the moved units.
 
-    The moved are the fewest that explain the new order.
+    The moved are the fewest that explain the new order. With terms, they are those in another term.
 
     `fresh` says that someone asked for `current` to be planned afresh.
     """
@@ -46,7 +48,9 @@ def compare(
     ]
     changes += [Change(code, "removed", why_removed(code)) for code in old if code not in new]
     shared = [code for code in new if code in old]
-    if shared != [code for code in old if code in new]:
+    if current.term_of and previous.term_of:
+        changes += term_moves(renumbered(curriculum, learner, previous) or previous, current)
+    elif shared != [code for code in old if code in new]:
         if current.basis is not None:
             learner = with_wishes_of(curriculum, learner, current.basis)
         afresh = None

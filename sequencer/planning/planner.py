@@ -33,7 +33,10 @@ from .per_course import once_per_course
 from .scheduling import DatesSoFar, cost_at_pace, dated_order
 from .select import LeftOut, select_units, selection_of
 from .stages import ProgressCallback, Selection
+from .terms.assembly import plan_by_terms
+from .terms.progress import TermState
 from .verify import violations
+from .verify_terms import term_violations
 from .visible import visible_learner, visible_plan
 from .wishes import basis_of, changed_wish, picks_changed, with_wishes_of
 
@@ -83,10 +86,12 @@ def plan(
 
     Returns:
         A plan whose order breaks no rule. Its `changes` compare it with `previous`, if that was given.
+        In a course with terms, each step has its term, and `previous` or `followed` tells which are over.
 
     Raises:
         InvalidInput: An argument is of the wrong type or out of range, the course has errors (see
-            `diagnose`), or the learner names an unknown unit or has a pace but no day to start on.
+            `diagnose`), or the learner names an unknown unit or has a pace but no day to start on. Or their
+            units fit no terms, as when one has more credits than their own cap.
     """
     check_curriculum(curriculum)
     learner = checked_learner(learner)
@@ -111,12 +116,21 @@ def plan(
         is_steady = (
             previous is not None and not fresh and not changed_wish(curriculum, learner, previous.basis)
         )
-        if not is_steady and reference_order is None and learner == Learner():
+        last_plan = _last_term_plan(curriculum, previous, followed)
+        if not is_steady and reference_order is None and learner == Learner() and last_plan is None:
             made = _default_plan(curriculum, effort, watch)
         else:
             earlier = previous if is_steady else None
             made = _make(
-                curriculum, learner, earlier, reference_order, so_far, effort=effort, on_progress=watch
+                curriculum,
+                learner,
+                earlier,
+                reference_order,
+                so_far,
+                last_plan=last_plan,
+                keeps_terms=previous is not None and not fresh,
+                effort=effort,
+                on_progress=watch,
             )
     if previous is None:
         return made
@@ -174,7 +188,15 @@ def repair(
         learner, previous = visible_learner(curriculum, learner), visible_plan(curriculum, previous)
         curriculum = curriculum.visible
         made = _make(
-            curriculum, learner, previous, reference_order, so_far, is_repair=True, on_progress=watch
+            curriculum,
+            learner,
+            previous,
+            reference_order,
+            so_far,
+            last_plan=_last_term_plan(curriculum, previous, followed),
+            keeps_terms=True,
+            is_repair=True,
+            on_progress=watch,
         )
     made = replace(made, basis=previous.basis or made.basis)
     return _with_changes(curriculum, learner, previous, made)
@@ -229,6 +251,14 @@ def _default_plan(curriculum: Curriculum, effort: float, on_progress: ProgressCa
     return plans[effort]
 
 
+def _last_term_plan(curriculum: Curriculum, previous: Plan | None, followed: Plan | None) -> Plan | None:
+    """Return the first of the two plans that has terms, or None. It is None in a course without terms."""
+    for earlier in (previous, followed):
+        if curriculum.terms and earlier is not None and (earlier.term_of or earlier.term_progress):
+            return earlier
+    return None
+
+
 def _part_of(on_progress: ProgressCallback | None, begin: float, end: float) -> ProgressCallback | None:
     """Return a callback that reports one part of the work as the fractions from `begin` to `end`."""
     if on_progress is None:
@@ -243,6 +273,8 @@ def _make(
     default_order: tuple[str, ...] | None,
     so_far: DatesSoFar,
     *,
+    last_plan: Plan | None = None,
+    keeps_terms: bool = False,
     is_repair: bool = False,
     effort: float = 1.0,
     on_progress: ProgressCallback | None,
@@ -250,6 +282,7 @@ def _make(
     """Run the stages on a checked, visible course, and return a plan with no `changes`.
 
     `previous` is the plan to stay close to. `default_order` is the default path, if the caller gave it.
+    `last_plan` tells which terms are over, and with `keeps_terms` units stay in its terms where they can.
     """
     if default_order is not None:
         reference = Reference(default_order, is_authors=False)
@@ -261,10 +294,11 @@ def _make(
         on_progress = _part_of(on_progress, _DEFAULT_PATH_SHARE, 1)
 
     with_own_dates = learners_course(curriculum, learner)
+    state = TermState(curriculum, learner, last_plan) if curriculum.terms else None
     unpaced = Arrangement(
         curriculum=with_own_dates,
         learner=learner,
-        selection=_select(curriculum, learner, previous, reference),
+        selection=_select(curriculum, learner, previous, reference, state.held_units if state else ()),
         study_calendar=None,
         reference=reference,
         earlier=previous,
@@ -273,6 +307,11 @@ def _make(
         on_progress=on_progress,
         is_repair=is_repair,
     )
+    if state is not None:
+        made = plan_by_terms(unpaced, state, is_steady=keeps_terms)
+        if faults := term_violations(curriculum, learner, made):
+            raise PlanRejected(f"The engine made a plan that breaks a rule: {faults[0]}")
+        return made
     dated = dated_order(unpaced, so_far)
     selection = dated.selection
     order, cost, solver = dated.ordering
@@ -304,14 +343,18 @@ def _make(
 
 
 def _select(
-    curriculum: Curriculum, learner: Learner, previous: Plan | None, reference: Reference
+    curriculum: Curriculum, learner: Learner, previous: Plan | None, reference: Reference, held: Sequence[str]
 ) -> Selection:
-    """Choose the units to study. Those of `previous` stay, unless the learner's picks have changed."""
+    """Choose the units to study. Those of `previous` stay, unless the learner's picks have changed.
+
+    The units that are `held` in a term count as picks.
+    """
+    choosing = replace(learner, picks=(*learner.picks, *held)) if held else learner
     default_order = () if reference.is_authors else reference.order
     if previous is None or not picks_changed(curriculum, learner, previous.basis):
-        return select_units(curriculum, learner, previous, default_order)
+        return select_units(curriculum, choosing, previous, default_order)
     # Picks decide which units are taken, and are no cause to move any.
-    selection = select_units(curriculum, learner, None, default_order)
+    selection = select_units(curriculum, choosing, None, default_order)
     return bound_to(curriculum, learner, selection, previous.order)
 
 

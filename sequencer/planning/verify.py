@@ -1,7 +1,7 @@
 """Checks an order against the course as it is written. It shares no code with what makes an order."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from graphlib import CycleError, TopologicalSorter
@@ -53,6 +53,14 @@ def violations(curriculum: Curriculum, learner: Learner | None, order: Iterable[
         or tuple(checker.needlessly_broken_pins())
         or tuple(checker.needlessly_broken_pairs())
     )
+
+
+def unmet_in_terms(curriculum: Curriculum, learner: Learner, term_of: Mapping[str, int]) -> Iterator[Finding]:
+    """Yield each rule that does not hold by the end of the term before, and each corequisite that is later.
+
+    `term_of` has the units of a valid order, in that order.
+    """
+    return _Checker(curriculum, learner, tuple(term_of)).term_findings(term_of)
 
 
 class _Checker:
@@ -146,6 +154,21 @@ class _Checker:
         yield from self._exclusions()
         yield from self._left_out()
         yield from self._left_out_after_failures()
+
+    def term_findings(self, term_of: Mapping[str, int]) -> Iterator[Finding]:
+        """Replay the order a whole term at a time, so that no unit counts as done for another of its term."""
+        self._begin()
+        for term, codes in groupby(sorted(self.path, key=term_of.__getitem__), term_of.__getitem__):
+            units = [self.curriculum.unit_by_code[code] for code in codes]
+            for unit in units:
+                yield from self._unmet_rules(unit)
+                yield from self._too_early(unit)
+                for other in dict.fromkeys(self.corequisites[unit.code]):
+                    if term_of.get(other, 0) > term:
+                        template = "{0} cannot be in an earlier term than {1}."
+                        yield self._error("corequisite", template, unit.code, other)
+            for unit in units:
+                self._pass(unit)
 
     def needlessly_broken_pins(self) -> Iterator[Finding]:
         """Yield each broken pin that some order could keep, along with the pins that this one keeps."""

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..course import Curriculum
-from ..findings import Finding, wrong_argument
+from ..findings import Finding, errors_in, wrong_argument
 from ..limits import MAX_FINDINGS
 from .exclusions import exclusion_findings
 from .loops import loop_findings
 from .naming import counted, named
 from .needs import NeedGraph
+from .terms import term_findings
 from .warnings import find_warnings
 
 __all__ = ["check_curriculum", "diagnose"]
@@ -39,7 +40,10 @@ def diagnose(curriculum: Curriculum) -> tuple[Finding, ...]:
     graph = NeedGraph(curriculum.visible)
     reached = graph.reach(dated=True)
     errors = (*loop_findings(graph, reached), *quotas)
-    return (*(errors or exclusion_findings(curriculum.visible)), *find_warnings(curriculum, graph, reached))
+    findings = [*(errors or exclusion_findings(curriculum.visible))]
+    if not errors_in(findings):
+        findings = sorted([*findings, *term_findings(curriculum.visible)], key=lambda found: found.severity)
+    return (*findings, *find_warnings(curriculum, graph, reached))
 
 
 def check_curriculum(curriculum: object) -> None:

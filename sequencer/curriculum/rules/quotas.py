@@ -37,9 +37,9 @@ def quota_of(group: Group, members: Sequence[Unit], *, with_extras: bool = False
         asked = group.choose if group.kind == "optional" else len(counted)
         return GroupQuota(asked, {unit.code: 1 for unit in counted})
     amounts = {group.choose_credits, *(unit.credits for unit in members)}
-    scale = math.lcm(1000, *(_as_fraction(amount).denominator for amount in amounts))
+    scale = math.lcm(1000, *(as_fraction(amount).denominator for amount in amounts))
     if scale <= _MAX_SCALE:
-        weight_of = {amount: int(_as_fraction(amount) * scale) for amount in amounts}
+        weight_of = {amount: int(as_fraction(amount) * scale) for amount in amounts}
     else:
         scale = 1000
         weight_of = {amount: round(amount * scale) for amount in amounts}
@@ -53,7 +53,7 @@ def quota_field(group: Group, asked: int, scale: int) -> dict[str, float]:
 
 
 @lru_cache(maxsize=4096)
-def _as_fraction(credits: float) -> Fraction:
+def as_fraction(credits: float) -> Fraction:
     """Return the simple fraction that the number stands for, or else its nearest thousandth."""
     for denominator, tolerance in _READINGS:
         fraction = Fraction(credits).limit_denominator(denominator)

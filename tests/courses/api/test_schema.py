@@ -98,4 +98,5 @@ def test_the_schema_names_every_key_of_the_course_file(described, value, extra):
 def test_the_schema_names_every_key_of_a_learner_and_a_plan(web, live_learner):
     learner = f"learners/{live_learner.public_id}/"
     assert set(web.read(learner)) <= set(learner_bodies.LearnerFile.model_fields)
-    assert set(web.read(f"{learner}path/")) == {*files.Plan.model_fields, "version"}
+    only_with_terms = {"terms", "term_progress"}
+    assert set(web.read(f"{learner}path/")) == {*files.Plan.model_fields, "version"} - only_with_terms

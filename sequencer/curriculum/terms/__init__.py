@@ -1,14 +1,19 @@
-"""The values that say how a course is divided into terms."""
+"""The values that say how a course is divided into terms.
+
+The modules beside them place units in terms, for the planner and the diagnosis. `building` makes a `problem`
+on a `calendar`. `fewest`, `electives` and `balance` settle the ranks in turn. Each tries a `simulation` or a
+`local_search` first, and calls the integer `program` only if that does not reach the bound from `windows`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any
 
-from . import limits
-from .fields.declaration import InvalidField, ValueType, clean_fields, value_to_data
-from .fields.field_types import CodeType, DateType, ListType, NumberType, WholeType
-from .wording import gettext_noop
+from .. import limits
+from ..fields.declaration import InvalidField, ValueType, clean_fields, value_to_data
+from ..fields.field_types import CodeType, DateType, ListType, NumberType, WholeType
+from ..wording import gettext_noop
 
 # A term's dates may also be written as those of a break are.
 _OTHER_KEYS = {"from": "starts", "to": "ends"}

@@ -1,0 +1,157 @@
+"""Says why units cannot be placed in terms, as findings that name the cause and a fix."""
+
+from collections.abc import Iterator, Sequence
+
+from ..course import Curriculum
+from ..diagnosis.naming import counted, listed, named
+from ..findings import Finding
+from .building import TermRules
+from .calendar import TermCalendar
+from .problem import NEVER, TermProblem, first_parts
+from .simulation import earliest_placement
+
+
+def block_fault(curriculum: Curriculum, calendar: TermCalendar, codes: Sequence[str]) -> Finding | None:
+    """Return why no term can ever take these side-by-side units, or this one unit. None if one can."""
+    units = [curriculum.unit_by_code[code] for code in codes]
+    cycle = range(1, calendar.period + 1)
+
+    def error(kind: str, message: str, fix: str) -> Finding:
+        return Finding("error", message, tuple(codes), kind, fix)
+
+    for unit in units:
+        if not any(calendar.offers(unit, term) for term in cycle):
+            names = ", ".join(term.name for term in calendar.terms.cycle)
+            message = f"{named(curriculum, unit.code)} is offered only in {', '.join(unit.offered)}"
+            return error(
+                "never_offered",
+                f"{message}, but the terms are {names}.",
+                "Correct “offered”, or add that term to the cycle.",
+            )
+    together = f"{listed(curriculum, codes)} must be taken in the same term, but"
+    shared = [term for term in cycle if all(calendar.offers(unit, term) for unit in units)]
+    if not shared:
+        fix = "Offer them in a common term, or let one come before the other."
+        return error("never_together", f"{together} are never offered together.", fix)
+    if len(units) > (calendar.terms.max_units or NEVER):
+        most = counted(calendar.terms.max_units or 0, "unit")
+        return error("above_cap", f"{together} a term takes at most {most}.", "Raise “max_units”.")
+    credits = sum(unit.credits for unit in units)
+    cap = max(NEVER if (cap := calendar.cap(term)) is None else cap for term in shared)
+    if credits <= cap + 1e-3:
+        return None
+    has = f"{together} have" if len(units) > 1 else f"{named(curriculum, codes[0])} has"
+    whose = "the learner's own cap" if cap == calendar.own_cap else "the cap"
+    where = "a term" if len(shared) == calendar.period else "the terms in which that is offered"
+    message = f"{has} {counted(credits, 'credit')}, which exceeds {whose} of {cap:g} for {where}."
+    return error("above_cap", message, f"Raise “max_credits” to at least {credits:g}.")
+
+
+def obstacles(rules: TermRules, problem: TermProblem) -> list[Finding]:
+    """Return why the blocks that must be taken cannot all be reached, however many terms there are."""
+    earliest = earliest_placement(problem)
+    moments = problem.moments(earliest)
+    fixed = [number for number, block in enumerate(problem.blocks) if not block.is_optional]
+    stuck = [node for node in (*fixed, *problem.roots) if moments[node] == NEVER]
+    seen = set(stuck)
+    within_reach = rules.earned + problem.step * sum(
+        block.credits for block, term in zip(problem.blocks, earliest, strict=True) if term
+    )
+    findings = []
+    for node in stuck:
+        if node >= len(problem.blocks):
+            waits = [part for part in problem.gate(node).parts if moments[part] == NEVER]
+        else:
+            block = problem.blocks[node]
+            waits = [need for need in (*block.needs, *block.not_later) if moments[need] == NEVER]
+            if fault := block_fault(rules.curriculum, rules.calendar, block.codes):
+                findings.append(fault)
+            elif not waits and block.after:
+                findings.append(_too_few_credits(rules.curriculum, block.codes, float(within_reach)))
+        stuck += [wait for wait in waits if wait not in seen]
+        seen.update(waits)
+    return findings
+
+
+def _too_few_credits(curriculum: Curriculum, codes: Sequence[str], within_reach: float) -> Finding:
+    unit = max((curriculum.unit_by_code[code] for code in codes), key=lambda unit: unit.after_credits)
+    message = (
+        f"{named(curriculum, unit.code)} needs {counted(unit.after_credits, 'credit')} from earlier terms, "
+        f"but only {within_reach:g} can be earned before it."
+    )
+    return Finding("error", message, (unit.code,), "after_credits", "Lower “after_credits”, or add units.")
+
+
+def limits_fault(rules: TermRules, problem: TermProblem, *, is_proved: bool) -> Finding:
+    """Return why the blocks, each of which can be reached, do not fit the number of terms or the limits."""
+    for cause, kind, fix, codes in _broken_limits(rules, problem):
+        return Finding("error", cause, codes, kind, fix)
+    terms = rules.calendar.terms
+    keys = [
+        key
+        for key in ("count", "max_credits", "min_credits", "max_units", "min_units")
+        if getattr(terms, key)
+    ]
+    limits = ", ".join(f"“{key}” {getattr(terms, key):g}" for key in keys) or "the terms' caps"
+    start = "No plan keeps" if is_proved else "No plan was found, within the search's budget, that keeps"
+    message = f"{start} the prerequisites and offerings together with these limits: {limits}."
+    return Finding("error", message, (), "term_limits", "Allow more terms or credits, or lower the minimums.")
+
+
+def _broken_limits(rules: TermRules, problem: TermProblem) -> Iterator[tuple[str, str, str, tuple[str, ...]]]:
+    """Yield the plain sums and chains that rule out a plan: each a message, a kind, a fix and its units."""
+    terms, curriculum = rules.calendar.terms, rules.curriculum
+    earliest = earliest_placement(problem)
+    fixed = [number for number, block in enumerate(problem.blocks) if not block.is_optional]
+    final = max(fixed, key=earliest.__getitem__, default=None)
+    needed = 1 if final is None else earliest[final]
+    credits = float(problem.step * sum(problem.blocks[number].credits for number in fixed))
+    units = sum(len(problem.blocks[number].codes) for number in fixed)
+    if terms.count:
+        span = counted(terms.count, "term")
+        caps = [rules.calendar.cap(term) for term in range(1, terms.count + 1)]
+        if None not in caps and credits > (room := sum(filter(None, caps))):
+            message = (
+                f"The units have {counted(credits, 'credit')}, but the cap allows only {room:g} in {span}."
+            )
+            yield message, "too_few_terms", "Raise “count” or “max_credits”.", ()
+        if terms.max_units and units > terms.max_units * terms.count:
+            places = terms.max_units * terms.count
+            message = f"There are {units:,} units, but the cap allows only {places:,} in {span}."
+            yield message, "too_few_terms", "Raise “count” or “max_units”.", ()
+        if final is not None and needed > terms.count:
+            chain = _chain_to(problem, earliest, final)
+            message = (
+                f"{named(curriculum, chain[-1])} cannot come before term {needed}, but the course has {span}."
+            )
+            if len(chain) > 1:
+                message += f" Its chain of prerequisites is {listed(curriculum, chain[:-1])}."
+            yield message, "too_few_terms", "Raise “count”, or loosen its prerequisites or offerings.", chain
+    count = terms.count or needed
+    all_credits = float(problem.step * sum(block.credits for block in problem.blocks))
+    for key, noun, total in (
+        ("min_credits", "credit", all_credits),
+        ("min_units", "unit", len(problem.block_of)),
+    ):
+        least = getattr(terms, key) or 0
+        if total < least * count:
+            message = (
+                f"A minimum of {counted(least, noun)} in {counted(count, 'term')} takes {least * count:g}"
+            )
+            yield f"{message}, but the course has only {total:g}.", "term_minimum", f"Lower “{key}”.", ()
+
+
+def _chain_to(problem: TermProblem, earliest: list[int], number: int) -> tuple[str, ...]:
+    """Return the codes of a longest chain of prerequisites that ends with the block."""
+    moments = problem.moments(earliest)
+    chain = [number]
+    while needs := problem.blocks[chain[-1]].needs:
+        chain.append(deciding_block(problem, moments, max(needs, key=moments.__getitem__)))
+    return tuple(problem.blocks[link].codes[0] for link in reversed(chain))
+
+
+def deciding_block(problem: TermProblem, moments: Sequence[int], node: int) -> int:
+    """Return the block with which the node comes to hold."""
+    while node >= len(problem.blocks):
+        node = first_parts(problem.gate(node), moments)[-1]
+    return node

@@ -1,0 +1,125 @@
+"""Settles the first rank: how many terms a set of units takes."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from .local_search import LocalSearch
+from .problem import NEVER, Limits, Placement, TermProblem, ceiling
+from .program import TermBudget, TermProgram
+from .simulation import earliest_placement, greedy_placement
+from .windows import Windows, latest_terms
+
+# So many numbers of terms are tried one by one, before the greedy plan is taken.
+_MAX_TRIES = 12
+
+
+class Fitted(NamedTuple):
+    """A valid placement, with the windows and limits of its number of terms."""
+
+    placement: Placement
+    windows: Windows
+    limits: Limits
+
+
+def fewest_terms(
+    problem: TermProblem,
+    budget: TermBudget,
+    *,
+    is_strict: bool,
+    at_least: int = 0,
+    known: Sequence[Placement] = (),
+) -> Fitted | None:
+    """Place the blocks in the course's number of terms, or else in as few as possible. None is optional.
+
+    Unless `is_strict`, more terms may be taken than the course counts, and minimums give way before a term is
+    added. `known` placements are tried first. Return None if none was found.
+    """
+    earliest = earliest_placement(problem)
+    if not all(earliest):
+        return None
+    count = problem.calendar.terms.count
+    first = max(*earliest, at_least, count or 0, terms_for_the_load(problem))
+    greedy = best_greedy(problem, earliest)
+    if greedy is None:  # Only a pin can make it fail, and then the rest can follow the pins.
+        windows = Windows(problem, earliest, _loose_end(problem, first))
+        greedy = _solved(windows, problem.limits(windows.last), earliest, budget)
+        if greedy is None:
+            return None
+    starts = [
+        placement
+        for placement in (*known, greedy)
+        if problem.is_valid(placement, problem.limits(max(placement)))
+    ]
+    surely = max(first, min(map(max, starts)))
+    tried = list(range(first, min(surely, first + _MAX_TRIES)))
+    # Minimums can rule out one number of terms and allow the next, since offerings repeat.
+    beyond = problem.calendar.period if is_strict else 0
+    for last in [*tried, *range(surely, surely + beyond + 1)]:
+        if is_strict and count and last > count:
+            return None
+        if last == surely and first + len(tried) < surely:
+            budget.is_proved = False
+        windows = Windows(problem, earliest, last)
+        for limits in _limits_in_turn(problem, last, is_strict):
+            valid = (placement for placement in starts if problem.is_valid(placement, limits))
+            start = next((placement for placement in starts if max(placement) <= last), earliest)
+            if placement := next(valid, None) or _solved(windows, limits, start, budget):
+                return Fitted(placement, windows, limits)
+    return None
+
+
+def best_greedy(problem: TermProblem, earliest: Placement) -> Placement | None:
+    """Return the shorter of two greedy placements. Both begin with the blocks that can wait the least."""
+    latest = latest_terms(problem, max(earliest) + problem.calendar.period)
+    numbers = range(len(problem.blocks))
+    pinned = _needed_for_pins(problem, latest)
+    orders = (
+        sorted(numbers, key=lambda number: (pinned[number], latest[number], -problem.blocks[number].credits)),
+        sorted(numbers, key=lambda number: (pinned[number], latest[number], number)),
+    )
+    return min(filter(None, (greedy_placement(problem, order) for order in orders)), key=max, default=None)
+
+
+def terms_for_the_load(problem: TermProblem, more_credits: int = 0, more_units: int = 0) -> int:
+    """Return the first term by which the caps have room for the fixed blocks, and so much more."""
+    fixed = [block for block in problem.blocks if not block.is_optional]
+    credits = more_credits + sum(block.credits for block in fixed)
+    units = more_units + sum(len(block.codes) for block in fixed)
+    term = problem.calendar.current - 1
+    while (credits > 0 and any(problem.caps)) or units > 0:
+        term += 1
+        if term not in problem.calendar.off:
+            credits, units = credits - problem.cap(term), units - problem.most_units
+    return term
+
+
+def _needed_for_pins(problem: TermProblem, latest: Sequence[int]) -> list[int]:
+    """Return the last term of each block that a pin holds or waits for, and `NEVER` for the others."""
+    if not problem.pinned:
+        return [NEVER] * len(latest)
+    far = problem.regular + problem.calendar.period * len(latest)
+    return [term if term <= problem.regular else NEVER for term in latest_terms(problem, far)]
+
+
+def _loose_end(problem: TermProblem, first: int) -> int:
+    """Return a number of terms that leaves the blocks ample room."""
+    period = problem.calendar.period
+    return max(first, problem.regular) + period * (1 + ceiling(first - problem.calendar.current + 1, period))
+
+
+def _limits_in_turn(problem: TermProblem, last: int, is_strict: bool) -> Iterator[Limits]:
+    """Yield the limits with the minimums in every term, then in all but the last, then in none."""
+    limits = problem.limits(last, last)
+    yield limits
+    if not is_strict and (any(limits.least) or any(limits.least_units)):
+        yield problem.limits(last, last - 1)
+        yield problem.limits(last)
+
+
+def _solved(windows: Windows, limits: Limits, start: Placement, budget: TermBudget) -> Placement | None:
+    """Return any placement within the limits. `start` keeps the links between blocks."""
+    if not windows.can_hold(limits):
+        return None
+    return (
+        LocalSearch(windows, start, limits).within_limits() or TermProgram(windows, limits, budget).cheapest()
+    )
