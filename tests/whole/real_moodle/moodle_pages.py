@@ -41,9 +41,11 @@ class MoodleUser:
         self.page = self.context.new_page()
         self.tool = self.page.frame_locator("#contentframe")
         self.go("/login/index.php")
+        self.page.wait_for_load_state("networkidle")  # A late script replaces the password's input.
         self.page.locator("#username").fill(self.username)
         self.page.locator("#password").fill(password)
         self.press("Log in")
+        assert "/login/" not in self.page.url, f"Moodle did not sign {self.username} in."
         self.go("/user/profile.php")
         self.name = self.page.locator("h1").first.inner_text()
 
