@@ -112,7 +112,8 @@ def _poll_students(row: QuerySet[Following]) -> None:
     except InvalidInput as failure:
         logger.info("A student's results could not be read: %r", str(failure))
     finally:
-        waiting.filter(pk__in=asked).update(results_asked_at=None)
+        for membership_id in asked:  # One by one, which cannot deadlock.
+            waiting.filter(pk=membership_id).update(results_asked_at=None)
         row.update(students_held_until=None)
 
 

@@ -163,6 +163,8 @@ def _admit(lms_course: LmsCourse, locked: Course, identity: Identity, launch: La
         record(Action.INSTRUCTOR_ADDED, person=user, course=locked)
         hold_back_keys(locked, user)
         changes["made_instructor"] = True
-    membership, _ = lms_course.memberships.update_or_create(identity=identity, defaults=changes)
-    if launch.role == "instructor" and membership.learner and membership.learner.is_active:
-        unenrol(membership.learner)  # The roster took them for a student.
+    if launch.role == "instructor":
+        # The roster may have taken them for a student. This locks the learner before the membership.
+        for learner in locked.learners.students().filter(memberships__identity=identity):
+            unenrol(learner)
+    lms_course.memberships.update_or_create(identity=identity, defaults=changes)

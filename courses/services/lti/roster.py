@@ -99,10 +99,10 @@ def _apply(lms_course: LmsCourse, course: Course, members: list[Member], read_at
     course = lock_course(course)
     if not LmsCourse.objects.filter(pk=lms_course.pk, course=course).exists():
         raise LmsFailure("The course is no longer linked.")
+    lock_class(course.pk)
     teaching = _settle_teachers(lms_course, members)
     students = [member for member in members if member.role == "student" and member.subject not in teaching]
     identities = identities_of(lms_course.platform, students).values()
-    lock_class(course.pk)
     claim_learners(course, identities)
     joined = enrol(course, [identity.user for identity in identities])
     learner_ids = dict(course.learners.values_list("user", "pk"))

@@ -102,6 +102,8 @@ def test_a_class_from_deep_link_to_gradebook(open_lms, edx, platform, course, li
     run_outbox_jobs()
     frame.get_by_role("link", name="LMS link").click()
     sees(frame, "Students in the LMS: 3. Enrolled: 3.")
+    frame.get_by_role("button", name="Send progress").click()
+    sees(frame, "Stop sending")
 
     page.goto(f"{edx}/as/student")
     frame.get_by_role("button", name="Mark as done").first.click()
