@@ -245,6 +245,7 @@ def test_a_slow_poll_does_not_undo_what_a_student_s_own_has_found(course, ana, m
     assert results() == RECORDED
 
 
+@pytest.mark.slow
 def test_when_moodle_is_down_results_stay_and_polls_back_off(course, moodle, client, owner):
     poll()
     moodle.instead, waits = (503, b"", []), []

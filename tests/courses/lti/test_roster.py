@@ -111,6 +111,7 @@ def test_a_teacher_whom_launch_and_list_call_a_learner_becomes_a_student(lms, cl
 @pytest.mark.parametrize(
     ("subject", "roles"), [("teacher-1", [LEARNER]), ("colleague", [LEARNER]), ("test", [LEARNER, TEST_USER])]
 )
+@pytest.mark.slow
 def test_who_tries_the_course_as_a_student_sees_a_path_and_stays_out_of_the_class(
     lms, other_browser, linked, course, subject, roles
 ):

@@ -70,6 +70,7 @@ def test_renaming_a_school_keeps_its_people_or_is_refused(school, account_at):
     assert (account_at(first), account_at(second)) == accounts
 
 
+@pytest.mark.slow
 def test_the_upgrade_splits_a_shared_account_and_loses_nobody(lms, school, account_at):
     north, south = school("a", other_origins=[NORTH]), school("b")
     own = school("c", issuer=lms.url, other_origins=[SOUTH])
