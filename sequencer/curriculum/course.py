@@ -315,7 +315,7 @@ class Curriculum:
         if self.terms is not None:
             return False
         default = Unit("unit").minutes
-        has_times = any(unit.estimated or unit.minutes != default for unit in self.units)
+        has_times = any(unit.minutes != default for unit in self.units)
         return has_times or not any(unit.credits for unit in self.units)
 
     def name_of(self, code: str) -> str:

@@ -210,7 +210,8 @@ class Learner:
     def check_against(self, curriculum: Curriculum) -> None:
         """Raise `InvalidInput` unless this learner can be planned for in that course."""
         findings = list(islice(self._unknown_codes(curriculum), MAX_FINDINGS))
-        if self.minutes_per_week is not None and self.first_day is None and curriculum.starts is None:
+        has_pace = self.minutes_per_week is not None and curriculum.counts_hours
+        if has_pace and self.first_day is None and curriculum.starts is None:
             message = "The learner has “minutes_per_week”, but no day to start on."
             findings.append(Finding("error", message, kind="invalid_field", fix="Add “start” or “as_of”."))
         terms = curriculum.terms

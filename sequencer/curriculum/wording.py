@@ -217,6 +217,7 @@ WARNINGS = {
         "The course ends on {ends}, but this path would finish {days:day|days} later. "
         "No weekly time would finish it in time."
     ),
+    "no_study_times": gettext_noop("The course gives credits but no study times, so this path has no dates."),
     "no_pace_finishes": gettext_noop(
         "The course ends on {ends}, and no weekly time would finish this path by then. "
         "Say how long you can study each week, and it gets dates."

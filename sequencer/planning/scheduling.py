@@ -17,7 +17,7 @@ from .dates.derived_pace import estimated_pace, even_pace, fitted_pace, pace_kee
 from .dates.held_days import HeldDays
 from .dates.least_pace import Deadlines, PaceSearch, earliest
 from .dates.own_dates import without_held_minutes
-from .dates.pace import first_day_of, pace_of, study_calendar_at, study_days_of
+from .dates.pace import asks_for_dates, first_day_of, pace_of, study_calendar_at, study_days_of
 from .dates.steady import FollowedDates, calendar_key, deadline_key
 from .dates.study_calendar import Span, StudyCalendar
 from .ordering.arrange import Arrangement
@@ -56,8 +56,8 @@ def dated_order(unpaced: Arrangement, so_far: DatesSoFar) -> DatedOrder:
     `unpaced` has the course with the learner's own dates, and no study calendar yet.
     """
     first_day = first_day_of(unpaced.curriculum, unpaced.learner)
-    if first_day is None:
-        return _without_a_pace(unpaced, None)
+    if first_day is None or not unpaced.curriculum.counts_hours:
+        return _without_a_pace(unpaced, first_day)
     return _Scheduler(unpaced, so_far, first_day).dated_order()
 
 
@@ -107,8 +107,11 @@ def _without_a_pace(unpaced: Arrangement, first_day: date | None) -> DatedOrder:
     warnings: list[Reason] = []
     if first_day is not None:
         warnings += deadlines.past_held_warnings(units, first_day)
-        if curriculum.ends is not None and not all(unit.held_on for unit in units):
-            warnings.append(Reason("no_pace_finishes", (), {"ends": curriculum.ends}))
+    if not curriculum.counts_hours:
+        if curriculum.terms is None and units and asks_for_dates(curriculum, unpaced.learner):
+            warnings.append(Reason("no_study_times"))
+    elif first_day and curriculum.ends and not all(unit.held_on for unit in units):
+        warnings.append(Reason("no_pace_finishes", (), {"ends": curriculum.ends}))
     spans = {unit.code: Span(unit.held_on, unit.held_on) for unit in units}
     return DatedOrder(selection, ordering, spans, warnings)
 

@@ -17,8 +17,10 @@ def pace_of(curriculum: Curriculum, learner: Learner, planned: Pace | None = Non
     """Return the learner's own pace, else the course's, or None.
 
     The least pace that finishes by the course's last day depends on the path. So it is returned only as
-    `planned`, the pace of the learner's plan.
+    `planned`, the pace of the learner's plan. A course that does not count hours has no pace.
     """
+    if not curriculum.counts_hours:
+        return None
     days = study_days_of(curriculum, learner)
     if learner.minutes_per_week is not None:
         return Pace(learner.minutes_per_week, days, "own")
@@ -32,6 +34,11 @@ def pace_of(curriculum: Curriculum, learner: Learner, planned: Pace | None = Non
 
 def has_pace(curriculum: Curriculum, learner: Learner) -> bool:
     """Return whether the learner or the course gives a weekly time, or a last day to derive one from."""
+    return curriculum.counts_hours and asks_for_dates(curriculum, learner)
+
+
+def asks_for_dates(curriculum: Curriculum, learner: Learner) -> bool:
+    """Return whether there would be a pace, if the course counted hours."""
     return bool(learner.minutes_per_week or curriculum.minutes_per_week or curriculum.ends)
 
 
