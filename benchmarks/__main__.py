@@ -21,6 +21,7 @@ SEARCH_TABLES = (
     "size",
     "ablation",
     "paper",
+    "terms",
 )
 # The same in `benchmarks.scale`. They need no sample data, and their page is docs/scaling.md.
 SCALE_TABLES = ("workers", "pages", "clients", "million")
@@ -59,6 +60,8 @@ def main() -> None:
     for name in tables:
         run.begin(name)
         package, doc = ("scale", "scaling.md") if name in SCALE_TABLES else ("tables", "performance.md")
+        if name == "terms":
+            doc = "degrees.md"
         text = import_module(f"{__package__}.{package}.{name}").report(run)
         (run.out / f"{name}.md").write_text(text + "\n", encoding="utf-8")
         print(text, end="\n\n", flush=True)

@@ -10,12 +10,12 @@ from ..limits import MAX_FINDINGS
 from ..terms import Terms
 from ..terms.building import TermRules
 from ..terms.calendar import TermCalendar
-from ..terms.causes import block_fault, limits_fault, obstacles
 from ..terms.electives import ElectiveChoice, some_placement
 from ..terms.fewest import fewest_terms
 from ..terms.problem import NEVER, TermProblem
 from ..terms.program import WORK, TermBudget
 from .naming import listed
+from .term_causes import block_fault, limits_fault, obstacles
 
 # A course is checked at every edit, so this gets little work. What it leaves open, `plan` settles.
 _WORK = WORK // 10

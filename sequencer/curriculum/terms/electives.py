@@ -1,6 +1,6 @@
 """Chooses among electives and the sides of rules, so that the units fit into a given number of terms."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from .fewest import terms_for_the_load
 from .problem import NEVER, TermProblem, ceiling
@@ -37,6 +37,17 @@ class ElectiveChoice:
         placement = TermProgram(windows, limits, self.budget).cheapest(costs)
         if placement is None and is_narrowed:
             self.budget.is_proved = False
+        return self.problem.by_code(placement) if placement else None
+
+    def steadiest(self, last: int, reference: Mapping[str, int]) -> dict[str, int] | None:
+        """Return terms with the fewest units moved from the reference, and then the cheapest others."""
+        windows = Windows(self.problem, self.earliest, last)
+        move = 1 + sum(self.prices)
+        costs = []
+        for block, terms, price in zip(self.problem.blocks, windows.options, self.prices, strict=True):
+            usual = [reference[code] for code in block.codes if code in reference]
+            costs.append({term: price + move * (len(usual) - usual.count(term)) for term in terms})
+        placement = TermProgram(windows, self.problem.limits(last), self.budget).cheapest(costs)
         return self.problem.by_code(placement) if placement else None
 
     def greedy(self, last: int) -> set[str] | None:

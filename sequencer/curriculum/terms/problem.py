@@ -196,6 +196,13 @@ def first_parts(gate: Gate, moments: Sequence[int]) -> list[int]:
     return []
 
 
+def deciding_block(problem: TermProblem, moments: Sequence[int], node: int) -> int:
+    """Return the block with which the node comes to hold."""
+    while node >= len(problem.blocks):
+        node = first_parts(problem.gate(node), moments)[-1]
+    return node
+
+
 def first_in(terms: int, start: int) -> int:
     """Return the first term of a bit set that is not before `start`, or `NEVER`."""
     rest = terms >> start

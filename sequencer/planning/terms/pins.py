@@ -5,8 +5,7 @@ from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.plan import Plan
 from sequencer.curriculum.reasons import Reason
-from sequencer.curriculum.terms.causes import deciding_block
-from sequencer.curriculum.terms.problem import NEVER, TermProblem
+from sequencer.curriculum.terms.problem import NEVER, TermProblem, deciding_block
 from sequencer.curriculum.terms.simulation import earliest_placement
 
 from ..select import selection_of

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from sequencer.curriculum.reasons import Reason
-from sequencer.curriculum.terms.causes import deciding_block
-from sequencer.curriculum.terms.problem import terms_in
+from sequencer.curriculum.terms.problem import deciding_block, terms_in
 from sequencer.curriculum.terms.simulation import earliest_placement
 from sequencer.curriculum.terms.windows import latest_terms
 

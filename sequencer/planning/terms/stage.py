@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import count, islice
 
+from sequencer.curriculum.diagnosis.term_causes import limits_fault, obstacles
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.limits import MAX_FINDINGS, MAX_TERMS
 from sequencer.curriculum.reasons import Reason
 from sequencer.curriculum.terms.balance import balanced
-from sequencer.curriculum.terms.causes import limits_fault, obstacles
 from sequencer.curriculum.terms.electives import ElectiveChoice, some_placement
 from sequencer.curriculum.terms.fewest import Fitted, fewest_terms
 from sequencer.curriculum.terms.problem import NEVER, TermProblem
@@ -39,6 +39,8 @@ class TermStage:
         self.suspended: list[Reason] = []
         self.fitted = self._fit(selection) or self._fit_other_units()
         self._add_pins()
+        if self.is_steady:
+            self._keep_earlier_units()
         if not is_repair:
             self._save_terms()
 
@@ -135,6 +137,27 @@ class TermStage:
         if fitted is None:
             raise InvalidInput(limits_fault(rules, choice.problem, is_proved=self.budget.is_proved))
         return fitted
+
+    def _keep_earlier_units(self) -> None:
+        """Take back units of the last plan that the selection left out, if others would move without them.
+
+        Such a unit is an earlier side of some rule, or gives credits that another waits for.
+        """
+        planned, learner, problem = self.state.planned, self.learner, self.problem
+        left_out = planned.keys() & self.curriculum.position.keys() - learner.done - problem.block_of.keys()
+        if not left_out or problem.is_valid(problem.placement_of(planned), self.fitted.limits):
+            return
+        others = self.curriculum.position.keys() - left_out.difference(learner.failed)
+        units, barred = (nodes_of(self.curriculum, codes) for codes in (self.selection.units, others))
+        wider = self._pinned(self.state.rules(self.selection).problem_with_choices(units, (), barred))
+        if not any(block.is_optional for block in wider.blocks):
+            return
+        last = self.fitted.limits.last
+        terms = ElectiveChoice(
+            wider, [int(block.is_optional) for block in wider.blocks], self.budget
+        ).steadiest(last, planned)
+        if terms and len(terms) > len(units):
+            self.fitted = self._adopt(terms, terms, by=last) or self.fitted
 
     def _save_terms(self) -> None:
         """Take other electives, or other sides of rules, for as long as that saves a term."""

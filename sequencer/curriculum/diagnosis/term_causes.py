@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from ..course import Curriculum
-from ..diagnosis.naming import counted, listed, named
 from ..findings import Finding
-from .building import TermRules
-from .calendar import TermCalendar
-from .problem import NEVER, TermProblem, first_parts
-from .simulation import earliest_placement
+from ..terms.building import TermRules
+from ..terms.calendar import TermCalendar
+from ..terms.problem import NEVER, TermProblem, deciding_block
+from ..terms.simulation import earliest_placement
+from .naming import counted, listed, named
 
 
 def block_fault(curriculum: Curriculum, calendar: TermCalendar, codes: Sequence[str]) -> Finding | None:
@@ -148,10 +148,3 @@ def _chain_to(problem: TermProblem, earliest: list[int], number: int) -> tuple[s
     while needs := problem.blocks[chain[-1]].needs:
         chain.append(deciding_block(problem, moments, max(needs, key=moments.__getitem__)))
     return tuple(problem.blocks[link].codes[0] for link in reversed(chain))
-
-
-def deciding_block(problem: TermProblem, moments: Sequence[int], node: int) -> int:
-    """Return the block with which the node comes to hold."""
-    while node >= len(problem.blocks):
-        node = first_parts(problem.gate(node), moments)[-1]
-    return node
