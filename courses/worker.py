@@ -24,6 +24,7 @@ from courses.services.outages import log_outage
 from courses.services.paths.planner import warm_up
 from courses.services.runs import health
 from courses.services.runs.broker import app
+from courses.services.runs.default_path import queue_missing_default_paths
 from courses.services.runs.execution import sweep
 from courses.services.runs.pruning import prune
 from courses.services.status.class_list import prepare_large_classes
@@ -90,6 +91,7 @@ def _report_and_sweep() -> None:
 
 def _run_periodic_tasks(first_task: Callable[[], None], heartbeat_file: Path | None = None) -> None:
     """Repeat `first_task` and the shared periodic tasks for ever. A good round touches `heartbeat_file`."""
+    is_first_round = True
     while True:
         with _logging_failures():
             first_task()
@@ -97,6 +99,9 @@ def _run_periodic_tasks(first_task: Callable[[], None], heartbeat_file: Path | N
             discard_abandoned_uploads()
             if heartbeat_file:
                 heartbeat_file.touch()
+            if is_first_round:
+                queue_missing_default_paths()
+                is_first_round = False
         time.sleep(_HEARTBEAT_SECONDS)
 
 

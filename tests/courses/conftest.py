@@ -40,7 +40,10 @@ def student(make_user):
 
 @pytest.fixture
 def course(owner):
-    return create_course(SMALL_COURSE, owner)
+    """Without the run for its default path, so that each test plans only what it asks for."""
+    course = create_course(SMALL_COURSE, owner)
+    course.runs.all().delete()
+    return course
 
 
 @pytest.fixture

@@ -22,8 +22,8 @@ from courses.display.unit_marks import marks_of
 from courses.models import Course
 from courses.services.authoring import editing
 from courses.services.authoring.bulk_edits import seen_keys
+from courses.services.review.first_default import first_default_of
 from courses.services.review.pending_counts import students_affected
-from courses.services.runs.scheduling import is_live
 from courses.services.store.curricula import Snapshot, snapshot_of
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.findings import Finding, InvalidInput
@@ -80,11 +80,10 @@ def outline(request: Request, course: Course) -> HttpResponse:
     snapshot = snapshot_of(course)
     context = _outline_context(request, snapshot) | {
         "affected": students_affected(course),
-        "is_live": is_live(course),
+        "first_default": first_default_of(course),
         "is_long": len(snapshot.unit_ids) > _LONG_OUTLINE_UNITS,
         "bulk": BulkForm(snapshot),
         "suggestions": {"topics": topic_suggestions(snapshot.curriculum)},
-        "has_students": course.learners.students().exists(),
     }
     return render(
         request, "workspace/authoring/course.html", context, title=_("Units"), course=course, tab="units"

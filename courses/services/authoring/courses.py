@@ -14,6 +14,7 @@ from courses.services.enrolment.identity.placeholders import delete_placeholders
 from courses.services.enrolment.outcomes import derive_class_progress
 from courses.services.errors import Conflict, ProgressAtStake
 from courses.services.locks import lock_class, lock_course, lock_instructors
+from courses.services.runs.default_path import queue_default_path
 from courses.services.runs.scheduling import is_live, queue_batch
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.curriculum_rows import write_curriculum
@@ -31,7 +32,7 @@ _UNFINISHED = ("empty_course", "quota_too_large")
 
 @transaction.atomic
 def create_course(curriculum: Curriculum, instructor: User, *, draft: bool = False) -> Course:
-    """Check a curriculum, and store it as a new course of the instructor.
+    """Check a curriculum, and store it as a new course of the instructor, and queue its default path.
 
     A `draft` may lack units, as a course does that is built by hand.
     """
@@ -41,6 +42,7 @@ def create_course(curriculum: Curriculum, instructor: User, *, draft: bool = Fal
     course.instructors.add(instructor)
     Learner.objects.create(course=course, is_default=True)
     write_curriculum(course, curriculum, {})
+    queue_default_path(course)
     return course
 
 
@@ -69,7 +71,7 @@ def edit_course(
     if after == before.curriculum:
         return course
     renames = {old: new for old, new in (renames or {}).items() if old != new}
-    _check(after, draft=draft and not Path.objects.published().filter(learner__course=course).exists())
+    _check(after, draft=draft and not _is_in_use(course))
     if after.code != course.code:
         check_code_is_free(after.code, course.instructors.values_list("pk", flat=True))
         _ask_others_to_confirm_code(course, actor)
@@ -84,6 +86,8 @@ def edit_course(
         derive_class_progress(learners)
     if is_live(course) and not snapshot_of(course).errors:
         queue_batch(course, learners, Batch.Cause.EDIT, actor=actor)
+    else:
+        queue_default_path(course)
     return course
 
 
@@ -146,6 +150,12 @@ def _ask_others_to_confirm_code(locked: Course, actor: User | None) -> None:
     locked.unconfirmed_codes.all().delete()
     others = locked.instructors.exclude(pk=actor.pk)
     UnconfirmedCode.objects.bulk_create(UnconfirmedCode(course=locked, instructor=user) for user in others)
+
+
+def _is_in_use(course: Course) -> bool:
+    """Return whether a path is published, other than a default path that published itself."""
+    published = Path.objects.published().filter(learner__course=course)
+    return published.exclude(learner__is_default=True, decided_by=None).exists()
 
 
 def _check(curriculum: Curriculum, *, draft: bool) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import F, Func, IntegerField, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Exists, F, Func, IntegerField, OuterRef, Q, QuerySet, Subquery
 
 from courses.models import Course, Learner, Mark, Path, Run, Unit
 from courses.services.runs.scheduling import is_live, unresolved
@@ -16,14 +16,16 @@ def waiting_count(course: Course) -> int:
 def with_pending_counts(courses: QuerySet[Course]) -> QuerySet[Any]:
     """Annotate each course with its counts of units, students, paths, claims and runs, in one query.
 
-    A failed run counts until a newer run follows it.
+    A failed run counts until a newer run follows it. `is_published` says that it has a default path.
     """
     course = OuterRef("pk")
     runs = Run.objects.filter(course=course).exclude(learner=None)
     return courses.annotate(
         unit_count=_count(Unit.objects.filter(course=course)),
         student_count=_count(Learner.objects.students().filter(course=course)),
-        published_count=_count(Path.objects.published().filter(learner__course=course)),
+        is_published=Exists(
+            Path.objects.published().filter(learner__course=course, learner__is_default=True)
+        ),
         waiting_count=_count(_waiting_paths(course)),
         claim_count=_count(_claims(course)),
         open_count=_count(runs.filter(status__in=Run.OPEN)),

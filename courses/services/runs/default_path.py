@@ -17,7 +17,9 @@ def queue_default_path(course: Course) -> None:
 
 def queue_missing_default_paths() -> None:
     """Queue the default path of each course that has never had one, as after an upgrade."""
-    missing = Learner.objects.filter(~_has_path(), ~_has_open_run(), is_default=True)
+    missing = Learner.objects.filter(
+        ~_has_path(), ~_has_open_run(), is_default=True, course__archived_at=None
+    )
     for course in Course.objects.filter(pk__in=missing.values("course")).order_by("pk"):
         with transaction.atomic():
             if missing.filter(course=lock_course(course)).exists():  # Another worker may be at it too.
