@@ -18,6 +18,7 @@ SEARCH_TABLES = (
     "generated",
     "courses",
     "replanning",
+    "term",
     "size",
     "ablation",
     "paper",

@@ -22,6 +22,7 @@ from sequencer import planning
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.findings import Finding, InvalidInput
 from sequencer.curriculum.rules.pin_limit import check_added_pins
+from sequencer.planning.wishes import with_wishes_of
 
 
 class ReviewOutcome(NamedTuple):
@@ -160,6 +161,8 @@ def move_step(
     kept = tuple(pin for pin in learner_state.pins if pin not in overruled)
     pins = (*kept, (pinned_earlier, pinned_later))
     check_added_pins(learner_state.pins, set(pins))
+    if basis := load_plan(latest.plan, snapshot).basis:  # A wish that was rejected is not in this path.
+        learner_state = with_wishes_of(snapshot.curriculum, learner_state, basis)
     # The new pin counts too, since it may put a unit ahead of its pre-test, or a retake ahead of its remedy.
     if faults := planning.violations(snapshot.curriculum, replace(learner_state, pins=pins), moved):
         raise InvalidInput(*faults)
