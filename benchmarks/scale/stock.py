@@ -14,6 +14,7 @@ from django.utils import timezone
 from courses.models import Batch, Course, Learner, Mark, Path, Run, StoredPlan
 from courses.services.accounts.api_keys import create_api_key
 from courses.services.authoring.courses import create_course
+from courses.services.paths.differences import Difference
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.plans import key_of, store_plan
 from sequencer import planning
@@ -38,6 +39,7 @@ def fill(size: int, waiting: int) -> dict[str, Any]:
     """
     instructor = User.objects.get(username="instructor")
     course = create_course(COURSE, instructor)
+    course.runs.all().delete()  # The default path is stored below.
     snapshot, now = snapshot_of(course), timezone.now()
     done = tuple(unit.code for unit in COURSE.units[:_COMPLETED])
     learner_state = values.Learner(completed=done, minutes_per_week=300, as_of=course.today())
@@ -57,7 +59,7 @@ def fill(size: int, waiting: int) -> dict[str, Any]:
     plans = _copies(original, learners)
     owners = [course.learners.get(is_default=True), *learners]
     published = {"status": Path.Status.PUBLISHED, "version": 1, "decided_at": now}
-    _add_paths(course, owners, [default, *plans], **published)
+    Path.objects.bulk_create(_paths(course, owners, [default, *plans], **published))
     batch = Batch.objects.create(course=course, cause=Batch.Cause.GENERATE)
     finished = {"course_id": course.pk, "batch_id": batch.pk, "status": Run.Status.DONE, "finished_at": now}
     Run.objects.bulk_create(
@@ -70,11 +72,20 @@ def fill(size: int, waiting: int) -> dict[str, Any]:
 
 @transaction.atomic
 def propose(waiting: int) -> None:
-    """Add waiting paths until there are `waiting` of them. No two have the same order."""
+    """Add waiting paths until there are `waiting` of them, each with a summary as a worker stores it."""
     course = Course.objects.get()
     learners = list(course.learners.students().order_by("pk")[Path.objects.waiting().count() : waiting])
     original = Path.objects.published().get(learner__lms_id="s0").plan
-    _add_paths(course, learners, _copies(original, learners, shuffled=True), status=Path.Status.WAITING)
+    shown = dict(Path.objects.published().values_list("learner", "plan"))
+    plans = _copies(original, learners, shuffled=True)
+    paths = _paths(course, learners, plans, status=Path.Status.WAITING, cause=Path.Cause.EDIT)
+    for path in paths:
+        path.distance = random.Random(path.learner_id).randint(3, 30)
+        path.summary = {
+            "against": shown[path.learner_id],
+            "differences": [Difference("moved", path.distance)],
+        }
+    Path.objects.bulk_create(paths, batch_size=500)
     if connection.vendor == "postgresql":  # As its autovacuum would, within a minute.
         connection.cursor().execute("ANALYZE")
 
@@ -94,12 +105,12 @@ def _copies(original: StoredPlan, learners: list[Learner], *, shuffled: bool = F
     return StoredPlan.objects.bulk_create(plans, batch_size=500)
 
 
-def _add_paths(course: Course, learners: list[Learner], plans: list[StoredPlan], **fields: object) -> None:
+def _paths(course: Course, learners: list[Learner], plans: list[StoredPlan], **fields: object) -> list[Path]:
     fields |= {"kind": Path.Kind.PLAN, "course_revision": course.revision, "learner_revision": 0}
-    Path.objects.bulk_create(
+    return [
         Path(learner_id=learner.pk, plan_id=plan.pk, **fields)
         for learner, plan in zip(learners, plans, strict=True)
-    )
+    ]
 
 
 def _cookie(user: User) -> str:

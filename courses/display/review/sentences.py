@@ -44,7 +44,7 @@ _WHY_WAITING: dict[str, object] = {
     Path.Cause.WISHES: _(
         "Goals, interests or picks have changed, and this course does not publish routine paths by itself."
     ),
-    Path.Cause.OTHER: _("The order changed with progress or dates, or because someone asked for a new plan."),
+    Path.Cause.OTHER: _("The order has changed, and this course does not publish such a change by itself."),
 }
 
 

@@ -77,7 +77,8 @@ def changes_between(
 
     `is_own` says that `old` is an earlier path of the same learner, and not an order that others follow.
     """
-    changes = planning.compare(learners_course(curriculum, state), state, old, new, fresh=not is_own)
+    is_bare_order = not is_own and old.basis is None
+    changes = planning.compare(learners_course(curriculum, state), state, old, new, fresh=is_bare_order)
     told = []
     for change, reworded in zip(changes, of_a_first_path(changes, new), strict=True):
         # A step's own reason says more than "planned afresh", unless the course was the cause.
@@ -164,8 +165,10 @@ def _cause_of_move(
     if set(now.interests) != set(was.interests) and is_earlier and "interest_early" in reasons:
         return "forward_for_interest", [str(reasons["interest_early"].details["topic"])]
     kind = _kind_of(change)
-    has_new_wish = set(now.goals).difference(was.goals) or set(now.interests).difference(was.interests)
-    if kind == "for_wishes" and not has_new_wish:
+    new_interests = [topic for topic in now.interests if topic not in was.interests]
+    if new_interests and is_earlier and kind == "for_rules":  # A unit of that topic needs it.
+        return "forward_for_interest", new_interests
+    if kind == "for_wishes" and not (new_interests or set(now.goals).difference(was.goals)):
         return "wish_withdrawn", ()
     return kind, ()
 
