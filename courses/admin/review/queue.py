@@ -20,14 +20,13 @@ from courses.services.review.decisions import approve_paths, reject_paths
 from courses.services.review.first_default import first_default_of
 from courses.services.review.history import retryable
 from courses.services.review.queue import (
-    CauseGroup,
     WaitingRow,
     default_has_warnings,
     describe,
     ranked_ids,
     stale_in,
-    waiting_by_cause,
     waiting_in,
+    warning_counts,
 )
 from courses.services.runs.health import worker_state
 from courses.services.runs.scheduling import is_live
@@ -54,7 +53,9 @@ class QueueRow(NamedTuple):
 class CauseCard(NamedTuple):
     """One cause's part of the page: some of its rows, and a form that can decide on all of its paths."""
 
-    group: CauseGroup
+    cause: Path.Cause
+    path_count: int
+    with_warnings: int
     why: str
     ids: str
     rows: list[QueueRow]
@@ -71,13 +72,11 @@ def review(request: Request, course: Course) -> HttpResponse:
         return redirect("admin:course_review", course.pk)
 
     ids = ranked_ids(course)
-    groups = [group for group in waiting_by_cause(course) if ids[group.cause]]
-    shown = {group: ids[group.cause][:ROWS_OF_A_CAUSE] for group in groups}
+    shown = {cause: pks[:ROWS_OF_A_CAUSE] for cause, pks in ids.items() if pks}
     page = None
-    for group in groups:
-        if group.cause == request.GET.get("cause"):
-            page = paginate(request, ids[group.cause], ROWS_PER_PAGE)
-            shown = {group: list(page)}
+    if (cause := request.GET.get("cause", "")) in shown:
+        page = paginate(request, ids[cause], ROWS_PER_PAGE)
+        shown = {cause: list(page)}
     runs, claim_count = course.runs.exclude(learner=None), claims_in(course).count()
     stale = stale_in(course)
     stale_count = stale.count()
@@ -170,18 +169,28 @@ def _report_count(request: Request, level: int, sentence: str, count: int) -> No
 
 
 def _cards(
-    request: Request, course: Course, shown: Mapping[CauseGroup, list[int]], ids: Mapping[str, list[int]]
+    request: Request, course: Course, shown: Mapping[str, list[int]], ids: Mapping[str, list[int]]
 ) -> list[CauseCard]:
-    """Return a card for each group, with a row for each of the paths that are `shown` of it."""
+    """Return a card for each cause, with a row for each of the paths that are `shown` of it."""
     snapshot = snapshot_of(course)
     described = describe([pk for pks in shown.values() for pk in pks], course, snapshot)
-    ticked = selected_ids(request.POST)
+    ticked, warned = selected_ids(request.POST), warning_counts(course)
     cards = []
-    for group, pks in shown.items():
+    for cause, pks in shown.items():
         rows = [_row(described[pk], snapshot, is_ticked=pk in ticked) for pk in pks if pk in described]
-        is_posted = request.POST.get("cause") == group.cause
-        form = VerdictForm(request.POST if is_posted else None, auto_id=f"{group.cause}_%s")
-        cards.append(CauseCard(group, why_waiting(group.cause), joined_ids(ids[group.cause]), rows, form))
+        is_posted = request.POST.get("cause") == cause
+        form = VerdictForm(request.POST if is_posted else None, auto_id=f"{cause}_%s")
+        cards.append(
+            CauseCard(
+                Path.Cause(cause),
+                len(ids[cause]),
+                warned.get(cause, 0),
+                why_waiting(cause),
+                joined_ids(ids[cause]),
+                rows,
+                form,
+            )
+        )
     return cards
 
 

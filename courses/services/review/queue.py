@@ -80,6 +80,12 @@ def ranked_ids(course: Course) -> dict[str, list[int]]:
     return ids
 
 
+def warning_counts(course: Course) -> dict[str, int]:
+    """Count the paths that can be approved and have a warning, by cause."""
+    warned = waiting_in(course).filter(has_warnings=True).current()
+    return dict(warned.values_list("cause").annotate(Count("pk")))
+
+
 def next_after(path: Path) -> int | None:
     """Return the id of the next path to review, going round, or None if there is no other."""
     ids = [pk for group in ranked_ids(path.learner.course).values() for pk in group]
