@@ -11,7 +11,7 @@ from sequencer.curriculum.plan import Plan
 from . import versions
 from .candidates import was_made_for
 from .context import ReplanContext
-from .differences import serves_a_wish
+from .differences import concerns_in, serves_a_wish
 from .planner import SolvedPlan
 from .reference import published_plan
 
@@ -39,7 +39,7 @@ def cause_to_wait(context: ReplanContext, shown: SolvedPlan | None, best: Solved
         return Path.Cause.EDIT
     if latest and _was_rejected(latest, context):
         return Path.Cause.REJECTED
-    if best.plan.warnings:
+    if concerns_in(best.plan.warnings):
         return Path.Cause.WARNING
     if not approves_routine:
         return Path.Cause.WISHES if has_new_wishes else Path.Cause.OTHER

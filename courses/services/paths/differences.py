@@ -120,6 +120,11 @@ def summarise(changes: Sequence[Change], old: Plan, new: Plan) -> list[Differenc
     ]
 
 
+def concerns_in(warnings: Sequence[Reason]) -> list[Reason]:
+    """Return a plan's warnings, without those that only bring good news of the last term."""
+    return [warning for warning in warnings if warning.kind not in ("finish_kept", "finish_earlier")]
+
+
 def serves_a_wish(step: Step) -> bool:
     """Return whether the step is a pick, leads to a goal, or comes early for an interest."""
     return any(reason.kind in (*_GOAL_REASONS, "picked", "interest_early") for reason in step.reasons)
@@ -134,7 +139,7 @@ def queue_columns(context: ReplanContext, shown: SolvedPlan | None, new: Plan) -
         changes = changes_between(curriculum, state, old, new, is_own=context.own is not None)
         differences = summarise(changes, old, new)
     return {
-        "has_warnings": bool(new.warnings),
+        "has_warnings": bool(concerns_in(new.warnings)),
         "distance": sum(difference.unit_count for difference in differences),
         "summary": {"against": shown and shown.stored.pk, "differences": differences},
     }

@@ -27,7 +27,7 @@ from .candidates import (
 )
 from .causes import cause_to_wait
 from .context import ReplanContext, Revisions, read_context, revisions_of
-from .differences import queue_columns
+from .differences import concerns_in, queue_columns
 from .planner import SolvedPlan
 from .result_changes import differ_by_results
 
@@ -204,7 +204,7 @@ def _is_already_waiting(context: ReplanContext, best: SolvedPlan) -> bool:
     """
     if context.proposal is None or not context.proposal_is_waiting:
         return False
-    if best.plan.warnings and not context.proposal.plan.warnings:
+    if concerns_in(best.plan.warnings) and not concerns_in(context.proposal.plan.warnings):
         return False
     return _is_the_proposal(context, best)
 

@@ -11,7 +11,7 @@ from django.db.models import Count, Exists, Min, OuterRef, Q
 
 from courses.models import Course, Path, Run
 from courses.models.path import PathQuerySet
-from courses.services.paths.differences import Difference, stored_differences
+from courses.services.paths.differences import Difference, concerns_in, stored_differences
 from courses.services.store.curricula import Snapshot
 from courses.services.store.plans import load_warnings
 from sequencer.curriculum.reasons import Reason
@@ -34,7 +34,7 @@ class WaitingRow(NamedTuple):
 
     path: Path
     differences: list[Difference]
-    warnings: tuple[Reason, ...]
+    warnings: list[Reason]
     is_first: bool
 
 
@@ -110,7 +110,7 @@ def describe(path_ids: Collection[int], course: Course, snapshot: Snapshot) -> d
         if differences is None:
             comparison = comparison_of(path, snapshot)
             differences = comparison.differences if comparison else []
-        warnings = load_warnings(path.plan, snapshot) if path.has_warnings else ()
+        warnings = concerns_in(load_warnings(path.plan, snapshot)) if path.has_warnings else []
         rows[path.pk] = WaitingRow(path, differences, warnings, is_first=shown is None)
     return rows
 

@@ -29,9 +29,9 @@ def queue_missing_default_paths() -> None:
 def followers_of_default(course: Course) -> QuerySet[Learner]:
     """Return the students to plan for once the default path is published or brought up to date.
 
-    They are those who have no path at all, and those whose path may be routine but for the default path.
+    They are those never planned for, and those whose path may be routine but for the default path.
     """
-    wanted = ~_has_path()
+    wanted = ~_has_path() & ~Q(Exists(Run.objects.filter(learner=OuterRef("pk"))))
     if snapshot_of(course).curriculum.approve_routine:
         held = Path.objects.waiting().filter(cause__in=[Path.Cause.FIRST, Path.Cause.EDIT])
         wanted |= Q(Exists(held.filter(learner=OuterRef("pk"))))

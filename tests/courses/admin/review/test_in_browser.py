@@ -68,8 +68,7 @@ def test_a_drag_is_refused_by_rule_or_else_pins_and_can_be_undone(
     assert units_on(page)[:3] == ["HTTP", "Git", "HTML"]
     page.get_by_text("Solver details").click()
     check_accessibility()
-    press(page, "Approve and publish")
-    expect(page.get_by_text("Approved and published 1 path.")).to_be_visible()
+    assert not live_learner.paths.waiting().exists()
 
     visit("newest_path", live_learner)
     press(page, "Remove the pin: Git before HTML")
