@@ -90,7 +90,7 @@ def review(request: Request, course: Course) -> HttpResponse:
         "stale_count": stale_count,
         "claim_count": claim_count,
         "count_waiting": sum(map(len, ids.values())) + stale_count + claim_count,  # Spares the frame a count.
-        "open_runs": runs.open().filter(learner__is_default=False).count(),
+        "open_runs": runs.open().count(),
         "failed_runs": retryable(runs.filter(status=Run.Status.FAILED)).count(),
         "worker_state": worker_state(),
         "is_live": is_live(course),

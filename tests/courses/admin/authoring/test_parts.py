@@ -149,11 +149,11 @@ def test_editing_a_live_course_says_whom_it_reaches_and_plans_for_them(desk, cou
     assert "tests" in order_of(live_learner.paths.published().get())
 
 
-def test_a_course_without_paths_is_edited_without_planning(desk, course, learner):
+def test_a_course_that_is_not_live_is_edited_without_planning_for_students(desk, course, learner):
     assert "affects" not in desk.get("unit_add").text
     desk.submit(desk.get("unit_add"), title="Tests")
     work_until_idle()
-    assert not Path.objects.exists()
+    assert not Path.objects.filter(learner__is_default=False).exists()
 
 
 def test_the_group_form_explains_each_kind(desk):

@@ -32,7 +32,9 @@ def test_someone_who_knows_everything_has_nothing_left(desk, course):
 def test_an_old_preview_says_that_the_course_has_changed(desk, course):
     previewed(desk, goals="git", goals_only="on")
     edit_course(course, lambda old: Curriculum(code="web", units=(Unit("http"),)))
-    assert "The course has changed since this preview" in desk.get("preview", Run.objects.get()).text
+    assert (
+        "The course has changed since this preview" in desk.get("preview", Run.objects.get(learner=None)).text
+    )
 
 
 def test_a_cancelled_preview_keeps_the_answers_and_can_be_retried(desk):

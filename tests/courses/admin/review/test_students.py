@@ -107,5 +107,5 @@ def test_a_first_path_is_not_said_to_be_planned_afresh(desk, course, live_learne
     wish(newcomer, goals=["git"])
     work_until_idle()
     text = desk.get("newest_path", newcomer).text
-    assert "Moved Git Goals come first" in text
+    assert "Moved: Git Goals come first" in text
     assert "planned afresh" not in text

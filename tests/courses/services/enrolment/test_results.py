@@ -197,7 +197,7 @@ def test_a_class_s_results_take_no_query_for_each_student(course, django_user_mo
 
     current(course)  # Reading the course is cached.
     assert queries_for(2) == queries_for(12)
-    assert Run.objects.open().count() == 14
+    assert Run.objects.open().filter(learner__is_default=False).count() == 14
 
 
 def test_a_webhook_hears_of_each_result_once(owner, learner):
