@@ -2,30 +2,30 @@
 
 from typing import NamedTuple
 
-from courses.services.review.path_reports import Comparison
+from courses.services.review.path_reports import PathComparison
 
 # The drawing is 100 by 100. A unit that only one row has is a stub of this length.
 _STUB = 22
 
 
-class Shape(NamedTuple):
+class OrderBand(NamedTuple):
     """An SVG polygon. Its `kind` is "same", "moved", "added" or "removed"."""
 
     kind: str
     points: str
 
 
-def draw_orders(comparison: Comparison) -> list[Shape]:
+def draw_orders(comparison: PathComparison) -> list[OrderBand]:
     """Return the shapes between the reference order, at the top, and the path's, with the changes last."""
     old = {code: place for place, code in enumerate(comparison.old)}
     new = {code: place for place, code in enumerate(comparison.new)}
     kinds = {change.code: change.kind for change in comparison.changes}
     width = 100 / max(len(old), len(new), 1)
 
-    def band(kind: str, top: int, bottom: int, length: int, heights: tuple[int, int] = (0, 100)) -> Shape:
+    def band(kind: str, top: int, bottom: int, length: int, heights: tuple[int, int] = (0, 100)) -> OrderBand:
         upper, lower = heights
         corners = [(top, upper), (top + length, upper), (bottom + length, lower), (bottom, lower)]
-        return Shape(kind, " ".join(f"{place * width:.2f},{height}" for place, height in corners))
+        return OrderBand(kind, " ".join(f"{place * width:.2f},{height}" for place, height in corners))
 
     runs: list[list[int]] = []  # The place at the top, the place at the bottom, and the length.
     changed = []

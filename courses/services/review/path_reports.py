@@ -20,7 +20,7 @@ from sequencer.planning.dates.pace import pace_of
 from sequencer.planning.explain import of_a_first_path
 
 
-class Comparison(NamedTuple):
+class PathComparison(NamedTuple):
     """A path beside the order that it is best judged against.
 
     That is the learner's published path ("own"), the default path, or the author's order. `other` is the path
@@ -73,7 +73,7 @@ def recorded_changes(path: Path, plan: Plan) -> tuple[Change, ...]:
     return of_a_first_path(plan.changes, plan) if is_first else plan.changes
 
 
-def comparison_of(path: Path, snapshot: Snapshot) -> Comparison | None:
+def comparison_of(path: Path, snapshot: Snapshot) -> PathComparison | None:
     """Compare a waiting path with what the student sees now, and a published one with the default path.
 
     The default path is compared with the author's order. Return None for a path that is out of date or no
@@ -101,7 +101,7 @@ def comparison_of(path: Path, snapshot: Snapshot) -> Comparison | None:
     old, plan = _without(old, completed), _without(plan, completed)
     changes = changes_between(snapshot.curriculum, state, old, plan, is_own=reference == "own")
     differences = summarise(changes, old, plan)
-    return Comparison(reference, other, list(old.order), list(plan.order), changes, differences)
+    return PathComparison(reference, other, list(old.order), list(plan.order), changes, differences)
 
 
 def _without(plan: Plan, codes: set[str]) -> Plan:
