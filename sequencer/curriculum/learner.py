@@ -198,7 +198,7 @@ class Learner:
 
         return replace(
             self,
-            known=tuple(in_order(*self.known, *outcomes.tested_out)),
+            known=tuple(in_order(*self.known, *outcomes.tested_out, *outcomes.tested_out_by_hidden)),
             completed=tuple(in_order(*self.completed, *outcomes.passed)),
             results=(*passes, *failures),
         )

@@ -58,6 +58,7 @@ class Outcomes:
         failed: The units that have a failure and are not done.
         pre_tests_passed: The passed units whose `tests_out` count as known.
         tested_out: For each unit that is done only thanks to a pre-test, that pre-test.
+        tested_out_by_hidden: The same, for pre-tests that have been hidden since they were passed.
         remedies: For each failed unit, its remedies that are neither done nor excluded by a done unit.
     """
 
@@ -67,15 +68,18 @@ class Outcomes:
     failed: tuple[str, ...]
     pre_tests_passed: tuple[str, ...]
     tested_out: Mapping[str, str]
+    tested_out_by_hidden: Mapping[str, str]
     remedies: Mapping[str, tuple[str, ...]]
 
 
 def outcomes_of(curriculum: Curriculum, results: Iterable[Result], done: Iterable[str] = ()) -> Outcomes:
     """Work out what the results mean for someone who has also completed, or knows, the units in `done`.
 
-    The order of the results does not matter. Those of hidden or unknown units are ignored. Only a pass tests
-    units out: a pre-test that is merely ticked, known or itself tested out does not.
+    The order of the results does not matter. Only a pass tests units out: a pre-test that is merely ticked,
+    known or itself tested out does not. Results of hidden or unknown units are ignored, except that hiding
+    a pre-test, as teachers do after the first week, takes nothing from those who passed it.
     """
+    results = list(results)
     course = curriculum.visible
     place = course.position.__getitem__
     passes, failures = _attempts(course, results)
@@ -91,6 +95,9 @@ def outcomes_of(curriculum: Curriculum, results: Iterable[Result], done: Iterabl
             tested_out.update({other: code for other in skipped if other not in all_done})
             all_done.update(skipped)
 
+    by_hidden = _tested_out_by_hidden(curriculum, results, all_done)
+    all_done.update(by_hidden)
+
     with_failures = sorted(failures, key=place)
     failed = tuple(code for code in with_failures if code not in all_done)
     return Outcomes(
@@ -100,6 +107,7 @@ def outcomes_of(curriculum: Curriculum, results: Iterable[Result], done: Iterabl
         failed=failed,
         pre_tests_passed=tuple(pre_tests),
         tested_out={code: tested_out[code] for code in sorted(tested_out, key=place)},
+        tested_out_by_hidden={code: by_hidden[code] for code in sorted(by_hidden, key=place)},
         remedies={code: _open_remedies(course, code, all_done) for code in failed},
     )
 
@@ -136,6 +144,20 @@ def _attempts(
                 counted.add((result.unit, result.at))
                 moments[result.unit].append(result.at)
     return dict(passes), dict(failures)
+
+
+def _tested_out_by_hidden(curriculum: Curriculum, results: list[Result], done: set[str]) -> dict[str, str]:
+    """Return the hidden pre-test that tests out each visible unit that is not otherwise done."""
+    visible = curriculum.visible.unit_by_code
+    passes, failures = _attempts(curriculum, (result for result in results if result.unit not in visible))
+    tested_out: dict[str, str] = {}
+    for code in sorted(passes, key=curriculum.position.__getitem__):
+        if _failed_first(passes[code], failures.get(code, [])):
+            continue
+        for other in curriculum.unit_by_code[code].tests_out:
+            if other in visible and other not in done:
+                tested_out.setdefault(other, code)
+    return tested_out
 
 
 def _failed_first(passes: _Moments, failures: _Moments) -> bool:

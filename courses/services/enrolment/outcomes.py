@@ -127,7 +127,7 @@ def _earned_marks(results: list[Result], snapshot: Snapshot) -> _Earned:
             earned.setdefault((result.unit_id, Mark.Kind.COMPLETED), result.at)
     outcomes = values.outcomes_of(snapshot.curriculum, [_value_of(result, snapshot) for result in counted])
     ids = snapshot.unit_ids
-    for code, pre_test in outcomes.tested_out.items():
+    for code, pre_test in {**outcomes.tested_out, **outcomes.tested_out_by_hidden}.items():
         earned[ids[code], Mark.Kind.KNOWN] = earned[ids[pre_test], Mark.Kind.COMPLETED]
     return earned
 

@@ -43,8 +43,9 @@ class UnitEntry:
     `unit` has the student's own dates, and `extension` holds those that are not the class's. `missing` is all
     that locks it, and `nearest_needs` the part of that worth naming. `step` is its place in the path, while
     it is still to do. `is_far_off` says that its dates would be ambiguous without their year, and
-    `is_left_out` that the path skips it. `tested_out_by` is the pre-test that alone made it known, and
-    `is_failed` says that it has a failure and is not done.
+    `is_left_out` that the path skips it. `is_tested_out` says that only a pre-test made it known, and
+    `tested_out_by` is that pre-test, unless it is hidden. `is_failed` says that it has a failure and is
+    not done.
     """
 
     unit: Unit
@@ -66,6 +67,7 @@ class UnitEntry:
     has_others_pass: bool
     is_failed: bool
     is_owed_remedy: bool
+    is_tested_out: bool
     tested_out_by: str | None
 
     @property
@@ -121,12 +123,16 @@ class StudentOverview:
         self._marking = MarkingPolicy(learner.course)
 
         self._marks: dict[str, set[str]] = defaultdict(set)
+        self._tested_out = set()
         done = []
-        for unit_id, kind in learner.marks.order_by("pk").values_list("unit", "kind"):
+        marks = learner.marks.order_by("pk").values_list("unit", "kind", "is_derived")
+        for unit_id, kind, is_derived in marks:
             if code := self.snapshot.unit_codes.get(unit_id):
                 self._marks[code].add(kind)
                 if kind in Mark.DONE:
                     done.append(code)
+                if is_derived and kind == Mark.Kind.KNOWN:
+                    self._tested_out.add(code)
         self._done = list(dict.fromkeys(done))
         self.progress = CourseProgress(self.curriculum, done, self.outcomes.failed)
         self._steps = {step.code: step for step in self.plan.steps if self._is_to_do(step.code)}
@@ -170,6 +176,7 @@ class StudentOverview:
             has_others_pass=self.snapshot.unit_ids[code] in self._passed_by_others,
             is_failed=code in self.outcomes.remedies,
             is_owed_remedy=code in self._owed_remedies,
+            is_tested_out=code in self._tested_out,
             tested_out_by=self.outcomes.tested_out.get(code),
         )
 

@@ -190,3 +190,13 @@ def test_my_data_lists_every_result_even_one_taken_back(course, reader):
     take_back_results(course, [failure.pk], source=Source.INSTRUCTOR)
     [result] = reader.client.get(reverse("my_data")).json()["courses"][0]["results"]
     assert result.items() >= {"unit": "quiz", "score": 35, "source": "xapi", "outcome": "taken_back"}.items()
+
+
+def test_hiding_a_passed_pre_test_takes_nothing_back_and_does_not_name_it(reader):
+    report(reader.learner, "check", 90)
+    assert "Entry check" in reader.open("my_unit", "sums").one("main").text
+    change_unit(reader.course, "check", hidden=True)
+    assert done_by(reader.learner) >= {"sums", "fractions"}
+    text = reader.open("my_unit", "sums").one("main").text
+    assert "because you passed a pre-test" in text
+    assert "Entry check" not in text

@@ -93,10 +93,14 @@ def test_a_failure_that_came_first_uses_up_the_chance(failed_at, passed_at, test
     assert (outcomes.passed, "a" in outcomes.done) == (("pre",), tests_out)
 
 
-def test_the_results_of_a_hidden_unit_do_not_count():
-    assert outcomes_of(COURSE, [Result("secret", 90), Result("secret", passed=False)]) == outcomes_of(
-        COURSE, []
-    )
+def test_a_failure_of_a_hidden_unit_does_not_count():
+    assert outcomes_of(COURSE, [Result("secret", passed=False)]) == outcomes_of(COURSE, [])
+
+
+def test_a_hidden_pre_test_keeps_what_it_tested_out_and_is_never_named():
+    assert Learner(results=[Result("secret", 90)]).settled(COURSE) == Learner(known=["a"])
+    second_try = [Result("secret", passed=False, at=MORNING), Result("secret", 90, at=EVENING)]
+    assert Learner(results=second_try).settled(COURSE) == Learner()
 
 
 def test_learners_with_the_same_outcome_settle_as_equals():
