@@ -18,11 +18,13 @@ from .pages import Request, paginate, render
 @require_safe
 def home(request: Request) -> HttpResponse:
     """List the user's courses, and those among them that have work waiting or failed runs."""
-    courses = with_pending_counts(courses_managed_by(request.user)).order_by(Lower("title"), "code", "pk")
+    managed = courses_managed_by(request.user).order_by(Lower("title"), "code", "pk")
+    courses = with_pending_counts(managed.filter(archived_at=None))
     busy = list(courses.filter(Q(waiting_count__gt=0) | Q(claim_count__gt=0) | Q(failed_count__gt=0)))
     page = paginate(request, courses)
     context = {
         "page": page,
+        "archived": managed.exclude(archived_at=None),
         "invitations": open_invitations().filter(invitee=request.user),
         "to_confirm": courses_to_confirm(request.user),
         "waiting": [course for course in busy if course.waiting_count or course.claim_count],

@@ -19,12 +19,15 @@ from django.core.paginator import Page, Paginator
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django_htmx.http import HttpResponseClientRedirect
 from django_htmx.middleware import HtmxDetails
 
 from courses.models import Course
 from courses.services.accounts.access import courses_managed_by
 from courses.services.accounts.users import Role, role_of
+from courses.services.authoring.finishers import finished_count
 from courses.services.review.pending_counts import waiting_count
+from courses.services.store.archived import Archived, check_not_archived
 from courses.services.store.curricula import Snapshot, snapshot_of
 from sequencer.curriculum.findings import Finding, InvalidInput
 
@@ -32,6 +35,19 @@ from .site import site
 
 COURSES_IN_MENU = 12
 FINDINGS_IN_MESSAGE = 5
+# What an archived course still takes. Access and erasure must stay in the instructors' hands.
+_OPEN_WHEN_ARCHIVED = (
+    "course_archive",
+    "course_code_confirm",
+    "course_copy",
+    "course_delete",
+    "course_export",
+    "course_instructors",
+    "course_lms",
+    "instructor_remove",
+    "instructor_uninvite",
+    "student_reset_link",
+)
 
 
 class Request(HttpRequest):
@@ -44,13 +60,23 @@ class Request(HttpRequest):
 def course_page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
     """Decorate a view to receive the course that the URL's `course_id` names.
 
-    A course that the user does not manage is a 404.
+    A course that the user does not manage is a 404. An archived one refuses changes.
     """
 
     @wraps(view)
     def with_course(request: Request, course_id: int, **arguments: Any) -> HttpResponse:
         course = shortcuts.get_object_or_404(courses_managed_by(request.user), pk=course_id)
-        return view(request, course, **arguments)
+        route = request.resolver_match and request.resolver_match.url_name
+        try:
+            if request.method == "POST" and route not in _OPEN_WHEN_ARCHIVED:
+                check_not_archived(course)
+            return view(request, course, **arguments)
+        except Archived as refusal:
+            report_refusal(request, refusal)
+            settings_url = reverse("admin:course_settings", args=[course.pk])
+            if request.htmx:
+                return HttpResponseClientRedirect(settings_url)
+            return shortcuts.redirect(settings_url)
 
     return with_course
 
@@ -86,8 +112,11 @@ def render(
         "title": title,
         "course": course,
         "tab": tab,
-        "menu_courses": courses_managed_by(request.user).order_by("title", "code")[:COURSES_IN_MENU],
-        "count_waiting": partial(waiting_count, course) if course else 0,
+        "menu_courses": courses_managed_by(request.user)
+        .filter(archived_at=None)
+        .order_by("title", "code")[:COURSES_IN_MENU],
+        "count_waiting": partial(waiting_count, course) if course and not course.archived_at else 0,
+        "finished_count": partial(finished_count, course) if course else 0,
     }
     return shortcuts.render(
         request, template, {**site.each_context(request), **frame, **(context or {})}, status=status

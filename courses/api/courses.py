@@ -2,6 +2,7 @@
 
 import tempfile
 from dataclasses import asdict, replace
+from datetime import datetime
 from http import HTTPStatus
 from typing import Any, Literal
 
@@ -17,6 +18,7 @@ from rest_framework.response import Response
 from courses.services.accounts.api_keys import courses_reached_by
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
+from courses.services.authoring.archiving import archive_course, restore_course
 from courses.services.authoring.courses import create_course, delete_course, edit_course
 from courses.services.authoring.imports import (
     ImportPreview,
@@ -36,7 +38,7 @@ from sequencer.formats.registry import WRITABLE_FORMATS
 
 from . import files
 from .problems import Cause
-from .views import ApiView, ListView, Query, etag_of, plain
+from .views import ApiView, ListView, PageQuery, Query, etag_of, plain
 
 _TAGS = ["Courses"]
 _ANSWERS = {"timezone", "hours", "address", "sections_as_topics"}
@@ -49,6 +51,21 @@ class Discarding(Query):
     discard_progress: bool = Field(False, description="Go ahead although students lose progress.")
 
 
+class Adding(Query):
+    keep_finished: bool | None = Field(
+        None,
+        description="Waive added units for those who had finished. By default the course's setting decides.",
+    )
+
+
+class Replacing(Adding, Discarding):
+    pass
+
+
+class CourseFilter(PageQuery):
+    archived: bool = Field(False, description="List the archived courses, in place of the others.")
+
+
 class CourseSummary(BaseModel):
     code: str
     title: str
@@ -57,9 +74,13 @@ class CourseSummary(BaseModel):
 
 
 class Courses(ListView):
+    queries = {"GET": CourseFilter}
+
     @extend_schema(summary="List the courses that this key reaches", responses=CourseSummary, tags=_TAGS)
     def get(self, request: Request) -> Response:
-        courses = courses_reached_by(self.key).order_by("code")
+        courses = (
+            courses_reached_by(self.key).filter(archived_at__isnull=not self.query.archived).order_by("code")
+        )
         return self.page_of(
             courses, lambda course: CourseSummary.model_validate(course, from_attributes=True)
         )
@@ -80,7 +101,10 @@ class _WholeCourse(ApiView):
 
 
 class OneCourse(_WholeCourse):
-    queries = {"PUT": Discarding, "DELETE": Discarding}
+    queries = {"PUT": Replacing, "DELETE": Discarding}
+
+    def is_open_when_archived(self) -> bool:
+        return self.request.method == "DELETE"
 
     @extend_schema(summary="Read the course file", responses=files.CourseFile, tags=_TAGS)
     def get(self, request: Request, **_: Any) -> Response:
@@ -107,6 +131,7 @@ class OneCourse(_WholeCourse):
                 lambda stored: replace(formats.merge_into(stored, file), code=code),
                 actor=self.owner,
                 discard_progress=self.query.discard_progress,
+                keep_finished=self.query.keep_finished,
             )
             return Response(self.read())
 
@@ -117,7 +142,37 @@ class OneCourse(_WholeCourse):
         return Response(status=HTTPStatus.NO_CONTENT)
 
 
-class Importing(Discarding):
+class ArchiveState(BaseModel):
+    archived_at: datetime | None = Field(description="Null while the course is not archived.")
+
+
+class Archive(ApiView):
+    def is_open_when_archived(self) -> bool:
+        return True
+
+    def read(self) -> object:
+        self.course.refresh_from_db(fields=["archived_at"])
+        return plain(ArchiveState(archived_at=self.course.archived_at))
+
+    @extend_schema(summary="Read whether a course is archived", responses=ArchiveState, tags=_TAGS)
+    def get(self, request: Request, **_: Any) -> Response:
+        return Response(self.read())
+
+    @extend_schema(summary="Archive a course", request=None, responses=ArchiveState, tags=_TAGS)
+    def put(self, request: Request, **_: Any) -> Response:
+        """It can still be read, and deleted. Every other write answers 409, with the kind `archived`."""
+        with self.changing():
+            archive_course(self.course)
+            return Response(self.read())
+
+    @extend_schema(summary="Restore an archived course", responses={204: None}, tags=_TAGS)
+    def delete(self, request: Request, **_: Any) -> Response:
+        with self.changing():
+            restore_course(self.course)
+        return Response(status=HTTPStatus.NO_CONTENT)
+
+
+class Importing(Replacing):
     dry_run: bool = Field(False, description="Say what would change, and change nothing.")
     encoding: str | None = Field(None, description="Of a spreadsheet, where it is guessed wrongly.")
     date_order: Literal["dmy", "mdy"] | None = None
@@ -224,7 +279,13 @@ class AsFile(_WholeCourse):
             self.stored_course = import_as_new(preview, actor=self.owner, code=code, title=title)
         else:
             discard = self.query.discard_progress
-            self.stored_course = import_into(course, preview, actor=self.owner, discard_progress=discard)
+            self.stored_course = import_into(
+                course,
+                preview,
+                actor=self.owner,
+                discard_progress=discard,
+                keep_finished=self.query.keep_finished,
+            )
         return preview
 
 

@@ -22,7 +22,7 @@ from sequencer.curriculum.rules.text import format_rule
 from sequencer.formats.json_files.json_course import part_from_data, part_to_data
 
 from . import files
-from .courses import Discarding
+from .courses import Adding, Discarding
 from .views import ApiView, ListView, PageQuery
 
 _TAGS = ["Units, groups and rules"]
@@ -150,7 +150,8 @@ class _PartView(ApiView):
                 return editing.put_unit(curriculum, part, replacing)
             return editing.put_group(curriculum, part, replacing)
 
-        self.edit(change, renames={replacing or part.code: part.code})
+        keep_finished = getattr(self.query, "keep_finished", None)
+        self.edit(change, renames={replacing or part.code: part.code}, keep_finished=keep_finished)
         return part_to_data(part)
 
 
@@ -173,7 +174,7 @@ class Deleting(Discarding):
 @_described("unit", files.UnitFields, files.Unit)
 class OneUnit(_PartView):
     kind = Unit
-    queries = {"DELETE": Deleting}
+    queries = {"PUT": Adding, "DELETE": Deleting}
 
     def delete(self, request: Request, part: str, **_: Any) -> Response:
         with self.changing():

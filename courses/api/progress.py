@@ -16,8 +16,11 @@ from courses.models import Learner, Mark, Result
 from courses.services.enrolment import progress
 from courses.services.enrolment.sent_results import put_result
 from courses.services.locks import lock_learner
+from courses.services.status.values import StudentStatus
+from courses.services.status.wording import concern_text
 from courses.services.student.overview import StudentOverview, UnitEntry
 from sequencer.curriculum import results as values
+from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.findings import InvalidInput, did_you_mean
 from sequencer.curriculum.rules.text import format_rule
 from sequencer.formats.json_files.json_data import load_json
@@ -200,6 +203,36 @@ class NextUnit(BaseModel):
         )
 
 
+class StatusReason(BaseModel):
+    kind: str = Field(description="A word for programs, such as `overdue`. Later versions may add others.")
+    message: str
+    unit: str | None
+
+
+class LearnerStatus(BaseModel):
+    standing: str = Field(
+        description="Such as `on_track`, `behind` or `stuck`. Later versions may add others."
+    )
+    needs_attention: bool
+    baseline: date | None = Field(description="The finish date that was first given, or last accepted.")
+    days_behind: int
+    reasons: list[StatusReason] = Field(description="The most urgent first.")
+
+    @classmethod
+    def of(cls, status: StudentStatus, curriculum: Curriculum) -> "LearnerStatus":
+        reasons = [
+            StatusReason(kind=concern.kind, message=concern_text(concern, curriculum), unit=concern.unit)
+            for concern in status.concerns
+        ]
+        return cls(
+            standing=status.standing,
+            needs_attention=status.needs_attention,
+            baseline=status.baseline,
+            days_behind=status.days_behind,
+            reasons=reasons,
+        )
+
+
 class Outline(BaseModel):
     next: NextUnit | None = Field(description="Null when nothing is left, or no path is published yet.")
     ready: list[str] = Field(description="Every unit of the path that can be started now, in its order.")
@@ -208,6 +241,7 @@ class Outline(BaseModel):
     finish: date | None
     is_complete: bool = Field(description="Whether everything that the course requires is done.")
     follows: Literal["own", "default"] | None = Field(description="Which published path this is read from.")
+    status: LearnerStatus
 
 
 class Next(ApiView):
@@ -226,5 +260,6 @@ class Next(ApiView):
             finish=overview.finish,
             is_complete=overview.progress.is_complete,
             follows=follows,
+            status=LearnerStatus.of(overview.status, overview.curriculum),
         )
         return Response(plain(outline))

@@ -55,6 +55,7 @@ urlpatterns = [
             ("courses/", courses.Courses, "courses"),
             (_COURSE, courses.OneCourse, "course"),
             (f"{_COURSE}file/", courses.AsFile, "file"),
+            (f"{_COURSE}archive/", courses.Archive, "archive"),
             (f"{_COURSE}diagnosis/", courses.CourseDiagnosis, "diagnosis"),
             (f"{_COURSE}metrics/", courses.CourseMetrics, "metrics"),
             (f"{_COURSE}units/", parts.Units, "units"),

@@ -17,6 +17,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from rest_framework.exceptions import NotFound
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import PageNumberPagination
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -26,6 +27,7 @@ from courses.models import ApiKey, Course, Learner
 from courses.services.accounts.api_keys import courses_reached_by
 from courses.services.enrolment.identity.ids import learners_by_id
 from courses.services.locks import lock_course, lock_instructors, lock_learner
+from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import Snapshot, snapshot_of
 from sequencer.curriculum.limits import MAX_FILE_BYTES
 from sequencer.formats.json_files.json_data import load_json, validated
@@ -91,6 +93,13 @@ class ApiView(APIView):
         self.owner: User = self.key.owner
         shape = self.queries.get(str(request.method).replace("HEAD", "GET"), Query)
         self.query: Any = validated(shape, request.query_params.dict(), "The query")
+        is_write = request.method not in SAFE_METHODS and hasattr(self, str(request.method).lower())
+        if is_write and "code" in self.kwargs and self.stored_course and not self.is_open_when_archived():
+            check_not_archived(self.stored_course)
+
+    def is_open_when_archived(self) -> bool:
+        """Return whether an archived course takes this write. Erasing a learner is always possible."""
+        return bool(getattr(self.query, "erase", False))
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
         """Add the cache header and an ETag, and answer 304 to a read whose If-None-Match has that ETag."""

@@ -2,7 +2,7 @@
 
 from django.conf import settings
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
 from django.utils import timezone
 from django.utils.translation import gettext
 
@@ -128,6 +128,13 @@ class LearnerAlias(models.Model):
         return self.public_id
 
 
+class MarkQuerySet(models.QuerySet["Mark"]):
+    def waiting_claims(self) -> "MarkQuerySet":
+        """Keep the claims that need an answer. One rests while its unit is done in another way."""
+        done = Mark.objects.filter(learner=OuterRef("learner"), unit=OuterRef("unit"), kind__in=Mark.DONE)
+        return self.filter(~Exists(done), kind=Mark.Kind.CLAIMED)
+
+
 class Mark(models.Model):
     """Progress on a unit, or a wish for it. It belongs to the unit, whatever its code, group or place."""
 
@@ -149,6 +156,8 @@ class Mark(models.Model):
     # Only results earned it: it dates from the pass, and goes when they no longer do.
     is_derived = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
+
+    objects = MarkQuerySet.as_manager()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["learner", "unit", "kind"], name="marked_once")]

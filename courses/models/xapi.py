@@ -50,6 +50,7 @@ class UnmatchedStatement(models.Model):
         NO_UNIT = "no_unit", _("No unit has this address")
         NO_LEARNER = "no_learner", _("No such student")
         LEFT = "left", _("Off the course")
+        ARCHIVED = "archived", _("The course is archived")
         NO_GRADE = "no_grade", _("No score")
         REFUSED = "refused", _("Not stored")
 

@@ -49,7 +49,7 @@ class SignUpForm(PlainPasswordHelp, UserCreationForm):  # type: ignore[type-arg]
 @never_cache
 def join(request: HttpRequest, token: str) -> HttpResponse:
     """Serve a join link: enrol the signed-in user, or sign up a new one."""
-    course = Course.objects.filter(join_token=token).first()
+    course = Course.objects.filter(join_token=token, archived_at=None).first()
     try:
         if course and isinstance(request.user, User):
             return _join_as(request, course, request.user)

@@ -14,18 +14,21 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from courses.models import Course, Learner
 from courses.services.accounts.access import enrolments_of
+from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import Snapshot
 from courses.services.student.nearest_needs import MAX_NEEDS_SHOWN
 from courses.services.student.visibility import visible_snapshot
 from sequencer.curriculum.findings import InvalidInput
 
 View = Callable[..., HttpResponse]
+# What a student may still send in an archived course. None of it changes their progress or their path.
+_OPEN_WHEN_ARCHIVED = ("dismiss_changes", "dismiss_declined", "calendar_subscribe", "calendar_revoke")
 
 
 def own_course(view: View) -> View:
     """Give a view the signed-in student's learner in place of `course_id`.
 
-    A course that they are not enrolled in gives a 404.
+    A course that they are not enrolled in gives a 404. An archived one refuses changes.
     """
 
     @never_cache
@@ -40,9 +43,12 @@ def own_course(view: View) -> View:
         # Unlike a foreign key's lookup, a primary key's copes with a number too large for the database.
         course = Course.objects.filter(pk=course_id)
         learner = get_object_or_404(enrolments_of(request.user), course__in=course)
+        route = request.resolver_match and request.resolver_match.url_name
         try:
+            if request.method == "POST" and route not in _OPEN_WHEN_ARCHIVED:
+                check_not_archived(learner.course)
             return view(request, learner, **arguments)
-        except InvalidInput as refusal:  # The course changed under this very request.
+        except InvalidInput as refusal:  # The course is archived, or changed under this very request.
             messages.error(request, str(refusal))
             return redirect("home")
 

@@ -10,7 +10,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from courses.display.learner_form import LearnerForm
-from courses.display.timeline import by_cause, weeks_of
+from courses.display.timeline import by_cause, is_all_past, weeks_of
 from courses.models import Learner
 from courses.services.accounts.access import enrolments_of
 from courses.services.connector.polling import request_student_results
@@ -49,9 +49,11 @@ class _DeclinedSeenForm(forms.Form):
 def home(request: HttpRequest) -> HttpResponse:
     """Show the student's courses, the most recently joined first."""
     learners = enrolments_of(request.user).order_by("-enrolled_at")
-    return render(
-        request, "student/home.html", {"overviews": [StudentOverview(learner) for learner in learners]}
-    )
+    context = {
+        "overviews": [StudentOverview(learner) for learner in learners if not learner.course.archived_at],
+        "archived": [learner for learner in learners if learner.course.archived_at],
+    }
+    return render(request, "student/home.html", context)
 
 
 @require_safe
@@ -71,7 +73,7 @@ def my_path(request: HttpRequest, learner: Learner) -> HttpResponse:
         return HttpResponse(status=204)
     overview, changed = StudentOverview(learner), what_changed(learner)
     limit = overview.total if "all" in request.GET else _MAX_SHOWN
-    weeks = weeks_of(overview.planned, overview.today, max_entries=limit)
+    weeks = weeks_of(overview.planned, overview.curriculum, overview.today, max_entries=limit)
     done, unplaced = overview.done[-limit:], overview.unplaced[:limit]
     shortcuts = shortcuts_of(overview)
     return render_page(
@@ -82,10 +84,11 @@ def my_path(request: HttpRequest, learner: Learner) -> HttpResponse:
         status=status,
         stamp=stamp,
         asks_lms=asks_lms,
-        poll_seconds=_seconds_between_polls(status),
+        poll_seconds=None if learner.course.archived_at else _seconds_between_polls(status),
         done=done,
         unplaced=unplaced,
         weeks=weeks,
+        is_all_past=is_all_past(overview.planned, overview.today),
         not_shown=overview.total - len(done) - len(unplaced) - sum(len(week.entries) for week in weeks),
         declined=declined_claims(learner),
         setbacks=[setback for setback in setbacks_of(overview) if setback.is_retaken or setback.to_review],

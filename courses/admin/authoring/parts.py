@@ -10,6 +10,7 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
+from courses.admin.finishers import keep_finished_in
 from courses.admin.pages import Request, course_page, linked, links_to, render
 from courses.display.part_names import PartNames
 from courses.display.text import rule_html
@@ -40,7 +41,12 @@ def add_unit(request: Request, course: Course) -> HttpResponse:
         request,
         course,
         form,
-        lambda: editing.add_units(course, [Unit(**form.edit.values)], actor=request.user),
+        lambda: editing.add_units(
+            course,
+            [Unit(**form.edit.values)],
+            actor=request.user,
+            keep_finished=keep_finished_in(request.POST),
+        ),
     )
 
 

@@ -10,6 +10,7 @@ from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods
 
+from courses.admin.finishers import keep_finished_in
 from courses.admin.pages import Request, course_page, linked, render
 from courses.models import Course
 from courses.services.authoring.editing import add_units, group_with_id
@@ -80,7 +81,7 @@ def add_several(request: Request, course: Course) -> HttpResponse:
     if form.is_valid():
         try:
             units = form.units()
-            after = add_units(course, units, actor=request.user)
+            after = add_units(course, units, actor=request.user, keep_finished=keep_finished_in(request.POST))
         except InvalidInput as refusal:
             context["refused"] = linked(refusal.findings, course)
         else:

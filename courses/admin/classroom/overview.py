@@ -13,6 +13,7 @@ from courses.services.status.assessment import DAYS_UNTIL_STUCK
 from courses.services.status.class_list import class_statuses, most_urgent_first, sticking_points
 from courses.services.store.curricula import snapshot_of
 
+from . import last_change
 from .selection import FILTERS, ClassView
 
 NEEDY_SHOWN = 8
@@ -28,6 +29,7 @@ def overview(request: Request, course: Course) -> HttpResponse:
     shared_points = [point for point in sticking_points(everyone) if point.stuck > 1]
     context = {
         "view": view,
+        "last_change": last_change.on_offer(request, course),
         "curriculum": snapshot_of(course).curriculum,
         "page": paginate(request, view.rows(everyone)),
         "needy": most_urgent_first(everyone)[:NEEDY_SHOWN],

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_http_methods, require_POST
 
+from courses.admin.classroom.selection import chosen_students
 from courses.admin.pages import Request, course_page, render
 from courses.admin.review.forms import joined_ids, selected_ids
 from courses.models import Course, Learner, Result
@@ -29,10 +30,7 @@ from .forms import RecordForm
 def record_page(request: Request, course: Course) -> HttpResponse:
     """Show the form for the students in `selected`, or for `everyone`, and carry it out on a POST."""
     asked = request.POST if request.method == "POST" else request.GET
-    students = course.learners.students().select_related("user")
-    if "everyone" not in asked:
-        students = students.filter(pk__in=selected_ids(asked))
-    learners = sorted(students, key=lambda learner: str(learner).casefold())
+    learners = chosen_students(course, asked)
     if not learners:
         messages.warning(request, _("Tick at least one student first."))
         return redirect("admin:course_students", course.pk)

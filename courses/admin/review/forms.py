@@ -144,7 +144,7 @@ class ExtensionForm(forms.Form):
         super().__init__(data, **options)
         units = [unit for unit in curriculum.visible.units if not unit.held_on]
         units.sort(key=lambda unit: not (unit.opens or unit.due))  # The dated ones first.
-        choices = [(unit.code, _with_dates(unit)) for unit in units]
+        choices = [(unit.code, with_dates(unit, unit.name)) for unit in units]
         self.fields["unit"] = forms.ChoiceField(
             label=gettext("Unit"), choices=[("", gettext("Choose a unit")), *choices]
         )
@@ -157,10 +157,10 @@ class ExtensionForm(forms.Form):
             self.add_error("due", gettext("It cannot be due before it opens."))
 
 
-def _with_dates(unit: Unit) -> str:
+def with_dates(unit: Unit, name: str) -> str:
     """Return a unit's name with the date that the class has for it, if any."""
     if unit.due:
-        return gettext("%(unit)s (due %(day)s)") % {"unit": unit.name, "day": date_text(unit.due)}
+        return gettext("%(unit)s (due %(day)s)") % {"unit": name, "day": date_text(unit.due)}
     if unit.opens:
-        return gettext("%(unit)s (opens %(day)s)") % {"unit": unit.name, "day": date_text(unit.opens)}
-    return unit.name
+        return gettext("%(unit)s (opens %(day)s)") % {"unit": name, "day": date_text(unit.opens)}
+    return name

@@ -75,6 +75,7 @@ def student_page(request: Request, course: Course, learner_id: int) -> HttpRespo
         "waiting_path": learner.paths.waiting().first(),
         "run": last_run(learner),
         "marks": {kind.value: [mark for mark in marks if mark.kind == kind] for kind in Mark.PROGRESS},
+        "claims": learner.marks.waiting_claims().select_related("unit").order_by("unit__position"),
         "extensions": learner.extensions.select_related("unit").order_by("unit__position"),
         "results": list(results.select_related("recorded_by", "taken_back_by").reverse()[:RESULTS_SHOWN]),
         "tested_out": [mark for mark in marks if mark.kind == Mark.Kind.KNOWN and mark.is_derived],

@@ -14,6 +14,7 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_http_methods
 
 from courses.admin.encodings import encoding_label
+from courses.admin.finishers import keep_finished_in
 from courses.admin.pages import Request, course_page, linked, render
 from courses.models import Course, Upload
 from courses.services.authoring.concurrent_edits import fingerprint
@@ -152,7 +153,14 @@ def _confirm(
         agreed = "discard_progress" in request.POST
         if preview.progress_lost and not agreed:
             raise InvalidInput(_("Nothing was imported. Tick the box if students’ progress may be deleted."))
-        course = import_into(course, preview, actor=request.user, discard_progress=agreed, upload=upload)
+        course = import_into(
+            course,
+            preview,
+            actor=request.user,
+            discard_progress=agreed,
+            upload=upload,
+            keep_finished=keep_finished_in(request.POST),
+        )
     if preview.file.is_live:
         start_following(course, actor=request.user)
         messages.success(request, _("This course now follows “%(name)s” in Moodle.") % {"name": upload.name})

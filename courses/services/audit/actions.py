@@ -48,8 +48,12 @@ class Action(TextChoices):
     PROGRESS_CORRECTED = "result.progress_corrected", _("Corrected a student’s progress")
     LEARNERS_MERGED = "result.learners_merged", _("Merged two records of a student")
 
+    COURSE_ARCHIVED = "course.archived", _("Archived a course")
+    COURSE_RESTORED = "course.restored", _("Restored a course")
+
     COURSE_EXPORTED = "export.course", _("Exported a course")
     PATH_EXPORTED = "export.path", _("Exported a path")
+    PROGRESS_EXPORTED = "export.progress", _("Exported a class’s progress")
     RESULTS_EXPORTED = "export.results", _("Exported results")
     PERSONAL_DATA_EXPORTED = "export.personal_data", _("Exported personal data")
     AUDIT_TRAIL_EXPORTED = "export.audit_trail", _("Exported the audit trail")
@@ -69,5 +73,6 @@ class Topic(TextChoices):
     PLATFORM = "platform", _("LMS platforms")
     WEBHOOK = "webhook", _("Webhooks")
     RESULT = "result", _("Results")
+    COURSE = "course", _("Archiving")
     EXPORT = "export", _("Exports")
     ERASURE = "erasure", _("Erasures")

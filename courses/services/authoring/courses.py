@@ -16,6 +16,7 @@ from courses.services.errors import Conflict, ProgressAtStake
 from courses.services.locks import lock_class, lock_course, lock_instructors
 from courses.services.runs.default_path import queue_default_path
 from courses.services.runs.scheduling import is_live, queue_batch
+from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.curriculum_rows import write_curriculum
 from courses.services.store.learner_state import learners_with_progress
@@ -24,6 +25,7 @@ from sequencer.curriculum.diagnosis import diagnose
 from sequencer.curriculum.findings import Finding, InvalidInput, errors_in
 from sequencer.curriculum.redating import dates_in, redated
 
+from .finishers import set_keeps_finished, waive_new_units
 from .import_memory import copy_memory
 
 # Errors that only mean "more units are to come". A course may have them until a path is published.
@@ -56,14 +58,17 @@ def edit_course(
     renames: Mapping[str, str] | None = None,
     draft: bool = False,
     discard_progress: bool = False,
+    keep_finished: bool | None = None,
 ) -> Course:
     """Apply `change` to the current curriculum, whole or not at all, and re-plan a live course.
 
     Units and groups are matched by code, so `renames` (old code to new) must name any code that `change`
     alters. With `seen_revision`, any edit since then is a `Conflict`. `change` runs under the course's
-    lock, and may raise one itself for a finer test. Returns the course's current row.
+    lock, and may raise one itself for a finer test. `keep_finished` waives added units for those who had
+    finished, and by default the course's setting decides. Returns the course's current row.
     """
     course = lock_course(course)
+    check_not_archived(course)
     if seen_revision not in (None, course.revision):
         raise Conflict("Someone else changed this course while you were editing it.")
     before = snapshot_of(course)
@@ -80,6 +85,8 @@ def edit_course(
     if not discard_progress:
         _check_no_progress_is_lost(before, after, renames)
     write_curriculum(course, after, renames)
+    if keep_finished or (keep_finished is None and course.keeps_finished):
+        waive_new_units(course, before, learners)
     if _rules_for_results(before.curriculum) != _rules_for_results(after):
         for learner in learners:
             learner.course = course
@@ -105,6 +112,7 @@ def copy_course(
     if first_date and (days := dates_in(curriculum)):
         curriculum, shift = redated(curriculum, first_date), first_date - days[0]
     copy = create_course(curriculum, instructor, draft=True)
+    set_keeps_finished(copy, course.keeps_finished)
     copy_memory(course, copy, shift)
     return copy
 

@@ -33,7 +33,9 @@ def save_settings(course: Course, edit: Edit, *, actor: User) -> Course:
     return edit_course(course, edit.applied_to, actor=actor, draft=True)
 
 
-def add_units(course: Course, units: Sequence[Unit], *, actor: User) -> Course:
+def add_units(
+    course: Course, units: Sequence[Unit], *, actor: User, keep_finished: bool | None = None
+) -> Course:
     """Add units, which are all of one group, at the end of that group."""
 
     def change(curriculum: Curriculum) -> Curriculum:
@@ -41,7 +43,7 @@ def add_units(course: Course, units: Sequence[Unit], *, actor: User) -> Course:
         place = with_first.position[units[0].code] + 1
         return replace(with_first, units=(*with_first.units[:place], *units[1:], *with_first.units[place:]))
 
-    return _edit(course, change, actor)
+    return edit_course(course, change, actor=actor, draft=True, keep_finished=keep_finished)
 
 
 def add_group(course: Course, group: Group, *, actor: User) -> Course:

@@ -169,6 +169,7 @@ def import_into(
     *,
     actor: User | None,
     discard_progress: bool = False,
+    keep_finished: bool | None = None,
     upload: Upload | None = None,
 ) -> Course:
     """Update a course as previewed, and delete the upload that it came from.
@@ -181,6 +182,7 @@ def import_into(
         actor=actor,
         seen_revision=preview.revision,
         discard_progress=discard_progress and bool(preview.progress_lost),
+        keep_finished=keep_finished,
     )
     remember(course, preview.memory)
     _consume_upload(upload)

@@ -31,6 +31,7 @@ def pollable_followings() -> QuerySet[Following]:
     """Return the followings whose LMS may be called now: it has a token, and has not asked for a pause."""
     return Following.objects.filter(
         lms_course__course__isnull=False,
+        lms_course__course__archived_at=None,
         lms_course__platform__in=open_platforms(),
         lms_course__platform__service_token__site=F("lms_course__platform__issuer"),
     )

@@ -13,7 +13,7 @@ from courses.services.webhooks.events import record_progress_event
 
 def claims_in(course: Course) -> QuerySet[Mark]:
     """Return the waiting claims of the course's enrolled students, by student and then in course order."""
-    claims = Mark.objects.filter(learner__course=course, learner__is_active=True, kind=Mark.Kind.CLAIMED)
+    claims = Mark.objects.waiting_claims().filter(learner__course=course, learner__is_active=True)
     return claims.select_related("learner__user", "unit").order_by("learner", "unit__position")
 
 

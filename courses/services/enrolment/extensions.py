@@ -8,29 +8,36 @@ from courses.models import Learner, UnitExtension
 from courses.services.dates import date_text
 from courses.services.locks import lock_learner
 from courses.services.runs.scheduling import refresh_path
+from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.learner_state import extensions_of
 from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.study_time import Extension
 from sequencer.planning.dates.own_dates import own_unit
+
+
+def check_extension(unit: Unit, extension: Extension) -> None:
+    """Refuse an extension of a held unit, or one that would be due before it opens."""
+    if unit.held_on:
+        day = date_text(unit.held_on)
+        raise InvalidInput(f"“{unit.name}” is held on {day} for everyone, so it takes no extension.")
+    own = own_unit(unit, {unit.code: extension})
+    if own.opens and own.due and own.due < own.opens:
+        raise InvalidInput(
+            f"“{unit.name}” would be due on {date_text(own.due)}, "
+            f"before it opens on {date_text(own.opens)}. Give both dates."
+        )
 
 
 @transaction.atomic
 def set_extension(learner: Learner, code: str, extension: Extension) -> bool:
     """Give the student their own dates for one unit, and re-plan. Return whether that is a change."""
     learner = lock_learner(learner)
+    check_not_archived(learner.course)
     snapshot = snapshot_of(learner.course)
     unit_id = snapshot.unit_id(code)
-    unit = snapshot.curriculum.unit_by_code[code]
-    if unit.held_on:
-        day = date_text(unit.held_on)
-        raise InvalidInput(f"“{unit.name}” is held on {day} for everyone, so it takes no extension.")
-    own = own_unit(unit, {code: extension})
-    if own.opens and own.due and own.due < own.opens:
-        raise InvalidInput(
-            f"“{unit.name}” would be due on {date_text(own.due)}, "
-            f"before it opens on {date_text(own.opens)}. Give both dates."
-        )
+    check_extension(snapshot.curriculum.unit_by_code[code], extension)
     if extensions_of(learner, snapshot).get(code) == extension:
         return False
     learner.extensions.update_or_create(
@@ -44,6 +51,7 @@ def set_extension(learner: Learner, code: str, extension: Extension) -> bool:
 def remove_extension(learner: Learner, code: str) -> bool:
     """Take back the student's own dates for one unit, and re-plan. Return whether they had any."""
     learner = lock_learner(learner)
+    check_not_archived(learner.course)
     deleted, _ = learner.extensions.filter(unit=snapshot_of(learner.course).unit_id(code)).delete()
     if deleted:
         refresh_path(learner)

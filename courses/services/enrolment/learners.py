@@ -11,6 +11,7 @@ from courses.models import Batch, Course, Learner, Mark
 from courses.services.locks import lock_course, lock_learner, lock_learners
 from courses.services.paths.versions import withdraw_proposal
 from courses.services.runs.scheduling import cancel_runs, is_live, queue_batch, refresh_path
+from courses.services.store.archived import check_not_archived
 from courses.services.store.breaks import breaks_to_column
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.learner_state import PASSED, marks_of
@@ -48,6 +49,8 @@ def enrol(course: Course, users: Iterable[User], *, actor: User | None = None) -
     course = lock_course(course)
     user_ids = list(dict.fromkeys(user.pk for user in users))
     enrolled = {learner.user_id: learner for learner in course.learners.filter(user__in=user_ids)}
+    if any(user_id not in enrolled or not enrolled[user_id].is_active for user_id in user_ids):
+        check_not_archived(course)
     new = Learner.objects.bulk_create(
         Learner(course=course, user_id=user_id) for user_id in user_ids if user_id not in enrolled
     )
@@ -113,6 +116,7 @@ def write_learner_state(
 
     `marks` holds the learner's present marks. Return the kinds of mark and the columns that changed.
     """
+    check_not_archived(locked.course)
     snapshot = snapshot_of(locked.course)
     wanted_marks = {**progress, Mark.Kind.GOAL: set(wanted.goals), Mark.Kind.PICK: set(wanted.picks)}
     if Mark.Kind.COMPLETED in wanted_marks:  # Only taking its result back undoes a pass.

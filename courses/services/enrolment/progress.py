@@ -1,19 +1,27 @@
 """Completes, reopens and waives units, and queues a new path. A repeat changes nothing, and returns False."""
 
+from collections.abc import Sequence
+
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import F
 from django.utils import timezone
 
-from courses.models import Learner, Mark, Result
+from courses.models import Course, Learner, Mark, Result
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.locks import lock_learner
 from courses.services.runs.scheduling import refresh_path
+from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import snapshot_of
-from courses.services.webhooks.events import record_progress_event
+from courses.services.webhooks.events import record_progress_event, record_progress_events
 
 from .learners import outdate_paths
 from .results import take_back_results
+
+# A learner's id and a unit's.
+_Pair = tuple[int, int]
+_BATCH = 500
 
 
 def complete_unit(learner: Learner, code: str) -> bool:
@@ -50,6 +58,7 @@ def withdraw_waiver(learner: Learner, code: str) -> bool:
 def _set_mark(learner: Learner, code: str, kind: Mark.Kind, *, present: bool) -> bool:
     """Add or remove a mark, record the progress and queue a run. Return whether anything changed."""
     learner = lock_learner(learner)
+    check_not_archived(learner.course)
     unit_id = snapshot_of(learner.course).unit_id(code)
     mark = learner.marks.filter(unit=unit_id, kind=kind)
     if present:
@@ -70,3 +79,44 @@ def _set_mark(learner: Learner, code: str, kind: Mark.Kind, *, present: bool) ->
     record_progress_event(learner)
     refresh_path(learner)
     return True
+
+
+def add_waivers(course: Course, locked: Sequence[Learner], pairs: Sequence[_Pair]) -> list[_Pair]:
+    """Add those of these waivers that are missing, and return them. The caller re-plans."""
+    present = _waiver_ids(locked)
+    new = [pair for pair in pairs if pair not in present]
+    Mark.objects.bulk_create(
+        (Mark(learner_id=learner_id, unit_id=unit_id, kind=Mark.Kind.WAIVED) for learner_id, unit_id in new),
+        batch_size=5000,
+    )
+    _report(course, locked, new, "Waived")
+    return new
+
+
+def remove_waivers(course: Course, locked: Sequence[Learner], pairs: Sequence[_Pair]) -> list[_Pair]:
+    """Remove those of these waivers that exist, and return them. The caller re-plans."""
+    present = _waiver_ids(locked)
+    gone = [pair for pair in pairs if pair in present]
+    for start in range(0, len(gone), _BATCH):
+        Mark.objects.filter(pk__in=[present[pair] for pair in gone[start : start + _BATCH]]).delete()
+    # A path that waits for review lacks the units that are back.
+    Learner.objects.filter(pk__in={pair[0] for pair in gone}).update(revision=F("revision") + 1)
+    _report(course, locked, gone, "Withdrew waivers")
+    return gone
+
+
+def _waiver_ids(locked: Sequence[Learner]) -> dict[_Pair, int]:
+    marks = Mark.objects.filter(learner__in=locked, kind=Mark.Kind.WAIVED)
+    return {
+        (learner_id, unit_id): pk for pk, learner_id, unit_id in marks.values_list("pk", "learner", "unit")
+    }
+
+
+def _report(course: Course, locked: Sequence[Learner], pairs: Sequence[_Pair], change: str) -> None:
+    learner_ids, unit_ids = {pair[0] for pair in pairs}, {pair[1] for pair in pairs}
+    changed = [learner for learner in locked if learner.pk in learner_ids]
+    if changed:
+        person = changed[0].user_id if len(changed) == 1 else None
+        details = f"{change}. Units: {len(unit_ids)}. Students: {len(changed)}."
+        record(Action.PROGRESS_CORRECTED, details, person=person, course=course)
+        record_progress_events(changed)

@@ -17,6 +17,7 @@ from courses.services.audit.recording import record
 from courses.services.errors import Conflict
 from courses.services.locks import lock_course, lock_learners
 from courses.services.runs.scheduling import refresh_paths
+from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.webhooks.events import record_result_events
 from sequencer.curriculum import results as values
@@ -136,6 +137,7 @@ def take_back_results(
     attempts = set(standing.values_list("learner", "unit", "at"))
     if not attempts:
         return 0
+    check_not_archived(locked[0].course)
     near = Result.objects.filter(learner__in=locked, unit__in=asked.values("unit"), taken_back_at=None)
     ids = [
         pk for pk, *attempt in near.values_list("pk", "learner", "unit", "at") if tuple(attempt) in attempts
@@ -209,6 +211,7 @@ def _lock(course: Course, learners: Sequence[Learner]) -> list[Learner]:
     locked = lock_learners(ids)
     if len(locked) < len(ids) or any(one.course_id != course.pk or one.is_default for one in locked):
         raise Conflict("This student is no longer in the course.")
+    check_not_archived(locked[0].course)
     return locked
 
 

@@ -14,6 +14,7 @@ from courses.services.authoring.instructors import hold_back_keys
 from courses.services.enrolment.identity.lti_subjects import claim_learners
 from courses.services.enrolment.learners import enrol, unenrol
 from courses.services.locks import lock_course
+from courses.services.store.archived import Archived
 from courses.services.student.self_service import plan_if_never_planned
 from sequencer.curriculum.findings import InvalidInput
 
@@ -145,7 +146,10 @@ def _admit(lms_course: LmsCourse, locked: Course, identity: Identity, launch: La
     changes: dict[str, object] = {"launched_at": now, "launched_as_instructor": launch.role != "student"}
     if launch.role == "student":
         claim_learners(locked, [identity])
-        is_joining = bool(enrol(locked, [user]))
+        try:
+            is_joining = bool(enrol(locked, [user]))
+        except Archived:
+            raise LaunchRefused("This course is archived in Coursepath, and takes no new students.") from None
         learner = locked.learners.get(user=user)
         plan_if_never_planned(learner)
         changes["learner"] = learner

@@ -45,7 +45,9 @@ def acquire_roster(read: RosterReader | None = None) -> Callable[[], None] | Non
     now = timezone.now()
     due = LmsCourse.objects.filter(roster_due_at__lte=now, syncs_roster=True)
     linked = (
-        due.filter(platform__in=open_platforms()).exclude(course=None).exclude(roster_url="", following=None)
+        due.filter(platform__in=open_platforms(), course__archived_at=None)
+        .exclude(course=None)
+        .exclude(roster_url="", following=None)
     )
     while lms_course := linked.select_related("platform", "course").order_by("roster_due_at").first():
         if due.filter(pk=lms_course.pk).update(roster_due_at=now + _LEASE):

@@ -74,9 +74,11 @@ def _delivery_gauges(now: datetime) -> Iterator[GaugeMetricFamily]:
 
 
 def _lms_gauges(now: datetime) -> Iterator[GaugeMetricFamily]:
-    followed = Following.objects.filter(is_paused=False, lms_course__platform__is_active=True)
+    followed = Following.objects.filter(
+        is_paused=False, lms_course__platform__is_active=True, lms_course__course__archived_at=None
+    )
     linked = LmsCourse.objects.filter(platform__is_active=True).exclude(course=None)
-    rosters = linked.filter(syncs_roster=True).exclude(roster_url="")
+    rosters = linked.filter(syncs_roster=True, course__archived_at=None).exclude(roster_url="")
     scores = Membership.objects.filter(
         lms_course__in=linked.filter(sends_scores=True), learner__is_active=True
     )

@@ -48,7 +48,7 @@ def _waiting_paths(course: Course | OuterRef) -> QuerySet[Path]:
 
 
 def _claims(course: Course | OuterRef) -> QuerySet[Mark]:
-    return Mark.objects.filter(_in_class(course), kind=Mark.Kind.CLAIMED)
+    return Mark.objects.waiting_claims().filter(_in_class(course))
 
 
 def _count(rows: QuerySet[Any]) -> Subquery:

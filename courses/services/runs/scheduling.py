@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from courses.models import Batch, Course, Learner, Path, Run
 from courses.services.locks import lock_class, lock_course, lock_learner, lock_learners
+from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import snapshot_of
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.findings import InvalidInput
@@ -83,24 +84,24 @@ def refresh_path(
     """Queue a run that brings a path up to date with its learner and with today.
 
     A student who is on or ahead of their dates keeps them, unless `move_up` is set.
-    Return None, and queue nothing, if the student has left or the course still has errors.
+    Return None, and queue nothing, if the student has left, or the course is archived or still has errors.
     """
     learner = lock_learner(learner)
-    if not learner.is_active or snapshot_of(learner.course).errors:
+    if not learner.is_active or learner.course.archived_at or snapshot_of(learner.course).errors:
         return None
     run = _run_for(learner, priority=priority, move_up=move_up)
     _queue([run])
     return run
 
 
-def refresh_paths(locked: Sequence[Learner]) -> None:
+def refresh_paths(locked: Sequence[Learner], *, move_up: bool = False) -> None:
     """Do `refresh_path` for learners of one course, within the transaction that locked them."""
     active = [learner for learner in locked if learner.is_active]
-    if not active or snapshot_of(active[0].course).errors:
+    if not active or active[0].course.archived_at or snapshot_of(active[0].course).errors:
         return
     # A whole class must not hold up someone who waits at a page.
     priority = Run.Priority.WATCHED if len(active) == 1 else Run.Priority.NEWCOMER
-    _queue([_run_for(learner, priority=priority) for learner in active])
+    _queue([_run_for(learner, priority=priority, move_up=move_up) for learner in active])
 
 
 def move_dates_up(learner: Learner) -> Run | None:
@@ -188,6 +189,7 @@ def batch_progress_of(runs: QuerySet[Run]) -> BatchProgress:
 
 
 def _check_can_plan(course: Course) -> None:
+    check_not_archived(course)
     if errors := snapshot_of(course).errors:
         raise InvalidInput(*errors)
 

@@ -52,7 +52,7 @@ def _standing(student: StudentProgress, concerns: tuple[Concern, ...]) -> Standi
     kinds = {concern.kind for concern in concerns}
     if student.course_progress.is_complete:
         return "finished"
-    if "unfinished" in kinds:
+    if "unfinished" in kinds or (student.is_archived and student.remaining):
         return "unfinished"
     if _waits_for_first_path(student):
         return "waiting"
@@ -83,6 +83,8 @@ def _needs_attention(concern: Concern, today: date) -> bool:
 
 def _finish(student: StudentProgress) -> date | None:
     """Return the projected finish. By terms it is the last term's end, as long as no term was missed."""
+    if student.is_archived:
+        return None
     if not _is_by_terms(student):
         return student.projection.finish
     days = [(student.planned or {}).get(unit.code) for unit in student.remaining]
@@ -93,8 +95,10 @@ def _finish(student: StudentProgress) -> date | None:
 
 
 def _concerns(student: StudentProgress) -> list[Concern]:
-    if not student.remaining or student.course_progress.is_complete:
+    if student.course_progress.is_complete or student.is_archived:
         return []
+    if not student.remaining:
+        return _repeated_failures(student)
     if _has_ended(student):
         return [Concern("unfinished", count=len(student.remaining), day=student.curriculum.ends)]
     concerns = _repeated_failures(student) + _dates_passed(student)
@@ -115,7 +119,10 @@ def _has_ended(student: StudentProgress) -> bool:
 
 
 def _repeated_failures(student: StudentProgress) -> list[Concern]:
+    """Return a concern for each unit that was failed twice, unless the student's path goes round it."""
     left = [unit.code for unit in student.remaining]
+    if student.planned is None:
+        left = sorted(student.failures)
     return [
         Concern("failing", code, student.failures[code]) for code in left if student.failures.get(code, 0) > 1
     ]

@@ -70,8 +70,6 @@ def needing_attention(course: Course) -> list[ClassRow]:
 
     An archived course has none.
     """
-    if course.archived_at:
-        return []
     return most_urgent_first(class_statuses(course))
 
 
@@ -123,7 +121,7 @@ def _inputs_keys(course: Course, learners: Sequence[Learner]) -> dict[int, str]:
         for row in rows:
             facts[row[0]].append(repr(row))
     default_path = sorted(facts[snapshot_of(course).default_learner_id])
-    shared = key_of(_RULES_VERSION, course.stamp, course.today(), default_path)
+    shared = key_of(_RULES_VERSION, course.stamp, course.archived_at, course.today(), default_path)
     return {
         learner.pk: key_of(
             shared, sorted(facts[learner.pk]), [getattr(learner, column) for column in _LEARNER_COLUMNS]

@@ -37,6 +37,7 @@ class StudentProgress:
     curriculum: Curriculum
     today: date
     joined: date
+    is_archived: bool
     planned: Mapping[str, date | None] | None = None
     path_since: date | None = None
     pace_from_ends: int | None = None
@@ -127,7 +128,9 @@ def class_progress(course: Course, learners: Sequence[Learner]) -> list[StudentP
     curriculum = snapshot.curriculum.visible
     codes = {snapshot.unit_ids[code]: code for code in curriculum.unit_by_code}
     students = {
-        learner.pk: StudentProgress(learner, curriculum, today, course.day_of(learner.enrolled_at))
+        learner.pk: StudentProgress(
+            learner, curriculum, today, course.day_of(learner.enrolled_at), bool(course.archived_at)
+        )
         for learner in learners
     }
     _read_marks(course, students, codes)

@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from django.utils.formats import date_format
 from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
+from courses.services.dates import date_text
 from sequencer.curriculum.course import Curriculum
 
 from .values import Concern, Standing, StudentStatus
@@ -53,7 +53,7 @@ def concern_text(concern: Concern, curriculum: Curriculum) -> str:
 
 
 def _day(day: date | None) -> str:
-    return date_format(day) if day else ""
+    return date_text(day) if day else ""
 
 
 def _sentence(concern: Concern, count: int, days: int) -> str:

@@ -73,7 +73,7 @@ def status_of(learner: Learner) -> Status:
         stage = "waiting" if proposal.status == Path.Status.WAITING else "kept"
     return Status(
         stage,
-        claims=learner.marks.filter(kind=Mark.Kind.CLAIMED, unit__hidden=False).count(),
+        claims=learner.marks.waiting_claims().filter(unit__hidden=False).count(),
         is_updating=is_open and stage not in ("delayed", "planning"),
         version=published.version if published else None,
         is_checking=is_checking,

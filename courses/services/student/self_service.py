@@ -36,7 +36,7 @@ def was_merged(course: Course, user: User) -> bool:
 def join_course(course: Course, user: User) -> Learner:
     """Enrol the user through the link in `course.join_token`. Joining again changes nothing."""
     locked = lock_course(course)
-    is_open = locked.join_token and locked.join_token == course.join_token
+    is_open = locked.join_token and locked.join_token == course.join_token and not locked.archived_at
     if not is_open or was_taken_off(locked, user) or was_merged(locked, user):
         raise JoinRefused("This link does not let you join the course.")
     enrol(locked, [user])

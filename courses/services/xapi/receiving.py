@@ -81,7 +81,7 @@ def _nearest_miss(arrival: _Arrival) -> Miss:
 
 def _receive_in(course: Course, voiding: list[_Arrival], reporting: list[_Arrival], actor: User) -> None:
     """Apply the statements to one course. Voiding goes first, so that a voided result never counts."""
-    if voiding:
+    if voiding and not course.archived_at:
         void_statements(course, [arrival.statement.target for arrival in voiding], actor=actor)
     addresses = addresses_of(course)
     codes_of = {}
@@ -106,16 +106,18 @@ def _matches(locked: Course, codes_of: dict[_Arrival, list[str]]) -> list[tuple[
         statement = arrival.statement
         learner = learners.get(statement.actor)
         for unit in filter(None, map(snapshot.curriculum.unit_by_code.get, codes)):
-            if cause := _why_not(statement, learner, unit):
+            if cause := _why_not(statement, locked, learner, unit):
                 arrival.misses.append(Miss(statement, cause, locked, snapshot.unit_ids[unit.code], learner))
             elif learner:
                 matches.append((arrival, MatchedStatement(statement, learner, unit, arrival.at)))
     return matches
 
 
-def _why_not(statement: XapiStatement, learner: Learner | None, unit: Unit) -> _Cause | None:
+def _why_not(statement: XapiStatement, course: Course, learner: Learner | None, unit: Unit) -> _Cause | None:
     if learner is None:
         return _Cause.NO_LEARNER
+    if course.archived_at:
+        return _Cause.ARCHIVED
     if not learner.is_active:
         return _Cause.LEFT
     # An LMS calls a failed quiz "completed" too, so a unit that can be failed needs more than that word.

@@ -21,6 +21,14 @@ def _unit(world):
     return {"unit": world.unit.code}
 
 
+def _everyone(world):
+    return {"everyone": "on"}
+
+
+def _for_everyone(world):
+    return {"everyone": "on", "units": "unit:sql", "due": "2031-01-06"}
+
+
 def _cancel(world):
     return {"cancel": ""}
 
@@ -45,6 +53,14 @@ ROUTES = [
     Route("admin:batch", STAFF),
     Route("admin:batch_control", STAFF, get=405, post=302, data=_cancel),
     Route("admin:course_students", STAFF),
+    Route("admin:course_progress", STAFF),
+    Route("admin:course_progress_csv", STAFF),
+    Route("admin:class_waive", STAFF, post=302, query=_everyone, data=_for_everyone),
+    Route("admin:class_extend", STAFF, post=302, query=_everyone, data=_for_everyone),
+    Route("admin:class_accept_finishes", STAFF, post=302, query=_everyone, data=_everyone),
+    Route("admin:class_undo", STAFF, get=405, post=302),
+    Route("admin:course_archive", STAFF, get=405, post=302),
+    Route("admin:course_finishers", STAFF, get=405, post=302),
     Route("admin:student", STAFF, post=200),
     Route("admin:student_waive", STAFF, get=405, post=302, data=_unit),
     Route("admin:student_claim", STAFF, get=405, post=302, data=lambda world: {"unit": "git", "accept": ""}),

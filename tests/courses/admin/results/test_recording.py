@@ -106,7 +106,7 @@ def test_the_results_page_shows_what_is_failed_most_and_who_failed_twice(clerk, 
     ]
     assert [row[-1] for row in rows[2:4]] == ["Still to pass", "Done since"]
     assert "Algebra quiz" not in clerk.open("course_results", course, unit="check").text
-    assert clerk.open("course_students", course).text.count("Keeps failing Algebra quiz") == 1
+    assert "1 student needs attention" in clerk.open("course_students", course).text
 
 
 @pytest.mark.parametrize("name", ["course_results", "course_students"])

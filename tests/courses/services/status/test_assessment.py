@@ -13,6 +13,7 @@ from courses.services.status.values import Concern, ConcernKind
 from courses.services.status.wording import concern_text, reasons_for
 from sequencer import Unit
 from sequencer.curriculum.study_time import Break, Extension
+from sequencer.curriculum.terms import Terms
 from tests.courses.cast import SMALL_COURSE, add_unit, current, wish
 
 
@@ -168,3 +169,9 @@ def test_every_concern_has_a_sentence_of_its_own(term):
     }
     assert len(texts) == len(get_args(ConcernKind))
     assert not any("%" in text or "git" in text for text in texts)
+
+
+def test_by_terms_nobody_is_stuck(term):
+    term.begin(minutes_per_week=None, terms=Terms(cycle=("autumn", "spring")))
+    term.go_to(90)
+    assert term.summary() == ["in_progress"]
