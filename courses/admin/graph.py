@@ -1,4 +1,4 @@
-"""The page that draws a course's prerequisite graph, whole or around one unit."""
+"""The page that draws a course's prerequisite graph, as an overview, in part or around one unit."""
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -19,7 +19,7 @@ from .pages import Request, course_page, render
 def graph(request: Request, course: Course) -> HttpResponse:
     """Show the course's graph.
 
-    `?unit=ID` shows only that unit's neighbourhood, and `?at=ID` opens the whole graph at that unit.
+    `?unit=ID` shows only that unit's neighbourhood, and `draw_graph` reads the rest of the query.
     """
     snapshot = snapshot_of(course)
     codes = {str(pk): code for code, pk in snapshot.unit_ids.items()}
@@ -30,9 +30,9 @@ def graph(request: Request, course: Course) -> HttpResponse:
     around = codes.get(wanted)
     figure = draw_graph(
         snapshot,
+        request.GET,
         link_of=lambda code: f"?unit={snapshot.unit_ids[code]}",
         around=around,
-        focus=codes.get(request.GET.get("at", "")),
     )
     context = {"figure": figure, "unit_id": wanted, "has_units": bool(codes)}
     title = _("Around “%(unit)s”") % {"unit": snapshot.curriculum.name_of(around)} if around else _("Graph")

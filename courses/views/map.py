@@ -9,25 +9,26 @@ from courses.services.student.overview import StudentOverview
 
 from .pages import code_with_id, links_in, own_course, render_page
 
-_MAX_UNITS_SHOWN = 300
-
 
 @require_safe
 @own_course
 def my_map(request: HttpRequest, learner: Learner) -> HttpResponse:
     """Show the course graph, or with `?unit=ID` only that unit's neighbourhood.
 
-    A large course starts at a neighbourhood too, unless `?all` is given.
+    `draw_graph` reads the rest of the query.
     """
     overview = StudentOverview(learner)
     snapshot, around = overview.snapshot, None
     if wanted := request.GET.get("unit"):
         around = code_with_id(snapshot.unit_ids, wanted)
-    elif len(snapshot.unit_ids) > _MAX_UNITS_SHOWN and "all" not in request.GET:
-        around = (overview.next.unit if overview.next else overview.curriculum.units[0]).code
     route = [entry.unit.code for entry in overview.remaining]
     figure = draw_graph(
-        snapshot, link_of=links_in(snapshot), around=around, states=_states(overview), route=route
+        snapshot,
+        request.GET,
+        link_of=links_in(snapshot),
+        around=around,
+        states=_states(overview),
+        route=route,
     )
     return render_page(request, learner, "map", figure=figure, around=around)
 

@@ -1,4 +1,4 @@
-"""Places the graph's nodes and links: with Graphviz where that is quick, and otherwise in plain columns."""
+"""Lays out a whole course from left to right: with Graphviz where that is quick, else in plain columns."""
 
 import json
 import logging
@@ -22,7 +22,7 @@ BOX = (184, 46)
 _JUNCTION = (52, 26)
 _GAP = (56, 14)
 _MARGIN = 24
-_ARROW = 7  # A link stops short of its target by the length of its arrowhead.
+ARROW = 7  # A link stops short of its target by the length of its arrowhead.
 
 # Graphviz's work grows with the nodes, plus each column that a link crosses. This much takes seconds.
 _MAX_GRAPHVIZ_WORK = 5_000
@@ -56,14 +56,14 @@ class GraphLayout:
         return math.ceil(max(xs)) + _MARGIN, math.ceil(max(ys)) + _MARGIN
 
 
-def size_of(node: Node) -> tuple[int, int]:
+def size_of(node: Node, box: tuple[int, int] = BOX) -> tuple[int, int]:
     """Return the width and height of a node's box."""
-    return _JUNCTION if isinstance(node, AtLeast) else BOX
+    return _JUNCTION if isinstance(node, AtLeast) else box
 
 
 def lay_out(network: CourseNetwork) -> GraphLayout:
     """Lay out a network, with the linked nodes from left to right and the others in rows below them."""
-    columns = _columns(network.links)
+    columns = depths_of(network.links)
     work = len(columns) + sum(abs(columns[target] - columns[source]) for source, target in network.links)
     linked = CourseNetwork({number: network.nodes[number] for number in sorted(columns)}, network.links)
     layout = _by_graphviz(linked) if 0 < work <= _MAX_GRAPHVIZ_WORK else None
@@ -89,8 +89,8 @@ def in_columns(network: CourseNetwork) -> GraphLayout:
     This is a layered drawing with one barycentre pass: each node stands in a column after what it needs, and
     level with it where there is room.
     """
-    columns = dict.fromkeys(network.nodes, 0) | _columns(network.links)
-    sources, targets = _neighbours(network.links)
+    columns = dict.fromkeys(network.nodes, 0) | depths_of(network.links)
+    sources, targets = neighbours_of(network.links)
     # What has few needs of its own moves right, up to the first node that needs it.
     for number in sorted(columns, key=columns.__getitem__, reverse=True):
         if len(targets[number]) > len(sources[number]):
@@ -124,10 +124,10 @@ def in_columns(network: CourseNetwork) -> GraphLayout:
         (x1, y1), (x2, y2) = centres[source], centres[target]
         direction = 1 if x2 > x1 else -1
         start = (x1 + direction * size_of(network.nodes[source])[0] / 2, y1)
-        end = (x2 - direction * (size_of(network.nodes[target])[0] / 2 + _ARROW), y2)
+        end = (x2 - direction * (size_of(network.nodes[target])[0] / 2 + ARROW), y2)
         x1, x2 = (
             x1 + direction * column_width[source] / 2,
-            x2 - direction * (column_width[target] / 2 + _ARROW),
+            x2 - direction * (column_width[target] / 2 + ARROW),
         )
         curves[source, target] = _bend_between(start, (x1, y1), (x2, y2), end)
     return GraphLayout(centres, curves)
@@ -148,7 +148,7 @@ def _bend_between(start: Point, leaving: Point, entering: Point, end: Point) -> 
     return curve
 
 
-def _neighbours(links: Iterable[Pair]) -> tuple[dict[int, list[int]], dict[int, list[int]]]:
+def neighbours_of(links: Iterable[Pair]) -> tuple[dict[int, list[int]], dict[int, list[int]]]:
     """Return each node's sources, and each node's targets."""
     sources: dict[int, list[int]] = defaultdict(list)
     targets: dict[int, list[int]] = defaultdict(list)
@@ -158,12 +158,12 @@ def _neighbours(links: Iterable[Pair]) -> tuple[dict[int, list[int]], dict[int, 
     return sources, targets
 
 
-def _columns(links: Iterable[Pair]) -> dict[int, int]:
-    """Return each linked node's column: the length of the longest chain of links that leads to it.
+def depths_of(links: Iterable[Pair]) -> dict[int, int]:
+    """Return each linked node's depth: the length of the longest chain of links that leads to it.
 
     The search is depth-first, and ignores a link that would close a loop.
     """
-    sources, targets = _neighbours(links)
+    sources, targets = neighbours_of(links)
     columns: dict[int, int] = {}
     entered: set[int] = set()
     stack = sorted({*sources, *targets}, reverse=True)
@@ -185,7 +185,7 @@ def _by_graphviz(network: CourseNetwork) -> GraphLayout | None:
     lines = [
         f"rankdir=LR; ranksep={_GAP[0] / 72:.3f}; nodesep={_GAP[1] / 72:.3f}; nslimit=4; nslimit1=4",
         'node [shape=box, fixedsize=true, label=""]',
-        f"edge [arrowsize={_ARROW / 10}, tailport=e, headport=w]",
+        f"edge [arrowsize={ARROW / 10}, tailport=e, headport=w]",
     ]
     for number, node in network.nodes.items():
         width, height = size_of(node)

@@ -11,6 +11,8 @@ from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.parts import Group, Unit
 from sequencer.curriculum.rules.expression import AtLeast, Rule, unmet_part
 
+from .clusters import Cluster
+
 LinkKind: TypeAlias = Literal["needs", "implied", "choice", "together", "corequisite", "recommended"]
 Pair: TypeAlias = tuple[int, int]
 
@@ -28,7 +30,7 @@ class Gate:
     is_start: bool = False
 
 
-Node: TypeAlias = Unit | Gate | AtLeast
+Node: TypeAlias = Unit | Gate | AtLeast | Cluster
 
 
 @dataclass(frozen=True)

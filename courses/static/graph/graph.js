@@ -1,8 +1,9 @@
-// Pan, zoom and search for the course graph. Its window scrolls natively, so zooming only resizes the drawing.
+// Traces a box's links, and gives the view of all units its pan, zoom and search.
+// That view's window scrolls natively, so zooming only resizes the drawing.
 (() => {
   const STEP = 1.3;
   const LARGEST = 2.5;
-  const READABLE = 0.55;
+  const READABLE = 0.85;
   const TOO_SMALL_FOR_TEXT = 0.25;
 
   function camera(figure, frame, drawing) {
@@ -27,7 +28,7 @@
     }
 
     function show(node) {
-      if (scale < READABLE) zoomTo(0.85);
+      if (scale < READABLE) zoomTo(READABLE);
       const [box, [x, y]] = [node.getBoundingClientRect(), middle()];
       frame.scrollBy(box.left + box.width / 2 - x, box.top + box.height / 2 - y);
     }
@@ -35,7 +36,6 @@
     frame.style.height = `${frame.offsetHeight}px`; // So that the page stays still while the drawing changes size.
     zoomTo(0);
     const focus = drawing.querySelector("[data-focus]");
-    if (!focus && scale < READABLE) zoomTo(READABLE); // As much of the course as can still be read.
     show(focus ?? drawing.querySelector(".graph-unit"));
     return { show, fit: () => zoomTo(0), zoomBy: (factor, point) => zoomTo(scale * factor, point) };
   }
@@ -94,14 +94,21 @@
     });
   }
 
-  function lightLinksUnderPointer(drawing) {
+  // The links of the box under the pointer, or with the focus, stand out.
+  function traceLinks(drawing) {
     let lit = [];
-    drawing.addEventListener("pointerover", (event) => {
-      const number = event.target.closest("[data-node]")?.dataset.node;
+    function light(element) {
+      const number = element?.closest("[data-node]")?.dataset.node;
       for (const link of lit) link.classList.remove("graph-lit");
       lit = number ? drawing.querySelectorAll(`[data-from="${number}"], [data-to="${number}"]`) : [];
       for (const link of lit) link.classList.add("graph-lit");
-    });
+      drawing.classList.toggle("graph-tracing", lit.length > 0);
+    }
+    drawing.addEventListener("pointerover", ({ target }) => light(target));
+    drawing.addEventListener("pointerleave", () => light(null));
+    // On the parent, since a browser makes an <svg> with a focus listener a stop for the Tab key.
+    drawing.parentElement.addEventListener("focusin", ({ target }) => light(target));
+    drawing.parentElement.addEventListener("focusout", () => light(null));
   }
 
   function listenForSearch(figure, drawing, view) {
@@ -139,7 +146,9 @@
   }
 
   function start() {
-    for (const figure of document.querySelectorAll(".graph:not(.graph-live):has(.graph-drawing)")) {
+    document.querySelectorAll(".graph-drawing").forEach(traceLinks);
+    for (const marked of document.querySelectorAll(".graph-rows .graph-centre")) marked.scrollIntoView({ block: "nearest" });
+    for (const figure of document.querySelectorAll(".graph:has(.graph-window)")) {
       const frame = figure.querySelector(".graph-window");
       const drawing = figure.querySelector(".graph-drawing");
       figure.classList.add("graph-live");
@@ -147,7 +156,6 @@
       const view = camera(figure, frame, drawing);
       listenForZoom(figure, frame, view);
       listenForDrag(frame);
-      lightLinksUnderPointer(drawing);
       listenForSearch(figure, drawing, view);
       figure.querySelector("input[type=checkbox]")?.addEventListener("change", (event) => {
         figure.classList.toggle("graph-without-recommended", !event.target.checked);

@@ -10,7 +10,7 @@ from courses.services.accounts.api_keys import key_for
 from courses.services.authoring.courses import edit_course
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.parts import Unit
-from tests.courses.cast import current
+from tests.courses.cast import PASSWORD, current
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -61,7 +61,7 @@ def test_a_spreadsheet_is_imported_with_a_correction_and_exported(page, visit, c
 def test_the_graph_is_zoomed_dragged_searched_and_opened(page, visit, course, check_accessibility):
     units = [Unit(f"u{n}", f"Leçon {n}", requires=f"u{n - 1}" if n else None) for n in range(20)]
     edit_course(course, lambda _: Curriculum(tuple(units), code="chain"))
-    visit("course_graph")
+    visit("course_graph", all=1)
     window, drawing = page.locator(".graph-live .graph-window"), page.locator(".graph-drawing")
     start, width = page.url, drawing.bounding_box()["width"]
     page.get_by_role("button", name="Zoom in").click()
@@ -88,6 +88,32 @@ def test_the_graph_is_zoomed_dragged_searched_and_opened(page, visit, course, ch
     page.get_by_text("The same in words").click()
     assert page.get_by_role("rowheader").all_inner_texts() == ["Leçon 11", "Leçon 12", "Leçon 13"]
     check_accessibility()
+
+
+def test_without_javascript_a_phone_signs_in_opens_the_menu_and_browses_the_graph(
+    open_page, live_server, desk, course, owner
+):
+    units = [
+        Unit(f"u{n}", topics=(f"Topic {n // 8}",), requires=f"u{n - 1}" if n else None) for n in range(32)
+    ]
+    edit_course(course, lambda _: Curriculum(tuple(units), code="topics"))
+    owner.set_password(PASSWORD)
+    owner.save()
+    page = open_page(java_script_enabled=False, viewport={"width": 360, "height": 700})
+    response = page.goto(live_server.url + desk.address("course_graph"))
+    assert "unsafe" not in response.headers["content-security-policy"]
+    page.get_by_label("Username").fill(owner.username)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+
+    page.get_by_role("link", name="Topic 1, 8 units").press("Enter")
+    expect(page.get_by_role("link", name="u15", exact=True)).to_be_visible()
+    drawing = page.locator(".graph-narrow").bounding_box()
+    assert 0 <= drawing["x"] <= drawing["x"] + drawing["width"] <= 360
+
+    expect(page.get_by_role("button", name="Sign out")).to_be_hidden()
+    page.get_by_role("button", name="Menu").press("Enter")
+    expect(page.get_by_role("button", name="Sign out")).to_be_visible()
 
 
 def test_a_student_from_a_class_list_gets_in_with_the_downloaded_link(
