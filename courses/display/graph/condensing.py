@@ -11,7 +11,7 @@ from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.rules.expression import AtLeast
 
 from .clusters import Cluster
-from .network import CourseNetwork, Gate, LinkKind, Node, Pair, without_shortcuts
+from .network import CourseNetwork, GroupGate, LinkKind, Node, Pair, without_shortcuts
 
 # Nearly every topic has some link to every other. Only the strongest make a picture.
 _MAX_LINKS_INTO_CLUSTER = 2
@@ -24,8 +24,8 @@ def overview_of(
 ) -> CourseNetwork:
     """Return a network with a node for each cluster, numbered by its place, and their main links.
 
-    Two clusters often need each other. Only the stronger direction is drawn, and only if it leads to units that
-    are deeper on average.
+    Two clusters often need each other. Only the stronger direction is drawn, and only if it leads to units
+    that are deeper on average.
     """
     weights, needed = _weights(network, clusters)
     mean_depths = [fmean(depths.get(number, 0) for number in cluster.units) for cluster in clusters]
@@ -142,7 +142,7 @@ def opened(
 
 def _is_completion(node: Node) -> bool:
     """Return whether a node stands for a fulfilled group, such as "All of Basics"."""
-    return isinstance(node, Gate) and not node.is_start
+    return isinstance(node, GroupGate) and not node.is_start
 
 
 def _with_gates(network: CourseNetwork, inside: Collection[int]) -> set[int]:

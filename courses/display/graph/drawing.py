@@ -12,7 +12,7 @@ from sequencer.curriculum.parts import Unit
 
 from .clusters import Cluster
 from .layout import GraphLayout
-from .network import CourseNetwork, Gate
+from .network import CourseNetwork, GroupGate
 from .shapes import Badge, Box, ClusterView, UnitView, cluster_shape, gate_shape, link_shape, unit_shape
 from .words import kind_of_group
 
@@ -117,6 +117,8 @@ class Painter:
             elif isinstance(node, Cluster):
                 shapes.append(cluster_shape(number, clusters[number], centre, box))
             else:
-                badge = self.badges[node.group.code] if isinstance(node, Gate) and node.group else Badge()
+                badge = (
+                    self.badges[node.group.code] if isinstance(node, GroupGate) and node.group else Badge()
+                )
                 shapes.append(gate_shape(number, node, badge, centre, box))
         return SafeString("".join(shapes))

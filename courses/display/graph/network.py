@@ -20,7 +20,7 @@ _CERTAIN = ("needs", "implied")
 
 
 @dataclass(frozen=True, slots=True)
-class Gate:
+class GroupGate:
     """A node for the moment at which a group may start (`is_start`) or is fulfilled.
 
     With no `group`, it is the moment at which all prerequisite groups are fulfilled.
@@ -30,7 +30,7 @@ class Gate:
     is_start: bool = False
 
 
-Node: TypeAlias = Unit | Gate | AtLeast | Cluster
+Node: TypeAlias = Unit | GroupGate | AtLeast | Cluster
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class _Builder:
         self.curriculum = curriculum
         self.nodes: dict[int, Node] = dict(enumerate(curriculum.units))
         self.links: dict[Pair, LinkKind] = {}
-        self.shared: dict[Gate | AtLeast, int] = {}
+        self.shared: dict[GroupGate | AtLeast, int] = {}
 
     def build(self) -> CourseNetwork:
         """Add every link, and return the network.
@@ -96,7 +96,7 @@ class _Builder:
         """Return the number of the node that stands for a rule, adding it and its links if it is new."""
         if isinstance(rule, str) and rule in self.curriculum.position:
             return self.curriculum.position[rule]
-        node = Gate(self.curriculum.group_by_code[rule]) if isinstance(rule, str) else rule
+        node = GroupGate(self.curriculum.group_by_code[rule]) if isinstance(rule, str) else rule
         if node in self.shared:
             return self.shared[node]
         number = self._add(node)
@@ -108,7 +108,7 @@ class _Builder:
                 self._link(member, number, "choice" if group.kind == "optional" else "implied")
         return number
 
-    def _add(self, node: Gate | AtLeast) -> int:
+    def _add(self, node: GroupGate | AtLeast) -> int:
         number = self.shared[node] = len(self.nodes)
         self.nodes[number] = node
         return number
@@ -123,7 +123,7 @@ class _Builder:
             for earlier, later in pairwise(members):
                 self._link(earlier, later, "implied")
         if group.requires is not None and members:
-            start = self._add(Gate(group, is_start=True))
+            start = self._add(GroupGate(group, is_start=True))
             self._require(group.requires, start)
             units = self.curriculum.members[group.code]
             inside = {unit.code for unit in units}
@@ -141,7 +141,7 @@ class _Builder:
         if len(first) == 1:
             gate = self._node_for(first[0].code)
         else:
-            gate = self._add(Gate(None))
+            gate = self._add(GroupGate(None))
             for group in first:
                 self._link(self._node_for(group.code), gate, "implied")
         behind = {unit.code for unit in later}
@@ -151,7 +151,7 @@ class _Builder:
             if own is None or own.requires is None:
                 self._link(gate, curriculum.position[unit.code], "implied")
             elif unmet_part(own.requires, lambda code: code not in behind) is None:
-                self._link(gate, self.shared[Gate(own, is_start=True)], "implied")
+                self._link(gate, self.shared[GroupGate(own, is_start=True)], "implied")
 
     def _first_units(self, units: Iterable[Unit], is_outside: Callable[[str], bool]) -> Iterable[Unit]:
         """Yield those of `units` that can be started without another of them.

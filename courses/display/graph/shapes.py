@@ -12,7 +12,7 @@ from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.rules.expression import AtLeast
 
 from .layout import Point, size_of
-from .network import Gate, LinkKind, Pair
+from .network import GroupGate, LinkKind, Pair
 
 _COLOURS = 8
 _STRIPE = 22
@@ -180,12 +180,12 @@ def cluster_shape(number: int, view: ClusterView, centre: Point, box: Box) -> Sa
     )
 
 
-def gate_shape(number: int, node: Gate | AtLeast, badge: Badge, centre: Point, box: Box) -> SafeString:
+def gate_shape(number: int, node: GroupGate | AtLeast, badge: Badge, centre: Point, box: Box) -> SafeString:
     """Return the SVG of a gate or a junction: a rounded box with a label."""
     size, words = size_of(node, box), _words_for(node)
     return format_html(
         '<g class="{} {}" data-node="{}" transform="{}"><title>{}</title>{}{}</g>',
-        "graph-gate" if isinstance(node, Gate) else "graph-junction",
+        "graph-gate" if isinstance(node, GroupGate) else "graph-junction",
         badge.colour,
         number,
         _moved_to(centre),
@@ -195,7 +195,7 @@ def gate_shape(number: int, node: Gate | AtLeast, badge: Badge, centre: Point, b
     )
 
 
-def _words_for(node: Gate | AtLeast) -> str:
+def _words_for(node: GroupGate | AtLeast) -> str:
     """Return the label of a gate or a junction."""
     if isinstance(node, AtLeast):
         if node.needs_all:

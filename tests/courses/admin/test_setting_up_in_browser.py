@@ -84,7 +84,7 @@ def test_the_graph_is_zoomed_dragged_searched_and_opened(page, visit, course, ch
     assert drawing.bounding_box()["width"] <= window.bounding_box()["width"]
     with page.expect_navigation():
         found.click()
-    assert page.url == f"{start}?unit={current(course).unit_ids['u12']}"
+    assert page.url == start.replace("all=1", f"unit={current(course).unit_ids['u12']}")
     page.get_by_text("The same in words").click()
     assert page.get_by_role("rowheader").all_inner_texts() == ["Leçon 11", "Leçon 12", "Leçon 13"]
     check_accessibility()

@@ -112,7 +112,7 @@ def test_what_an_instructor_types_stays_text(busy_visitor, course):
             assert [name for name in attributes if name.startswith("on") or name == "style"] == []
             assert element.tag != "script" or element.text == ""
             assert attributes.get("src", "/static/").startswith("/static/")
-            assert attributes.get("href", "/").startswith(("/", "#", "https://"))
+            assert attributes.get("href", "/").startswith(("/", "#", "?", "https://"))
 
 
 def test_every_page_has_the_strict_policy_and_stays_out_of_caches(visitor):

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from courses.display.graph.network import Gate, neighbourhood, network_of, without_shortcuts
+from courses.display.graph.network import GroupGate, neighbourhood, network_of, without_shortcuts
 from sequencer.curriculum.diagnosis import diagnose
 from sequencer.curriculum.findings import errors_in
 from sequencer.curriculum.parts import Unit
@@ -14,7 +14,7 @@ from tests.sequencer.curriculum.small_courses import course, group, random_cours
 def links_of(network):
     def name(number):
         node = network.nodes[number]
-        if isinstance(node, Gate):
+        if isinstance(node, GroupGate):
             return f"{'start' if node.is_start else 'all'} {node.group.code if node.group else 'first'}"
         return node.code if isinstance(node, Unit) else f"{node.count} of"
 
@@ -73,7 +73,7 @@ def is_open_in_drawing(network, number, progress, done):
             return node.code in done
         if isinstance(node, AtLeast) and not node.needs_all:
             return sum(map(holds, sources(source, "choice"))) >= node.count
-        if isinstance(node, Gate) and node.group and node.group.kind == "optional" and not node.is_start:
+        if isinstance(node, GroupGate) and node.group and node.group.kind == "optional" and not node.is_start:
             return progress.is_met(node.group.code)
         return all(map(holds, sources(source, "needs", "implied")))
 
