@@ -8,17 +8,17 @@ from ..course import Curriculum
 from ..findings import Finding, did_you_mean
 from ..limits import MAX_FINDINGS
 from ..terms import Terms
+from ..terms.budget import SHIFTS, WORK, TermBudget
 from ..terms.building import TermRules
 from ..terms.calendar import TermCalendar
 from ..terms.electives import ElectiveChoice, some_placement
 from ..terms.fewest import fewest_terms
 from ..terms.problem import NEVER, TermProblem
-from ..terms.program import WORK, TermBudget
 from .naming import listed
 from .term_causes import block_fault, limits_fault, obstacles
 
-# A course is checked at every edit, so this gets little work. What it leaves open, `plan` settles.
-_WORK = WORK // 10
+# A course is checked at every edit, so this gets a tenth of the work. `plan` settles the rest.
+_SHARE = 10
 
 
 def term_findings(curriculum: Curriculum) -> list[Finding]:
@@ -34,7 +34,7 @@ def term_findings(curriculum: Curriculum) -> list[Finding]:
 
 
 def _errors(rules: TermRules, problem: TermProblem) -> list[Finding]:
-    budget = TermBudget(_WORK)
+    budget = TermBudget(WORK // _SHARE, SHIFTS // _SHARE)
     choice = ElectiveChoice(problem, [0] * len(problem.blocks), budget)
     if choice.soonest == NEVER:
         return obstacles(rules, problem)

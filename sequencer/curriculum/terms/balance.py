@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
+from .budget import TermBudget
 from .fewest import Fitted
 from .local_search import LocalSearch
 from .problem import NEVER, Limits, Placement
-from .program import TermBudget, TermProgram
-from .simulation import earliest_placement
+from .program import TermProgram
 
 # In the last descent, a unit that leaves its reference term outweighs every distance.
 _MOVE_COST = 1e9
@@ -51,7 +51,8 @@ class _Balance:
         for stays, terms in zip(self.stays, self.windows.options, strict=True):
             most += max(stays.get(term, 0) for term in terms)
         if self._staying(self.placement) < most:
-            self._adopt_if_steadier(self._near_ideal())
+            near = LocalSearch(self.windows, self.windows.near(self.ideal), self.limits)
+            self._adopt_if_steadier(near.within_limits(self.budget, self.stays))
         if self._staying(self.placement) < most:
             self.placement = self.closest()
         if self._staying(self.placement) < most:
@@ -69,7 +70,7 @@ class _Balance:
         low = self.windows.least_heaviest(self.limits, self._extremes()[1])
         high = self.windows.most_lightest(self.limits.between(0, low), 0)
         # Most degrees reach both bounds, which proves the plan best at once.
-        self._anneal(self.limits.between(high, low), self._near_ideal())
+        self._anneal(self.limits.between(high, low), self.windows.near(self.ideal))
         self._lighten_heaviest(low)
         self.limits = self.limits.between(0, self._extremes()[1])
         self._fill_lightest()
@@ -108,7 +109,7 @@ class _Balance:
         """Look for a placement within these limits, and adopt it. Return whether there was one."""
         if self.kept or not self.windows.can_hold(limits):  # Annealing would not keep the reference.
             return False
-        found = LocalSearch(self.windows, start, limits).within_limits()
+        found = LocalSearch(self.windows, start, limits).within_limits(self.budget)
         self.placement = found or self.placement
         return found is not None
 
@@ -136,15 +137,6 @@ class _Balance:
         credits, _ = self.problem.loads(self.placement, self.limits.last)
         loads = [credits[term] for term in self.limits.balanced]
         return min(loads, default=0), max(loads, default=0)
-
-    def _near_ideal(self) -> Placement:
-        """Return a placement near the ideal terms that keeps the links, though maybe not the limits."""
-        releases = []
-        for ideal, terms in zip(self.ideal, self.windows.options, strict=True):
-            releases.append(min(terms, key=lambda term: abs(term - ideal)))
-        near = earliest_placement(self.problem, releases)
-        is_in_windows = all(term in terms for term, terms in zip(near, self.windows.options, strict=True))
-        return near if is_in_windows else self.placement
 
     def _ideal_terms(self, order: Sequence[str]) -> list[float]:
         """Return each block's reference term, or else where it falls if the order is cut into equal terms."""

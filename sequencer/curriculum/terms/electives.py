@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 
+from .budget import TermBudget
 from .fewest import terms_for_the_load
-from .problem import NEVER, TermProblem, ceiling
-from .program import MAX_PLACES, TermBudget, TermProgram
+from .problem import NEVER, Limits, Placement, TermProblem, ceiling
+from .program import TermProgram
 from .simulation import earliest_placement
 from .windows import Windows
+
+# A catalogue with more places than this is narrowed to its cheapest electives.
+_MANY_PLACES = 1_200
 
 
 class ElectiveChoice:
@@ -30,14 +34,16 @@ class ElectiveChoice:
         limits = self.problem.limits(last, last if with_minimums else 0)
         if not windows.can_hold(limits):
             return None
-        is_narrowed = windows.size > MAX_PLACES and self._narrow(windows, last)
+        is_narrowed = windows.size > _MANY_PLACES
+        if is_narrowed:
+            self._narrow(windows, last)
         costs = [
             dict.fromkeys(terms, price) for terms, price in zip(windows.options, self.prices, strict=True)
         ]
         placement = TermProgram(windows, limits, self.budget).cheapest(costs)
         if placement is None and is_narrowed:
-            self.budget.is_proved = False
-        return self.problem.by_code(placement) if placement else None
+            self.budget.open_questions += 1
+        return self.problem.by_code(self._without_spare_blocks(placement, limits)) if placement else None
 
     def steadiest(self, last: int, reference: Mapping[str, int]) -> dict[str, int] | None:
         """Return terms with the fewest units moved from the reference, and then the cheapest others."""
@@ -113,7 +119,7 @@ class ElectiveChoice:
                 lack -= gate.parts[part]
         return parts
 
-    def _narrow(self, windows: Windows, last: int) -> bool:
+    def _narrow(self, windows: Windows, last: int) -> None:
         """Close the windows of the dearest optional blocks, so that the program stays small."""
         wanted = self.greedy(last) or set()
         blocks = self.problem.blocks
@@ -124,9 +130,17 @@ class ElectiveChoice:
         size = 0
         for number in sorted(range(len(blocks)), key=rank):
             size += len(windows.options[number])
-            if size > MAX_PLACES // 3 and blocks[number].is_optional and rank(number)[0]:
+            if size > _MANY_PLACES and blocks[number].is_optional and rank(number)[0]:
                 windows.options[number] = []
-        return True
+
+    def _without_spare_blocks(self, placement: Placement, limits: Limits) -> Placement:
+        """Leave out each block that nothing needs. A search that its budget ended may have kept some."""
+        taken = [number for number, term in enumerate(placement) if term and number not in self.fixed]
+        for number in sorted(taken, key=lambda number: (-placement[number], -self.prices[number])):
+            trial = [*placement[:number], 0, *placement[number + 1 :]]
+            if self.problem.is_valid(trial, limits):
+                placement = trial
+        return placement
 
     def _least_load(self) -> tuple[int, int]:
         """Return the fewest credits and units that the quotas add to the blocks that are not optional."""

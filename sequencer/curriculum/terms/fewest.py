@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from .budget import TermBudget
 from .local_search import LocalSearch
 from .problem import NEVER, Limits, Placement, TermProblem, ceiling
-from .program import TermBudget, TermProgram
+from .program import TermProgram
 from .simulation import earliest_placement, greedy_placement
 from .windows import Windows, latest_terms
 
-# So many numbers of terms are tried one by one, before the greedy plan is taken.
+# So many numbers of terms are tried one by one.
 _MAX_TRIES = 12
 
 
@@ -50,21 +51,24 @@ def fewest_terms(
         for placement in (*known, greedy)
         if problem.is_valid(placement, problem.limits(max(placement)))
     ]
-    surely = max(first, min(map(max, starts)))
-    tried = list(range(first, min(surely, first + _MAX_TRIES)))
-    # Minimums can rule out one number of terms and allow the next, since offerings repeat.
-    beyond = problem.calendar.period if is_strict else 0
-    for last in [*tried, *range(surely, surely + beyond + 1)]:
-        if is_strict and count and last > count:
-            return None
-        if last == surely and first + len(tried) < surely:
-            budget.is_proved = False
-        windows = Windows(problem, earliest, last)
+    shortest = min(starts, key=max)
+    surely = max(first, *shortest)
+    if is_strict and count:
+        final = count
+    else:  # Minimums can rule out one number of terms and allow the next, since offerings repeat.
+        final = surely + (problem.calendar.period if is_strict else 0)
+    last = first
+    while last <= final:
+        windows, open_questions = Windows(problem, earliest, last), budget.open_questions
         for limits in _limits_in_turn(problem, last, is_strict):
             valid = (placement for placement in starts if problem.is_valid(placement, limits))
-            start = next((placement for placement in starts if max(placement) <= last), earliest)
-            if placement := next(valid, None) or _solved(windows, limits, start, budget):
+            if placement := next(valid, None) or _solved(windows, limits, shortest, budget):
                 return Fitted(placement, windows, limits)
+        last += 1
+        if last < surely and (budget.open_questions > open_questions or last > first + _MAX_TRIES):
+            # The next number would hardly be settled either, so go halfway to the one that is sure.
+            budget.open_questions += 1
+            last = (last + surely) // 2
     return None
 
 
@@ -117,9 +121,10 @@ def _limits_in_turn(problem: TermProblem, last: int, is_strict: bool) -> Iterato
 
 
 def _solved(windows: Windows, limits: Limits, start: Placement, budget: TermBudget) -> Placement | None:
-    """Return any placement within the limits. `start` keeps the links between blocks."""
+    """Return any placement within the limits. The search begins near `start`."""
     if not windows.can_hold(limits):
         return None
     return (
-        LocalSearch(windows, start, limits).within_limits() or TermProgram(windows, limits, budget).cheapest()
+        LocalSearch(windows, windows.near(start), limits).within_limits(budget)
+        or TermProgram(windows, limits, budget).cheapest()
     )

@@ -2,11 +2,12 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate
 from random import Random
 
 from ..choice.heartbeat import beat
+from .budget import TermBudget
 from .problem import Limits, Placement, first_parts
 from .windows import Windows
 
@@ -14,8 +15,11 @@ _STEPS_FOR_EACH_BLOCK = 60
 _MAX_STEPS = 40_000
 _MAX_LINKS = 200_000
 _MAX_PUSHED = 30
-# As a share of a typical block's credits.
+# The descent moves a block by at most so many of its terms at a time.
+_FARTHEST = 12
+# Both as shares of a typical block's credits.
 _TEMPERATURE = 0.08
+_STEADINESS = 0.15
 
 # The blocks that a move has shifted, each with the term that it came from.
 _Log = list[tuple[int, int]]
@@ -41,26 +45,35 @@ class LocalSearch:
         self.later: list[list[tuple[int, int]]] = [[] for _ in start]
         self.steps = min(_MAX_STEPS, _STEPS_FOR_EACH_BLOCK * len(start)) if self._link() else 0
 
-    def within_limits(self) -> Placement | None:
-        """Anneal until every term keeps the limits. Return that placement, or None if the steps run out."""
+    def within_limits(self, budget: TermBudget, stays: Sequence[Mapping[int, int]] = ()) -> Placement | None:
+        """Anneal until every term keeps the limits. Return that placement, or None if the steps run out.
+
+        `stays` has, by block and term, how many units would keep their reference term. Few are given up.
+        """
         chance = Random(0).random  # A fixed seed, so that a plan repeats.
         terms = range(self.limits.last + 1)
         excess = [self._excess(term) for term in terms]
         faulty = [term for term in terms if excess[term]]
+        reserve = budget.shifts * 2 // 3  # For the searches that follow.
         for step in range(self.steps):
-            if not faulty:
+            if not faulty or budget.shifts <= reserve:
                 break
             if not step % 500:
                 beat()
             log = self._random_move(faulty[int(chance() * len(faulty))], chance)
+            budget.shifts -= 1 + len(log)
             touched = {term for number, old in log for term in (old, self.placement[number])}
             new = {term: self._excess(term) for term in touched}
             loss = sum(new[term] - excess[term] for term in touched)
+            if stays:
+                for number, old in dict(reversed(log)).items():
+                    given_up = stays[number].get(old, 0) - stays[number].get(self.placement[number], 0)
+                    loss += given_up * _STEADINESS * self.typical
             is_accepted = loss <= 0 or chance() < math.exp(-loss / (_TEMPERATURE * self.typical))
             if log and is_accepted and self._has_the_credits():
                 for term, amount in new.items():
                     excess[term] = amount
-                faulty = [term for term in terms if excess[term]]
+                faulty = [term for term in sorted(touched.union(faulty)) if excess[term]]
             else:
                 self._undo(log)
         return self.placement if self.problem.is_valid(self.placement, self.limits) else None
@@ -73,7 +86,8 @@ class LocalSearch:
             has_improved = False
             for number, terms in enumerate(self.options):
                 beat()
-                for term in terms:
+                place = bisect_left(terms, self.placement[number])
+                for term in terms[max(0, place - _FARTHEST) : place + _FARTHEST + 1]:
                     gain = cost(number, self.placement[number]) - cost(number, term)
                     if gain > 0 and steps > 0:
                         steps -= 1

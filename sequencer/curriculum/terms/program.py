@@ -2,28 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
+from .budget import TermBudget
 from .problem import NEVER, Gate, Limits, Placement
 from .windows import Windows
 
-# Work is counted in factors of a program, at its root and at each further node. No clock ends a search.
-WORK = 60_000_000
+# The root of a program counts as so many nodes.
 _ROOT_NODES = 150
-# HiGHS could take minutes over the root of a program with more places than this.
-MAX_PLACES = 4_000
+# With more variables than this, each factor takes HiGHS longer, and counts for that much more.
+_USUAL_VARIABLES = 400
+# No budget would pay for the root of a program with more places than this, so none is built.
+MAX_PLACES = 3_000
 
 Sum = dict[int, int]
-
-
-@dataclass
-class TermBudget:
-    """The work that is `left` for one plan. `is_proved` says that no question was left open so far."""
-
-    left: int = WORK
-    is_proved: bool = True
 
 
 class TermProgram:
@@ -158,10 +151,11 @@ class TermProgram:
         from ..choice.highs import run_highs
 
         size = 1 + sum(len(row) for row, _, _ in self.rows)
+        size = size * max(len(self.bounds), _USUAL_VARIABLES) // _USUAL_VARIABLES
         # One question gets at most half of what is left, so that the lower ranks have their turn.
         nodes = self.budget.left // 2 // size - _ROOT_NODES
         if self.is_too_large or nodes < 1:
-            self.budget.is_proved = False
+            self.budget.open_questions += 1
             return None
         if not self.bounds:
             return None
@@ -183,7 +177,7 @@ class TermProgram:
         )
         is_settled = result.status in (0, 2)  # Optimal, or infeasible.
         self.budget.left -= size * (_ROOT_NODES + ((result.mip_node_count or 0) if is_settled else nodes))
-        self.budget.is_proved &= is_settled
+        self.budget.open_questions += not is_settled
         if result.x is None:
             return None
         placement = [0] * len(self.places)
@@ -192,7 +186,7 @@ class TermProgram:
                 if result.x[variable] > 0.5:
                     placement[number] = term
         if not self.problem.is_valid(placement, self.limits):  # It only held within the solver's tolerances.
-            self.budget.is_proved = False
+            self.budget.open_questions += 1
             return None
         return placement
 

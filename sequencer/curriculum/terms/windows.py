@@ -1,5 +1,6 @@
 """Works out the terms that chains and offerings leave to each block, and the bounds that follow from them."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from graphlib import TopologicalSorter
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..choice.simulation import reach
 from .problem import NEVER, Limits, Placement, TermProblem, last_in, terms_in
+from .simulation import earliest_placement
 
 # With more terms than this, only the runs of terms that begin or end the plan are looked at.
 _FEW_TERMS = 24
@@ -58,6 +60,16 @@ class Windows:
     def size(self) -> int:
         """The number of places, each a block and a term, to decide on."""
         return sum(map(len, self.options))
+
+    def near(self, wanted: Sequence[float]) -> Placement:
+        """Return a placement near the wanted terms that keeps the links, though maybe not the limits."""
+        releases = []
+        for term, terms in zip(wanted, self.options, strict=True):
+            releases.append(min((abs(option - term), option) for option in terms)[1])
+        near = earliest_placement(self.problem, releases)
+        if all(term in terms for term, terms in zip(near, self.options, strict=True)):
+            return near
+        return [terms[0] for terms in self.options]
 
     def can_hold(self, limits: Limits) -> bool:
         """Return False if these limits are surely out of reach."""

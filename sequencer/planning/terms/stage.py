@@ -9,10 +9,10 @@ from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.limits import MAX_FINDINGS, MAX_TERMS
 from sequencer.curriculum.reasons import Reason
 from sequencer.curriculum.terms.balance import balanced
+from sequencer.curriculum.terms.budget import TermBudget
 from sequencer.curriculum.terms.electives import ElectiveChoice, some_placement
 from sequencer.curriculum.terms.fewest import Fitted, fewest_terms
 from sequencer.curriculum.terms.problem import NEVER, TermProblem
-from sequencer.curriculum.terms.program import TermBudget
 
 from ..select import selection_of
 from ..select.after_results import owed_units
