@@ -53,10 +53,9 @@ def fewest_terms(
     ]
     shortest = min(starts, key=max)
     surely = max(first, *shortest)
-    if is_strict and count:
-        final = count
-    else:  # Minimums can rule out one number of terms and allow the next, since offerings repeat.
-        final = surely + (problem.calendar.period if is_strict else 0)
+    final = surely
+    if is_strict:  # Minimums can rule out one number of terms and allow the next, since offerings repeat.
+        final = count or surely + problem.calendar.period
     last = first
     while last <= final:
         windows, open_questions = Windows(problem, earliest, last), budget.open_questions

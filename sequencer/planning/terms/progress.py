@@ -28,7 +28,7 @@ class TermState:
         self.curriculum, self.learner = curriculum, learner
         last_plan = renumbered(curriculum, learner, last_plan) or Plan(())
         before = last_plan.term_progress or TermProgress()
-        self.old_finish = len(last_plan.terms)
+        self.old_finish = max([len(last_plan.terms), *last_plan.term_of.values()])
         self.old_off = {term.number for term in last_plan.terms if term.off}
         self.planned = last_plan.term_of
         self.newly_failed: list[str] = []
