@@ -73,6 +73,9 @@ def review(request: Request, course: Course) -> HttpResponse:
 
     ids = ranked_ids(course)
     shown = {cause: pks[:ROWS_OF_A_CAUSE] for cause, pks in ids.items() if pks}
+    first_default = first_default_of(course)
+    if first_default and ids[Path.Cause.FIRST] == [first_default.path_id]:
+        del shown[Path.Cause.FIRST]  # It has a button of its own.
     page = None
     if (cause := request.GET.get("cause", "")) in shown:
         page = paginate(request, ids[cause], ROWS_PER_PAGE)
@@ -84,7 +87,7 @@ def review(request: Request, course: Course) -> HttpResponse:
         "form": form,
         "page": page,
         "cards": _cards(request, course, shown, ids),
-        "first_default": first_default_of(course),
+        "first_default": first_default,
         "default_has_warnings": default_has_warnings(course),
         "stale": stale[:STALE_SHOWN] if stale_count else [],
         "stale_count": stale_count,

@@ -97,8 +97,9 @@ def _is_unseen_default(context: ReplanContext) -> bool:
         return False
     if context.own is None:
         return True
-    is_automatic = context.snapshot.curriculum.review == "auto"
-    return is_automatic and not learner.course.learners.filter(is_default=False).exists()
+    if context.has_seen_edits or context.snapshot.curriculum.review != "auto":
+        return False
+    return not learner.course.learners.filter(is_default=False).exists()
 
 
 def _dragged_plan(unit_ids: Sequence[int], snapshot: Snapshot) -> Plan | None:

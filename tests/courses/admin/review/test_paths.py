@@ -7,7 +7,7 @@ from datetime import timedelta
 import pytest
 from django.urls import reverse
 
-from courses.admin.review import plan_pages
+from courses.admin.review import paths, plan_pages
 from courses.models import Path
 from courses.services.authoring.courses import edit_course
 from courses.services.enrolment.learners import enrol, unenrol
@@ -41,6 +41,17 @@ def test_a_waiting_path_shows_its_reasons_changes_comparison_and_solver(desk, wa
     assert "It is your goal. Goals come first, so it is brought forward." in text
     assert "Compared with the default path" in text
     assert "required part" not in text
+
+
+def test_the_differences_are_drawn_and_a_long_list_is_folded_until_a_row_is_asked_for(
+    desk, waiting, monkeypatch
+):
+    monkeypatch.setattr(paths, "MAX_STEPS_UNFOLDED", 3)
+    page = desk.get("path", waiting)
+    assert [shape.kind for shape in page.context["shapes"]] == ["same", "same", "same", "moved"]
+    assert page.context["shapes"][-1].points == "57.14,0 71.43,0 28.57,100 14.29,100"
+    assert b'fold" open' not in page.content
+    assert b'fold" open' in desk.get("newest_path", waiting.learner, unit="git").content
 
 
 def test_a_due_date_that_cannot_be_met_is_a_warning_and_a_badge(desk, course, waiting, live_learner):

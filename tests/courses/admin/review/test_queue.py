@@ -8,7 +8,9 @@ from courses.services.authoring.courses import create_course, edit_course
 from courses.services.enrolment.learners import enrol
 from courses.services.runs.execution import work_until_idle
 from courses.services.runs.scheduling import generate_paths
-from tests.courses.cast import SMALL_COURSE, approve_all, wish
+from sequencer import Unit
+from tests.courses.admin.clerk import Clerk
+from tests.courses.cast import SMALL_COURSE, add_unit, approve_all, wish
 from tests.courses.crowd import add_crowd, queries_of
 
 
@@ -52,6 +54,18 @@ def test_a_row_follows_a_default_path_that_is_published_after_it(desk, course, w
     text = desk.post("course_review", verdict="yes", selected=default.pk).text
     assert "student Adds “Django”" in text
     assert "The default path is ready." not in text
+
+
+def test_a_course_made_here_is_live_after_one_press(owner):
+    clerk = Clerk(owner)
+    clerk.open("course_add").press("Create the course", title="Made here")
+    course = owner.courses_taught.get()
+    add_unit(course, Unit("first"))
+    work_until_idle()
+    assert "Live" not in clerk.open("index").text
+    clerk.open("course", course).press("Publish the default path")
+    assert "Live" in clerk.open("index").text
+    assert course.approve_routine
 
 
 def test_a_row_gives_its_first_warning(desk, course, live_learner):

@@ -74,6 +74,12 @@ def test_a_new_course_is_shown_first_and_made_once(upload, owner):
     assert owner.courses_taught.count() == 1 and not Upload.objects.exists()
 
 
+@pytest.mark.parametrize(("stated", "is_on"), [({}, True), ({"approve_routine": False}, False)])
+def test_a_new_course_publishes_routine_paths_unless_its_file_says_otherwise(upload, stated, is_on):
+    upload(json.dumps({"units": [{"code": "a"}], **stated}), name="plain.json").press("Create the course")
+    assert imported().approve_routine is is_on
+
+
 def test_a_code_that_is_taken_or_missing_loses_neither_the_file_nor_the_title(upload, course):
     refused = upload(SHEET).press("Create the course", code="web", title="Typed")
     assert "already has a course with the code “web”" in refused.text

@@ -111,6 +111,7 @@ def test_an_event_that_is_rolled_back_is_never_sent(delivery, course):
 
 def test_a_webhook_hears_only_its_own_events_and_courses(owner, outsider, receiver, course):
     other = copy_course(course, owner, code="other", title="Other")
+    work_until_idle()  # The copy's default path, before anyone listens.
     wanted = deliveries.create_webhook(owner, receiver.url, [Event.PATH_PUBLISHED], course=course)
     deliveries.create_webhook(owner, receiver.url, Event.values, course=other)
     deliveries.create_webhook(outsider, receiver.url, Event.values)
