@@ -10,7 +10,7 @@ from tests.processes import wait_for
 
 GENERATE = """
 from courses.services.runs.scheduling import generate_paths
-print(generate_paths(Course.objects.get(), fresh=True).runs.count())
+print(generate_paths(Course.objects.earliest("pk"), fresh=True).runs.count())
 """
 STATUSES = "print(*sorted(set(Run.objects.values_list('status', flat=True)) - {'superseded'}))"
 CONTENTS = (

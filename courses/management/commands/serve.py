@@ -24,7 +24,7 @@ class Command(ProductCommand):
     help = "Bring the database up to date, then serve the site on this machine."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--demo", action="store_true", help="add a demo course, instructor and students")
+        parser.add_argument("--demo", action="store_true", help="add a demo course, degree and people")
         parser.add_argument("--port", type=int, default=8000, metavar="N", help="default: 8000")
 
     def handle(self, *args: Any, port: int, **options: Any) -> None:

@@ -1,4 +1,4 @@
-"""The demo: one course, an instructor, and students whose wishes and results give them different paths."""
+"""The demo: a course, a degree, an instructor, and students whose wishes and results give different paths."""
 
 import secrets
 from dataclasses import replace
@@ -24,7 +24,9 @@ from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.learner import Learner
 from sequencer.formats import read_course
 
-_SIGN_INS = ("instructor", "student")
+from .demo_degree import DEGREE_STUDENTS, add_demo_degree
+
+_SIGN_INS = ("instructor", "student", "undergraduate")
 # A reserved domain marks the demo's accounts, so that a real "student" is never mistaken for one.
 _DOMAIN = "@demo.invalid"
 _BASICS = ("how-the-web-works", "http", "command-line", "git")
@@ -113,8 +115,8 @@ def _generated_password() -> str:
 # One transaction, searches included: nothing is being served yet, and a stopped start must leave no half.
 @transaction.atomic
 def _add_demo(password: str) -> None:
-    """Create the demo's accounts and course, with approved paths, progress, results and paths to review."""
-    if taken := User.objects.filter(username__in=[*_SIGN_INS, *_STUDENTS]).first():
+    """Create the demo's accounts and courses, with approved paths, progress, results and paths to review."""
+    if taken := User.objects.filter(username__in=[*_SIGN_INS, *_STUDENTS, *DEGREE_STUDENTS]).first():
         raise InvalidInput(
             f"This site has a user “{taken.username}” of its own, so the demo cannot be added. "
             "Leave out --demo, or give the demo another COURSEPATH_DATA_DIR."
@@ -153,3 +155,5 @@ def _add_demo(password: str) -> None:
     for username, wishes in _SECOND_WISHES.items():
         save_learner_state(learners[username], wishes)
     work_until_idle()
+
+    add_demo_degree(instructor, {key: add_user(key, name) for key, (name, _) in DEGREE_STUDENTS.items()})
