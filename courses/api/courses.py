@@ -33,6 +33,7 @@ from sequencer import formats
 from sequencer.curriculum import metrics
 from sequencer.curriculum.editing import PartChanges
 from sequencer.curriculum.limits import MAX_ARCHIVE_BYTES
+from sequencer.formats.answers import warnings_after_merge
 from sequencer.formats.json_files.json_course import read_json_course
 from sequencer.formats.registry import WRITABLE_FORMATS
 
@@ -41,7 +42,7 @@ from .problems import Cause
 from .views import ApiView, ListView, PageQuery, Query, etag_of, plain
 
 _TAGS = ["Courses"]
-_ANSWERS = {"timezone", "hours", "address", "sections_as_topics"}
+_ANSWERS = {"timezone", "hours", "address", "sections_as_topics", "by_terms", "all_optional"}
 _ANY_BYTES = {"type": "string", "format": "binary"}
 # The schema describes the JSON export key by key, and these only as bytes.
 _OPAQUE_FORMATS = [format for format in WRITABLE_FORMATS.values() if format.name != "json"]
@@ -186,6 +187,10 @@ class Importing(Replacing):
     sections_as_topics: bool | None = Field(
         None, description="Give each unit its section's title as a topic."
     )
+    by_terms: bool | None = Field(
+        None, description="Plan a spreadsheet by terms. By default, only a new degree is."
+    )
+    all_optional: bool | None = Field(None, description="Make a catalogue's units optional.")
 
 
 class Exporting(Query):
@@ -244,7 +249,8 @@ class AsFile(_WholeCourse):
         """The body is the file itself. `If-Match` takes the course's ETag.
 
         From an LMS's archive, only what has changed since the last import arrives, and edits made here stay.
-        `timezone`, `hours`, `address` and `sections_as_topics` are remembered for the next import.
+        `timezone`, `hours`, `address`, `sections_as_topics` and `all_optional` are remembered for the next
+        import.
         """
         options = self.query.model_dump(include={"encoding", "date_order", "decimal_mark", "sheet"})
         with tempfile.TemporaryFile() as upload:
@@ -255,12 +261,13 @@ class AsFile(_WholeCourse):
             preview = self.import_file(file)
             etag = etag_of(self.read())
             transaction.set_rollback(self.query.dry_run)
+        warnings = [*warnings_after_merge(preview.file, preview.after), *overlap_warnings(preview)]
         report = Imported(
             format=file.format,
             encoding=file.encoding,
             units=Differences.of(preview.difference.units),
             groups=Differences.of(preview.difference.groups),
-            warnings=[Cause.of(warning) for warning in (*preview.file.warnings, *overlap_warnings(preview))],
+            warnings=[Cause.of(warning) for warning in warnings],
             matched=dict(preview.merged.matches),
             left_out=[unit.code for unit in preview.merged.left_out],
         )

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -27,6 +27,8 @@ _FLAG_HINTS = {
     "timezone": "Use --timezone NAME.",
     "hours": "Use --hours N.",
     "address": "Use --address URL.",
+    "by_terms": "Choose with --by-terms or --no-by-terms.",
+    "all_optional": "Use --all-optional.",
 }
 
 
@@ -46,6 +48,16 @@ def add_course_options(parser: ArgumentParser) -> None:
         help="read the column HEADER as FIELD, or ignore it with HEADER= (may be repeated)",
     )
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook that holds the course")
+
+    group = parser.add_argument_group("reading a degree or a catalogue")
+    group.add_argument(
+        "--by-terms",
+        action=BooleanOptionalAction,
+        help="whether a spreadsheet's course is planned by terms (default: if it is plainly a degree)",
+    )
+    group.add_argument(
+        "--all-optional", action="store_true", help="make every unit optional, to plan towards goals"
+    )
 
     group = parser.add_argument_group("reading an LMS's export or course")
     group.add_argument("--timezone", metavar="NAME", help="the course's time zone, such as Europe/Madrid")
@@ -91,6 +103,8 @@ def read_course_argument(source: str | Path, options: Mapping[str, Any]) -> Cour
         hours=options.get("hours"),
         address=options.get("address"),
         sections_as_topics=bool(options.get("sections_as_topics")),
+        by_terms=options.get("by_terms"),
+        all_optional=bool(options.get("all_optional")),
     )
     source = str(source)
     try:

@@ -10,9 +10,12 @@ from sequencer.curriculum.findings import Finding
 from sequencer.curriculum.parts import Unit
 
 from .course_file import CourseFile, ReadOptions
+from .degrees.catalogue import ALL_OPTIONAL, as_catalogue, looks_like_a_catalogue, with_offer
+from .degrees.term_setup import BY_TERMS, with_terms
 from .estimates import share_hours, with_estimates
 from .lms.lms_course import lms_course
 from .lms.outline import LmsOutline
+from .spreadsheet.layout import is_export_header
 
 _TIME_FIELDS = frozenset({"minutes", "estimated"})
 # Formats in which a missing study time is unknown. In a course file, it means the default of an hour.
@@ -20,7 +23,7 @@ _SPREADSHEETS = ("csv", "tsv", "xlsx", "curricular-analytics")
 
 
 def apply_options(file: CourseFile, options: ReadOptions) -> CourseFile:
-    """Return the course as it reads with these options' time zone, hours, address and topics.
+    """Return the course as it reads with these options' time zone, hours, address, topics and terms.
 
     It needs only what `read_course` returned without those options, so a large archive need not be kept.
     """
@@ -29,7 +32,9 @@ def apply_options(file: CourseFile, options: ReadOptions) -> CourseFile:
     untimed = _untimed_codes(file)
     file = replace(file, untimed=untimed, questions=frozenset({"hours"} if untimed else ()))
     if file.format in _SPREADSHEETS:
-        file = _with_assumed_hours(file)
+        file = _with_assumed_hours(_as_degree(file, options))
+    elif options.all_optional:
+        file = as_catalogue(file)
     if options.hours is not None:
         file = _with_hours(file, options.hours)
     if options.timezone and "timezone" not in file.settings:
@@ -37,6 +42,10 @@ def apply_options(file: CourseFile, options: ReadOptions) -> CourseFile:
         file = replace(file, curriculum=course, settings=file.settings | {"timezone"})
 
     unused = []
+    if options.by_terms is not None and file.format not in _SPREADSHEETS:
+        unused.append("Planning by terms was left as it is: a course file says that itself, with “terms”.")
+    if options.hours is not None and file.curriculum.terms:
+        unused.append("The total hours give no dates, because the course is planned by terms.")
     if options.timezone not in (None, file.curriculum.timezone):
         unused.append(f"The file's own time zone, {file.curriculum.timezone}, was kept.")
     if options.address:
@@ -47,24 +56,56 @@ def apply_options(file: CourseFile, options: ReadOptions) -> CourseFile:
     return replace(file, warnings=(*file.warnings, *warnings))
 
 
+def _as_degree(file: CourseFile, options: ReadOptions) -> CourseFile:
+    """Apply or offer the options for a degree and for a catalogue."""
+    is_catalogue = file.format != "curricular-analytics" and looks_like_a_catalogue(file.curriculum)
+    if is_catalogue:
+        file = with_offer(file)
+    if options.all_optional:
+        file = as_catalogue(file)
+    file = with_terms(file, options.by_terms, is_catalogue=is_catalogue)
+    if file.curriculum.terms:
+        file = replace(file, questions=file.questions - {"hours"})
+    if is_export_header(list(file.columns)):
+        # Our own export is of a course whose author has settled both. The questions are enough.
+        warnings = [warning for warning in file.warnings if warning.kind not in (BY_TERMS, ALL_OPTIONAL)]
+        file = replace(file, warnings=tuple(warnings))
+    return file
+
+
 def warnings_after_merge(file: CourseFile, merged: Curriculum) -> list[Finding]:
-    """Return the file's warnings, with an hour assumed only for the units that have no stored time either."""
-    warnings = _other_warnings(file)
-    if file.lms_outline or len(warnings) == len(file.warnings):
+    """Return the file's warnings as they hold for the merged course, with its stored times and terms."""
+    if file.format not in _SPREADSHEETS:
         return list(file.warnings)
+    # Once total hours are given, the warning of that kind says how they were shared.
+    is_shared = all(_has_minutes(file, code) for code in file.untimed)
+    warnings = list(file.warnings) if is_shared else _other_warnings(file)
+    if not looks_like_a_catalogue(merged):
+        warnings = [warning for warning in warnings if warning.kind != ALL_OPTIONAL]
+    if merged.terms != file.curriculum.terms:
+        warnings = [warning for warning in warnings if warning.kind != BY_TERMS]
+        if merged.terms is None:
+            message = "The file is of a degree, but this course is not planned by terms, and stays so."
+            warnings.append(Finding("warning", message, kind=BY_TERMS, fix="You can ask for terms."))
     hour = declared_fields(Unit)["minutes"].default
-    count = sum(unit.code in file.untimed and unit.minutes == hour for unit in merged.units)
-    if count:
-        warnings.append(_assumed_hours_warning(count))
-    return warnings
+    count = sum(unit.minutes == hour for unit in merged.units if not _has_minutes(file, unit.code))
+    return warnings + _assumed_hours_warnings(merged, count)
 
 
-def _assumed_hours_warning(count: int) -> Finding:
-    """Return the warning that this many units have no study time, and so count as an hour."""
+def _has_minutes(file: CourseFile, code: str) -> bool:
+    return code not in file.untimed or _states_minutes(file, code)
+
+
+def _assumed_hours_warnings(course: Curriculum, count: int) -> list[Finding]:
+    """Return the warning, if one is due, that this many of the course's units have no study time."""
+    if not count or course.terms:
+        return []
     message = f"The file gives no study time for {counted(count, 'unit')}, so an hour each is assumed."
-    return Finding(
-        "warning", message, kind="hours", fix="Add their minutes, or give the course's total hours."
-    )
+    fix = "Add their minutes, or give the course's total hours."
+    if not course.counts_hours:
+        message = "The file gives credits but no study times, so paths have no hours or dates."
+        fix = "Plan it by terms, add the units' minutes, or give the course's total hours."
+    return [Finding("warning", message, kind="hours", fix=fix)]
 
 
 def _states_minutes(file: CourseFile, code: str) -> bool:
@@ -84,7 +125,7 @@ def _with_assumed_hours(file: CourseFile) -> CourseFile:
         for unit in units:
             omitted[unit.code] = omitted.get(unit.code, frozenset()) | {"estimated"}
     course = with_estimates(file.curriculum, {unit.code: unit.minutes for unit in units})
-    warnings = (*_other_warnings(file), _assumed_hours_warning(len(units)))
+    warnings = (*_other_warnings(file), *_assumed_hours_warnings(course, len(units)))
     return replace(file, curriculum=course, omitted=omitted, warnings=warnings)
 
 

@@ -28,6 +28,9 @@ class ReadOptions:
     `timezone` turns an LMS's moments into days. `hours` is the course's total study time. `address` is the
     course's page in the LMS, from which its items get their links. A wrong value for one of these three
     raises `InvalidInput`. A finding that an option answers has that option's name as its `kind`.
+
+    `by_terms` says whether a spreadsheet's course is planned by terms. None lets the file decide for a new
+    course, and leaves an existing one as it is. `all_optional` makes a catalogue's units optional.
     """
 
     encoding: str | None = None
@@ -39,6 +42,8 @@ class ReadOptions:
     hours: float | None = None
     address: str | None = None
     sections_as_topics: bool = False
+    by_terms: bool | None = None
+    all_optional: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "timezone", checked_timezone(self.timezone))
@@ -57,8 +62,9 @@ class CourseFile:
     a unit or group, further fields that the file does not carry for that one, and `omitted_weights` those of
     the comfort.
 
-    `questions` names those of the options `timezone`, `hours`, `address` and `sections_as_topics` that can
-    change this course. `untimed` has the codes of the units whose study time the file does not state.
+    `questions` names those of the options from `timezone` on that are worth asking for this course.
+    `term_names` are the year's terms, if a spreadsheet's cells tell them.
+    `untimed` has the codes of the units whose study time the file does not state.
     From an LMS, `activity_kinds` has each unit's kind of activity, such as "quiz", and `lms_outline` has all
     that was read as JSON text, so that `apply_options` needs no archive. A course that `is_live` was read
     from a running LMS, and `unknown` has, by the code of a unit or group, what that did not tell.
@@ -78,6 +84,7 @@ class CourseFile:
     untimed: frozenset[str] = frozenset()
     activity_kinds: Mapping[str, str] = field(default_factory=dict)
     lms_outline: str = field(default="", repr=False)
+    term_names: tuple[str, ...] = ()
     is_live: bool = False
     unknown: Mapping[str, frozenset[str]] = field(default_factory=dict)
 

@@ -139,9 +139,31 @@ class ImportAnswersForm(forms.Form):
         help_text=_("Paths keep a topic together, and students pick interests from them."),
     )
 
-    def __init__(self, data: QueryDict, file: CourseFile, standing: Mapping[str, Any]) -> None:
-        """Take the answers from `data` if the page has asked for them, and else start from `standing`."""
-        super().__init__(data if "answered" in data else standing)
+    by_terms = forms.BooleanField(
+        label=_("Plan by terms"),
+        required=False,
+        help_text=_("Each student gets a plan term by term, within a cap, instead of hours and dates."),
+    )
+    all_optional = forms.BooleanField(
+        label=_("Make every unit optional"),
+        required=False,
+        help_text=_("For a catalogue: each student chooses goals, and their path holds what those need."),
+    )
+
+    def __init__(
+        self, data: QueryDict, file: CourseFile, standing: Mapping[str, Any], *, has_terms: bool = False
+    ) -> None:
+        """Take the answers from `data` if the page has asked for them, and else start from `standing`.
+
+        A course that already `has_terms` is not asked about them.
+        """
+        given = standing
+        if "answered" in data:
+            given = data.dict()
+            # A browser sends nothing for a box without a tick, nor for one that the page did not have yet.
+            if "by_terms" in standing and "asked_by_terms" not in data:
+                given["by_terms"] = True
+        super().__init__(given)
         named_zone = file.curriculum.timezone if "timezone" in file.settings else ""
         blank = gettext("As in the file: %(zone)s") if named_zone else gettext("Not known: use UTC")
         if named_zone and file.is_live:
@@ -151,7 +173,10 @@ class ImportAnswersForm(forms.Form):
             ("", blank % {"zone": named_zone}),
             *zones,
         ]
-        self.fields = {name: field for name, field in self.fields.items() if name in file.questions}
+        questions = file.questions
+        if has_terms:
+            questions -= {"by_terms", "hours"}
+        self.fields = {name: field for name, field in self.fields.items() if name in questions}
         self.file = file
 
     def clean(self) -> dict[str, Any]:
@@ -167,7 +192,10 @@ class ImportAnswersForm(forms.Form):
     def answers(self) -> dict[str, Any]:
         """Return the valid answers that are not blank, by the names of `ReadOptions`."""
         self.is_valid()  # This fills `cleaned_data` with the fields that are valid.
-        return {name: answer for name, answer in self.cleaned_data.items() if answer}
+        answers = {name: answer for name, answer in self.cleaned_data.items() if answer}
+        if "by_terms" in self.fields and self.file.curriculum.terms:
+            answers.setdefault("by_terms", False)
+        return answers
 
 
 class ImportedCourseForm(forms.Form):

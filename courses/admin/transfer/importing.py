@@ -117,7 +117,9 @@ def _answers_form(request: Request, file: CourseFile, course: Course | None) -> 
     standing = standing_answers(file, course)
     if "timezone" not in file.settings and request.GET.get("zone") in time_zones():
         standing.setdefault("timezone", request.GET["zone"])
-    return ImportAnswersForm(request.POST, file, standing)
+    return ImportAnswersForm(
+        request.POST, file, standing, has_terms=bool(course and course.terms is not None)
+    )
 
 
 def _outline_context(outline: TableOutline, reading: ReadingForm) -> dict[str, Any]:

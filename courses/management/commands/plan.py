@@ -1,9 +1,8 @@
 """`coursepath plan`: plans one learner's path through a course file."""
 
 import json
-from argparse import ArgumentParser
-from collections import Counter
-from collections.abc import Callable
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -15,25 +14,22 @@ from numba.core.event import Listener, install_listener
 
 from courses.management.base import ProductCommand
 from courses.management.course_arguments import COURSE_HELP, add_course_options, read_course_argument
-from courses.management.terminal import Terminal, TerminalColumn, printable
+from courses.management.plan_tables import show_plan
+from courses.management.terminal import Terminal, printable
 from sequencer import planning
 from sequencer.curriculum.course import Curriculum
-from sequencer.curriculum.diagnosis.naming import counted
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.limits import MAX_FILE_BYTES
-from sequencer.curriculum.parts import Unit
-from sequencer.curriculum.plan import Plan
-from sequencer.curriculum.reasons import rounded_estimate, telling, time_in_words, verbatim
+from sequencer.curriculum.reasons import verbatim
+from sequencer.formats import write_degree_plan, write_path_csv
 from sequencer.formats.json_files.learner_file import read_learner
 from sequencer.formats.json_files.plan_file import plan_to_data, read_plan
 from sequencer.planning.dates.pace import first_day_of, has_pace
 
 _Value = TypeVar("_Value")
 
-_UNIT = (TerminalColumn("Code"), TerminalColumn("Title", "prose"))
-_WHY = TerminalColumn("Why", "prose")
-_MAX_ALIKE_ROWS = 30
+_TERM_FLAGS = ("max_credits", "first_term", "terms_off")
 
 
 class Command(ProductCommand):
@@ -49,27 +45,62 @@ class Command(ProductCommand):
         parser.add_argument(
             "--move-up", action="store_true", help="date the path from today, even if the learner is ahead"
         )
-        parser.add_argument("--json", action="store_true", help="print JSON, and nothing else")
+        output = parser.add_mutually_exclusive_group()
+        output.add_argument("--json", action="store_true", help="print JSON, and nothing else")
+        output.add_argument("--csv", action="store_true", help="print the path as CSV")
+        output.add_argument(
+            "--degree-plan", action="store_true", help="print a Curricular Analytics degree plan (CSV)"
+        )
+        group = parser.add_argument_group("the learner's wishes, in place of those in the learner file")
+        group.add_argument(
+            "--goal", action="append", dest="goals", metavar="CODE", help="a unit to reach (may be repeated)"
+        )
+        group.add_argument("--max-credits", type=float, metavar="N", help="their own cap for each term")
+        group.add_argument("--first-term", metavar="NAME", help="the term that they begin in, such as spring")
+        group.add_argument(
+            "--terms-off",
+            action="extend",
+            type=_parse_terms_flag,
+            metavar="N[,N]",
+            help="the numbers of the terms that they sit out",
+        )
         add_course_options(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
             file = read_course_argument(options["course"], options)
             curriculum = file.curriculum
-            learner = self._with_first_day(_read(options["learner"], read_learner) or Learner(), curriculum)
+            learner = _with_flags(_read(options["learner"], read_learner) or Learner(), curriculum, options)
+            learner = self._with_first_day(learner, curriculum)
             previous = _read(options["previous"], read_plan)
             with install_listener("numba:compile", _CompileNotice(self.stderr)):
                 plan = planning.plan(
                     curriculum, learner, previous, fresh=options["fresh"], move_up=options["move_up"]
                 )
+            sheet = None
+            if options["csv"]:
+                sheet = write_path_csv(curriculum, plan)
+            elif options["degree_plan"]:
+                sheet = write_degree_plan(curriculum, plan)
         except InvalidInput as refusal:
             raise CommandError(printable(str(refusal))) from refusal
         file_warnings = [verbatim(str(warning)) for warning in file.warnings]
         plan = replace(plan, warnings=(*file_warnings, *plan.warnings))
         if options["json"]:
             self.stdout.write(json.dumps(plan_to_data(plan, curriculum.name_of), indent=2))
+        elif sheet is not None:
+            self._print_bytes(sheet)
+            for warning in plan.warnings:
+                Terminal(self.stderr).line(f"Warning: {warning.text(curriculum.name_of)}")
         else:
-            _show(Terminal(self.stdout), curriculum, plan)
+            show_plan(Terminal(self.stdout), curriculum, plan)
+
+    def _print_bytes(self, data: bytes) -> None:
+        """Print a file as it is, whatever the locale's encoding. A terminal gets only printable text."""
+        if self.stdout.isatty() or not hasattr(self.stdout, "buffer"):
+            self.stdout.write(printable(data.decode("utf-8-sig").replace("\r\n", "\n")), ending="")
+        else:
+            self.stdout.buffer.write(data)
 
     def _with_first_day(self, learner: Learner, curriculum: Curriculum) -> Learner:
         """Start a learner who has a pace but no first day from today, and say so."""
@@ -100,6 +131,25 @@ class _CompileNotice(Listener):
         """Do nothing. Numba requires this method."""
 
 
+def _parse_terms_flag(text: str) -> list[int]:
+    try:
+        return [int(number) for number in text.split(",")]
+    except ValueError:
+        raise ArgumentTypeError(f"“{text}” must be numbers of terms, as in 3 or 3,4") from None
+
+
+def _with_flags(learner: Learner, curriculum: Curriculum, options: Mapping[str, Any]) -> Learner:
+    """Return the learner with the wishes that flags give. Refuse those for terms in a course without any."""
+    given = {name: options[name] for name in _TERM_FLAGS if options[name] is not None}
+    if given and curriculum.terms is None:
+        flag = "--" + next(iter(given)).replace("_", "-")
+        fix = "Add --by-terms for a spreadsheet, or “terms” to a course file."
+        raise InvalidInput(f"{flag} is for a course that is planned by terms. {fix}")
+    if options["goals"]:
+        given["goals"] = options["goals"]
+    return replace(learner, **given)
+
+
 def _read(path: str | None, reader: Callable[[bytes], _Value]) -> _Value | None:
     """Read an optional file with `reader`, and put its path in front of any error."""
     if path is None:
@@ -110,67 +160,3 @@ def _read(path: str | None, reader: Callable[[bytes], _Value]) -> _Value | None:
         return reader(data)
     except InvalidInput as refusal:
         raise InvalidInput(*(f"{path}: {finding}" for finding in refusal.findings)) from None
-
-
-def _show(terminal: Terminal, curriculum: Curriculum, plan: Plan) -> None:
-    """Print the plan's steps, skipped units, changes and warnings."""
-    name_of = curriculum.name_of
-
-    def unit(code: str) -> tuple[str, str]:
-        return code, name_of(code) if name_of(code) != code else ""
-
-    units = [curriculum.unit_by_code[code] for code in plan.order]
-    terminal.line(curriculum.title or "Path", "bold")
-    terminal.table(
-        [
-            TerminalColumn("#", "number"),
-            *_UNIT,
-            TerminalColumn("Time", "number"),
-            TerminalColumn("Start"),
-            TerminalColumn("Finish"),
-            _WHY,
-        ],
-        (
-            [
-                str(place + 1),
-                *unit(step.code),
-                _study_time([units[place]]),
-                str(step.start or ""),
-                str(step.finish or ""),
-                " ".join(reason.text(name_of) for reason in telling(step.reasons)),
-            ]
-            for place, step in enumerate(plan.steps)
-        ),
-    )
-    skips = [[*unit(skip.code), skip.reason.text(name_of)] for skip in plan.skipped]
-    terminal.table([TerminalColumn("Skipped"), _UNIT[1], _WHY], _shortened(skips))
-    terminal.table(
-        [TerminalColumn("Change"), *_UNIT, _WHY],
-        ([change.kind, *unit(change.code), change.reason.text(name_of)] for change in plan.changes),
-    )
-    terminal.line()
-    for warning in plan.warnings:
-        terminal.line(f"Warning: {warning.text(name_of)}", "yellow")
-    if not plan.steps:
-        terminal.line("Nothing is left to study.", "bold")
-        return
-    end = f", finished on {plan.finish}" if plan.finish else ""
-    terminal.line(f"{counted(len(units), 'unit')}, {_study_time(units)}{end}.", "bold")
-
-
-def _shortened(rows: list[list[str]]) -> list[list[str]]:
-    """Merge many rows that end with the same reason into one, so that they do not bury the path."""
-    counts = Counter(row[-1] for row in rows)
-    shortened = [row for row in rows if counts[row[-1]] <= _MAX_ALIKE_ROWS]
-    for reason, count in counts.items():
-        if count > _MAX_ALIKE_ROWS:
-            shortened.append([counted(count, "unit"), "(listed by --json)", reason])
-    return shortened
-
-
-def _study_time(units: list[Unit]) -> str:
-    """Return the units' study time in English. This command runs without Django's translations."""
-    minutes = sum(unit.minutes for unit in units)
-    if any(unit.estimated for unit in units):
-        return f"about {time_in_words(rounded_estimate(minutes))}"
-    return time_in_words(minutes)

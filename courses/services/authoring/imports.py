@@ -20,6 +20,8 @@ from sequencer.curriculum.editing import CourseDifference, difference
 from sequencer.curriculum.findings import Finding, errors_in
 from sequencer.formats import CourseFile, ReadOptions, apply_options
 from sequencer.formats.answers import warnings_after_merge
+from sequencer.formats.degrees.catalogue import ALL_OPTIONAL, with_optional_units
+from sequencer.formats.degrees.term_setup import BY_TERMS
 from sequencer.formats.reimport import NO_CHOICES, ImportChoices, MergedImport
 
 from .courses import create_course, edit_course
@@ -66,7 +68,8 @@ def standing_answers(file: CourseFile, course: Course | None) -> dict[str, Any]:
     They are those of the last import. The time zone is the course's own, unless only the file knows one.
     """
     if course is None:
-        return {}
+        is_by_terms = BY_TERMS in file.questions and file.curriculum.terms is not None
+        return {BY_TERMS: True} if is_by_terms else {}
     answers = remembered_answers(course)
     if course.timezone != "UTC" and (answers.get("timezone") or "timezone" not in file.settings):
         answers["timezone"] = course.timezone
@@ -82,15 +85,24 @@ def preview_import(
     for an answer that cannot be used.
     """
     options = ReadOptions(**answers)
-    file = apply_options(file, options) if answers else file
     snapshot = snapshot_of(course) if course else None
     before = snapshot.curriculum if snapshot else Curriculum(())
     old_memory = memory_of(course) if course else Memory()
+    if before.terms is not None:
+        options = replace(options, by_terms=None)  # The course has its own, with the instructor's limits.
+    # A catalogue that comes again has only its new units made optional. The rest may have been regrouped.
+    stays_a_catalogue = options.all_optional and bool(old_memory.answers.get(ALL_OPTIONAL))
+    if answers:
+        file = apply_options(file, replace(options, all_optional=False) if stays_a_catalogue else options)
     file, merged, memory = merge_file(before if course else None, file, old_memory, choices, options.hours)
+    if stays_a_catalogue:
+        stored = {*before.unit_by_code, *before.group_by_code}
+        merged = replace(merged, curriculum=with_optional_units(merged.curriculum, stored))
     remembered = {
         name: answer for name, answer in memory.answers.items() if name not in _standing_questions(file)
     }
     remembered |= {name: answer for name, answer in answers.items() if answer and name in file.questions}
+    remembered.pop(BY_TERMS, None)  # The course's settings remember that, and may change it.
     memory = replace(memory, answers=remembered)
 
     after = merged.curriculum
@@ -192,7 +204,7 @@ def import_into(
 def _standing_questions(file: CourseFile) -> frozenset[str]:
     """Return the file's questions that earlier answers settle. A sheet's own times are not shared anew."""
     if not file.lms_outline and "minutes" in file.unit_fields:
-        return frozenset()
+        return file.questions & {ALL_OPTIONAL}
     return file.questions
 
 

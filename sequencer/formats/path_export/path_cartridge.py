@@ -1,4 +1,4 @@
-"""Writes a path as a Common Cartridge 1.1: one module of web links, in the path's order."""
+"""Writes a path as a Common Cartridge 1.1: web links in the path's order, in one module or one a term."""
 
 import hashlib
 import io
@@ -28,7 +28,7 @@ def write_path_cartridge(
     the course has lost since the plan was made is left out.
     """
     units = [curriculum.unit_by_code[code] for code in plan.order if code in curriculum.unit_by_code]
-    files = {"imsmanifest.xml": _manifest(curriculum, units, title or curriculum.title or "Path")}
+    files = {"imsmanifest.xml": _manifest(curriculum, plan, units, title or curriculum.title or "Path")}
     for unit in units:
         link = Element("webLink", xmlns=_WEB_LINK)
         _add_text(link, "title", unit.name)
@@ -61,7 +61,7 @@ def _add_text(parent: Element, tag: str, text: str) -> None:
     SubElement(parent, tag).text = _NOT_XML.sub(" ", text)
 
 
-def _manifest(curriculum: Curriculum, units: Sequence[Unit], title: str) -> Element:
+def _manifest(curriculum: Curriculum, plan: Plan, units: Sequence[Unit], title: str) -> Element:
     """Build imsmanifest.xml, with one item and one web-link resource for each unit."""
     manifest = Element("manifest", xmlns=_PACKAGE, identifier=_identifier("path", curriculum.code))
     metadata = SubElement(manifest, "metadata")
@@ -72,9 +72,18 @@ def _manifest(curriculum: Curriculum, units: Sequence[Unit], title: str) -> Elem
     organizations, resources = SubElement(manifest, "organizations"), SubElement(manifest, "resources")
     outline = SubElement(organizations, "organization", identifier="outline", structure="rooted-hierarchy")
     root = SubElement(outline, "item", identifier="root")
-    module = SubElement(root, "item", identifier=_identifier("module", curriculum.code))
-    _add_text(module, "title", title)
+    modules: dict[int | None, Element] = {}
+    if not plan.terms:
+        modules[None] = SubElement(root, "item", identifier=_identifier("module", curriculum.code))
+        _add_text(modules[None], "title", title)
+    term_of = {step.code: step.term for step in plan.steps}
+    for term in plan.terms:
+        if term.number in term_of.values():
+            identifier = _identifier("module", curriculum.code, str(term.number))
+            modules[term.number] = SubElement(root, "item", identifier=identifier)
+            _add_text(modules[term.number], "title", f"Term {term.number}: {term.name}".removesuffix(": "))
     for unit in units:
+        module = modules.get(term_of[unit.code], root)
         link = _identifier("link", curriculum.code, unit.code)
         item = _identifier("item", curriculum.code, unit.code)
         _add_text(SubElement(module, "item", identifier=item, identifierref=link), "title", unit.name)

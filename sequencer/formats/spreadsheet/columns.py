@@ -14,6 +14,7 @@ from .shapes.link_list import as_link_list
 from .shapes.matrix import matrix_layout
 from .shapes.side_columns import with_further_rule_columns, without_unrelated_columns
 from .shapes.syllabus import as_syllabus, syllabus_score
+from .term_columns.detection import with_term_columns
 
 _TITLE_ROWS = 60
 
@@ -41,7 +42,7 @@ def find_layout(rows: Sequence[Row], mapping: Mapping[str, str]) -> SheetLayout:
     body = [row for row in rows if row.number > layout.header.number and row.cells != layout.header.cells]
     layout = with_further_rule_columns(layout, body, mapping)
     layout = as_link_list(layout, body) or as_syllabus(with_code_column(layout, body), body)
-    return without_unrelated_columns(layout, body)
+    return with_term_columns(without_unrelated_columns(layout, body), body)
 
 
 def _header_row(rows: Sequence[Row], mapping: Mapping[str, str]) -> Row:

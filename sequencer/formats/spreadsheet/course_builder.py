@@ -20,6 +20,7 @@ from sequencer.formats.untrusted.size_limits import MAX_TOPICS, check_count, che
 
 from .cell_readers import CellReader, cell_readers
 from .column_fields import COLUMN_TYPES, GROUP_COLUMNS, GROUP_DETAILS
+from .layout import SheetLayout
 from .link_cells import LinkCells, LinkReader
 from .prose_exclusions import without_clashes
 from .records import Record, RuleCell, cells_in
@@ -34,7 +35,13 @@ _LIST_MARK = re.compile("[;,/]")
 _RANGE = re.compile(r"([0-9.,]+) ?(?:[-–]|to) ?[0-9.,]+")
 
 
-def course_of(records: Sequence[Record], table: Table, options: ReadOptions, log: ImportLog) -> Curriculum:
+def course_of(
+    records: Sequence[Record],
+    table: Table,
+    options: ReadOptions,
+    log: ImportLog,
+    term_names: Sequence[str] = (),
+) -> Curriculum:
     """Build the course. A record without a code only describes its group."""
     unit_records = [record for record in records if record.code]
     log.unit_count = len(unit_records)
@@ -58,6 +65,7 @@ def course_of(records: Sequence[Record], table: Table, options: ReadOptions, log
     for record in unit_records:
         aliases += [(name, record.code) for name in (record.cells.get("title", ""), *record.aliases)]
     reader = LinkReader(CodeIndex([*codes, *details], aliases), codes, log)
+    reader.credits_a_year = _credits_a_year(records[0].layout, term_names)
 
     groups, group_notes = [], {}
     for code in sorted(details, key=lambda code: _position(details[code])):
@@ -76,6 +84,13 @@ def course_of(records: Sequence[Record], table: Table, options: ReadOptions, log
     log.stop_if_errors()
     course = Curriculum(tuple(filter(None, units)), tuple(filter(None, groups)))
     return without_clashes(reader.without_false_loops(course), reader.prose_exclusions, log)
+
+
+def _credits_a_year(layout: SheetLayout, term_names: Sequence[str]) -> int:
+    """Return the credits of a year's full-time study: in ECTS, in quarters, or else in semesters."""
+    if "credits" in layout.column_of and "ects" in layout.names[layout.column_of["credits"]].casefold():
+        return 60
+    return 45 if {"winter", "spring"} <= set(term_names) else 30
 
 
 def _check_listed_codes(rules: Sequence[RuleCell], codes: Collection[str]) -> None:
@@ -212,7 +227,7 @@ def _group(given: dict[str, tuple[Record, Any]], links: LinkCells, log: ImportLo
 def _unit(
     record: Record, given: dict[str, Any], reader: LinkReader, notes: list[str], log: ImportLog
 ) -> Unit | None:
-    links = LinkCells(notes=notes)
+    links = LinkCells(notes=[*notes, *record.notes])
     required = []
     for cell in record.rules:
         if not cell.is_code:
@@ -230,6 +245,8 @@ def _unit(
         record.unread.add("minutes")
     fields = {name: value for name, value in given.items() if name not in GROUP_DETAILS}
     fields |= links.lists
+    if links.after_credits:
+        fields.setdefault("after_credits", links.after_credits)
     fields |= {"requires": links.requires, "notes": with_notes(given.get("notes", ""), links.notes)}
     try:
         return Unit(**fields)

@@ -15,7 +15,8 @@ from sequencer.formats.untrusted.size_limits import check_count
 from .course_builder import course_of
 from .headers import header_key
 from .layout import SheetLayout, layout_of
-from .records import Record, omitted_by_code, records_of, report_columns
+from .records import Record, omitted_by_code, records_of, report_columns, unguarded
+from .term_columns.reading import read_term_columns
 
 _COURSES = ("courses", "additionalcourses")
 _OUTCOMES = ("courselearningoutcomes", "curriculumlearningoutcomes")
@@ -34,7 +35,7 @@ def read_curricular_analytics(
 ) -> CourseFile:
     if len(table.rows) > 2 * MAX_UNITS:
         check_count(len(table.rows), MAX_UNITS, "units")
-    sections = list(_sections(table, layout, options, log))
+    sections = [(_with_term(header), rows) for header, rows in _sections(table, layout, options, log)]
     check_count(sum(len(rows) for _, rows in sections), MAX_UNITS, "units")
     records = [record for header, rows in sections for record in records_of(table, header, rows)]
     for section, rows in sections:
@@ -44,7 +45,8 @@ def read_curricular_analytics(
         report_columns(section, rows, log, [*_OWN_COLUMNS, *empty])
     _name(records)
     _number(records, log)
-    records.sort(key=lambda record: _term(record.other("term")))
+    term_names = read_term_columns(records, records, log)
+    records.sort(key=lambda record: _term(record.cells.get("term", "")))
 
     above = _titles(table, layout)
     settings = {"title": " ".join(above.get("curriculum", "").split())[:MAX_TITLE_LENGTH]}
@@ -56,17 +58,26 @@ def read_curricular_analytics(
     return CourseFile(
         curriculum=replace(course_of(records, table, options, log), **stated),  # type: ignore[arg-type]
         format="curricular-analytics",
-        unit_fields=layout.unit_fields,
+        unit_fields=sections[0][0].unit_fields,
         group_fields=layout.group_fields,
         omitted=omitted_by_code(records),
         settings=frozenset(stated),
+        term_names=term_names,
     )
+
+
+def _with_term(layout: SheetLayout) -> SheetLayout:
+    """Read the Term column as the author's plan, whatever its cells look like."""
+    column = layout.find("term")
+    if column is None or column in layout.mapped or "term" in layout.column_of:
+        return layout
+    return layout.with_fields({column: "term"})
 
 
 def _titles(table: Table, layout: SheetLayout) -> dict[str, str]:
     """Return the rows above the header, each a name and a value."""
     rows = [[*filter(None, row.cells), ""] for row in table.rows if row.number < layout.header.number]
-    return {header_key(cells[0]): cells[1] for cells in rows}
+    return {header_key(cells[0]): unguarded(cells[1]) for cells in rows}
 
 
 def _is_filled(rows: Sequence[Row], column: int) -> bool:

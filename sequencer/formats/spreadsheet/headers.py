@@ -12,6 +12,20 @@ from .column_fields import COLUMN_FIELDS
 # The fields that name other units. Each of them may fill several columns.
 RULE_FIELDS = ("requires", *LINK_FIELDS)
 SUBJECT_HEADERS = ("prefix", "subject", "subjectcode", "department", "dept", "sub", "subj", "coursesubject")
+OFFERED_HEADERS = (
+    *("offered", "offeredin", "offering", "offerings", "termoffered", "termsoffered", "offeredterms"),
+    *("semesteroffered", "semestersoffered", "quarteroffered", "quartersoffered", "whenoffered", "runsin"),
+    *("typicallyoffered", "termstypicallyoffered", "usuallyoffered", "availability", "available", "season"),
+    *(
+        "availablein",
+        "termsavailable",
+        "semestersavailable",
+        "taughtin",
+        "teachingperiod",
+        "turnus",
+        "oferta",
+    ),
+)
 ID_HEADERS = ("id", "courseid", "unitid", "no", "number")
 
 # Besides each field's own name, the best first, as `header_key` leaves them.
@@ -58,6 +72,7 @@ _NAMES = {
     "remedy": "remedies remediation remedialunits remedial iffailed",
     "tests_out": "testout testsoutof testoutof pretestfor placesoutof exemptsfrom skipsifpassed",
     "self_marking": "selfmarked selfmark studentsmaymark",
+    "after_credits": "creditstoearnfirst priorcredits creditsbefore",
     "keep_order": "keepinorder keepsorder keepitsorder",
 }
 # Headers with several meanings. Each takes the first of its fields that no clearer header has.

@@ -1,6 +1,6 @@
 """Gives each column of a table its field, by its header alone."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -12,6 +12,7 @@ from sequencer.formats.untrusted.import_log import quoted
 
 from .column_fields import GROUP_COLUMNS
 from .headers import (
+    OFFERED_HEADERS,
     RULE_FIELDS,
     VAGUE_HEADERS,
     field_key,
@@ -71,7 +72,7 @@ class SheetLayout:
     @cached_property
     def is_export(self) -> bool:
         """Tell whether Coursepath wrote the sheet. Then odd spacing and letter case in it are meant."""
-        return _is_export(self.header)
+        return is_export_header(self.header.cells)
 
     def with_fields(self, changes: Mapping[int, str]) -> "SheetLayout":
         """Return the layout with these columns read as these fields."""
@@ -136,9 +137,9 @@ def layout_of(header: Row, mapping: Mapping[str, str], *, forgiving: bool = True
         column: key for column, cell in enumerate(header.cells) if cell and (key := field_key(cell[:100]))
     }
 
-    if not _is_export(header):
-        # People fill these with words and dates, so only a sheet that Coursepath wrote is read by them.
-        keys = {column: key for column, key in keys.items() if key not in ("term", "terms", "offered")}
+    if not is_export_header(header.cells):
+        # These headers stand over many things, so `term_columns` decides by their cells.
+        keys = {column: key for column, key in keys.items() if key not in ("term", "terms", *OFFERED_HEADERS)}
 
     def assign(column: int, field: str, *, may_repeat: bool = False) -> bool:
         is_free = column not in fields and (field not in taken or (may_repeat and field in RULE_FIELDS))
@@ -170,8 +171,9 @@ def layout_of(header: Row, mapping: Mapping[str, str], *, forgiving: bool = True
     return SheetLayout(header, in_order, tuple(misspelt), frozenset(mapped))
 
 
-def _is_export(header: Row) -> bool:
-    return all(name in header.cells for name in ("group_requires", "group_title", "together_with"))
+def is_export_header(cells: Collection[str]) -> bool:
+    """Return whether these are the headers of a sheet that Coursepath wrote."""
+    return all(name in cells for name in ("group_requires", "group_title", "together_with"))
 
 
 def _names(header: Row) -> tuple[str, ...]:

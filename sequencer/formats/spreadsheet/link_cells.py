@@ -15,9 +15,9 @@ from sequencer.formats.cells.cell_values import split_list
 from sequencer.formats.cells.code_index import CodeIndex
 from sequencer.formats.cells.requisites.reading import read_exclusions, read_plain, read_prose
 from sequencer.formats.cells.requisites.report import notes_for, warning_for
-from sequencer.formats.cells.requisites.result import Reading
+from sequencer.formats.cells.requisites.result import Reading, Standing
 from sequencer.formats.cells.requisites.vocabulary import EXCLUSION_HINTS, STATES_EXCLUSION
-from sequencer.formats.untrusted.import_log import NOTE_MARK, ImportLog, listing, with_notes
+from sequencer.formats.untrusted.import_log import NOTE_MARK, ImportLog, listing, quoted, with_notes
 from sequencer.formats.untrusted.size_limits import check_rule_texts, refuse_past_limit
 
 # Prose costs far more to read than a plain rule does.
@@ -37,6 +37,7 @@ class LinkCells:
     requires: "Rule | None" = None
     lists: dict[str, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    after_credits: int = 0
 
 
 class _Cell(NamedTuple):
@@ -50,6 +51,7 @@ class LinkReader:
     def __init__(self, index: CodeIndex, units: Collection[str], log: ImportLog) -> None:
         self.index, self.units, self.log = index, units, log
         self.words = self.references = 0
+        self.credits_a_year = 30
         self._prose_rules: dict[str, _Cell] = {}
         # The (unit, excluded unit) pairs that come from prose, and not from a column of exclusions.
         self.prose_exclusions: list[tuple[str, str]] = []
@@ -71,8 +73,26 @@ class LinkReader:
             self.prose_exclusions += [(owner, code) for code in reading.lists.get("excludes", [])]
         links.notes += notes_for(reading, link)
         self._warn(_Cell(place, reading), owner)
+        for standing in reading.standing:
+            self._add_standing(links, standing, place, owner)
         if link == "requires" and (reading.has_other_ways or "corequisites" in reading.lists):
             self._prose_rules[owner] = _Cell(place, reading)
+
+    def _add_standing(self, links: LinkCells, standing: Standing, place: str, owner: str) -> None:
+        """Turn class standing into credits to earn first, and say what number it became."""
+        words = quoted(standing.words)
+        if owner not in self.units:
+            links.notes.append(f"{NOTE_MARK}{words}, which its group asks for.")
+            self.log.warn(f"{place}: {words} cannot be asked of a group, and is kept as a note.", "standing")
+            return
+        credits = standing.credits or (standing.year - 1) * self.credits_a_year
+        links.after_credits = max(links.after_credits, credits)
+        links.notes.append(f"{NOTE_MARK}{words}, except in a plan by terms, where it is {credits} credits.")
+        message = f"{place}: {words} is read as {credits} credits to earn first"
+        if standing.year:
+            message += f", assuming {self.credits_a_year} credits a year"
+        message += ". That holds in a plan by terms."
+        self.log.warn(message, "standing", "For another number, add a column “after_credits”.", [owner])
 
     def read_exclusions(self, links: LinkCells, text: str, owner: str) -> None:
         """Add the exclusions that a description or a note states. Nothing else in it is a rule."""

@@ -25,6 +25,7 @@ from .shapes.matrix import matrix_records
 from .shapes.non_units import report_likely_headings, without_non_units
 from .shapes.term_order import sort_by_term
 from .shapes.unit_names import name_by_title, number_repeats
+from .term_columns.reading import read_term_columns
 
 # A spreadsheet program makes "7" of a rule that is only "007" or "7.0".
 _NUMBER = re.compile(r"0*+([0-9]+)(?:\.0+)?")
@@ -81,6 +82,7 @@ def _read_units(table: Table, layout: SheetLayout, options: ReadOptions, log: Im
     rows = [row for row in table.rows if row.number > layout.header.number]
     if layout.shape != "links" and len(rows) > MAX_UNITS + MAX_GROUPS:
         check_count(len(rows), MAX_UNITS, "units")
+    term_names: tuple[str, ...] = ()
     if layout.shape == "matrix":
         records = matrix_records(table, layout, rows, log)
     elif layout.shape == "links":
@@ -88,15 +90,26 @@ def _read_units(table: Table, layout: SheetLayout, options: ReadOptions, log: Im
         report_columns(layout, rows, log, [*_add_subjects(records, options), *LINK_DETAIL_HEADERS])
         records = units_of_links(records, log)
     else:
-        records = _unit_records(records_of(table, layout, rows), layout, options, log)
-    curriculum = course_of(records, table, options, log)
+        all_rows = records_of(table, layout, rows)
+        records = _unit_records(all_rows, layout, options, log)
+        term_names = read_term_columns(records, all_rows, log)
+    curriculum = course_of(records, table, options, log, term_names)
+    carried = {cell.field for record in records for cell in record.rules}
+    with_standing = {unit.code for unit in curriculum.units if unit.after_credits}
+    if with_standing and "after_credits" not in layout.column_of:
+        # Prose gave some units a class standing. It says nothing of the others', which an import keeps.
+        carried.add("after_credits")
+        for record in records:
+            if record.code not in with_standing:
+                record.unread.add("after_credits")
 
     return CourseFile(
         curriculum=curriculum,
         format=table.format,
-        unit_fields=layout.unit_fields | {cell.field for record in records for cell in record.rules},
+        unit_fields=layout.unit_fields | carried,
         group_fields=layout.group_fields,
         omitted=omitted_by_code(records),
+        term_names=term_names,
     )
 
 

@@ -33,7 +33,8 @@ class Record:
     """One row, with its filled `cells` by field.
 
     `rules` has all its cells that name other units, of which a field may have several. `aliases` are other
-    names that rules may call it. `unread` has the fields whose cells gave no value.
+    names that rules may call it. `unread` has the fields whose cells gave no value, and `notes` has lines
+    for the unit's notes.
     """
 
     row: Row
@@ -42,6 +43,7 @@ class Record:
     rules: list[RuleCell] = field(default_factory=list)
     aliases: list[str] = field(default_factory=list)
     unread: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def code(self) -> str:
@@ -92,7 +94,7 @@ def records_of(table: Table, layout: SheetLayout, rows: Sequence[Row]) -> list[R
             continue
         cells = {name: row.at(at) for name, at in layout.column_of.items() if row.at(at)}
         if table.format != "xlsx":
-            cells = {name: _unguarded(text) for name, text in cells.items()}
+            cells = {name: unguarded(text) for name, text in cells.items()}
         elif "url" in cells and not cells["url"].lower().startswith(("http://", "https://")):
             place = f"{column_name(layout.column_of['url'])}{row.number}"
             cells["url"] = table.links.get(place, cells["url"])
@@ -115,7 +117,7 @@ def _rule_cells(row: Row, layout: SheetLayout, cells: dict[str, str]) -> list[Ru
         columns = [column for column in layout.columns_of.get(name, ()) if row.at(column)]
         if len(columns) > 1:
             columns = [column for column in columns if not is_blank_or_placeholder(row.at(column))]
-        texts = [cells[name] if at == layout.column_of[name] else _unguarded(row.at(at)) for at in columns]
+        texts = [cells[name] if at == layout.column_of[name] else unguarded(row.at(at)) for at in columns]
         are_choices = [_is_choice(row, layout, before, after) for before, after in pairwise(columns)]
         if any(are_choices):
             joined = texts[0]
@@ -132,7 +134,8 @@ def _is_choice(row: Row, layout: SheetLayout, before: int, after: int) -> bool:
     return has_or or is_alternative(layout.keys[after])
 
 
-def _unguarded(text: str) -> str:
+def unguarded(text: str) -> str:
+    """Take off the apostrophe that keeps text from being run as a formula."""
     return text[1:] if text.startswith("'") and FORMULA.match(text) else text
 
 

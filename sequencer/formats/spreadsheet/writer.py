@@ -25,6 +25,10 @@ def sheet_rows(curriculum: Curriculum) -> list[list[Cell]]:
     header = list(EXPORTED_COLUMNS)
     groups = {group.code: _group_cells(group, place) for place, group in enumerate(curriculum.groups, 1)}
     rows = [_unit_cells(unit) | groups.get(unit.group or "", {}) for unit in curriculum.units]
+    if not curriculum.counts_hours:
+        for unit, row in zip(curriculum.units, rows, strict=True):
+            if unit.estimated and unit.minutes == declared_fields(Unit)["minutes"].default:
+                row["minutes"] = None  # Nobody gave that hour, and an empty cell reads back as the same.
     rows += [cells for code, cells in groups.items() if not curriculum.members[code]]
     places = list(dict.fromkeys(row["group_position"] for row in rows if "group_position" in row))
     # With positions, groups' codes are also read back to the letter.

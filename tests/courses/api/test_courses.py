@@ -102,6 +102,17 @@ def test_a_spreadsheet_is_imported_after_a_dry_run_and_exported(api):
         assert api.read(f"courses/{extension}/")["units"] == api.read("courses/short/")["units"]
 
 
+def test_a_degree_is_by_terms_when_it_is_new_or_on_request(api):
+    sheet = b"code,credits,offered\na,4,Fall\nb,3,Spring\n"
+    api.put("courses/new/file/", sheet)
+    assert api.read("courses/new/")["terms"] == {"cycle": ["fall", "spring"], "max_credits": 18}
+    api.put("courses/old/file/?by_terms=false", sheet)
+    assert "not planned by terms" in api.put("courses/old/file/", sheet).json()["warnings"][0]["message"]
+    assert not api.read("courses/old/").get("terms")
+    api.put("courses/old/file/?by_terms=true", sheet)
+    assert api.read("courses/old/")["terms"] == api.read("courses/new/")["terms"]
+
+
 def test_a_dry_run_on_a_live_course_leaves_no_trace(web, course, live_learner):
     before, file = rows_of(course), web.read()
     assert web.put("file/?dry_run=true", FILE).json()["units"]["added"] == ["a", "b"]

@@ -169,3 +169,33 @@ def test_plan_gives_one_row_to_many_units_that_are_skipped_alike(run):
         "u0 You already know it.",
         "38 units (listed by --json) You can reach your goal u1 without it.",
     ]
+
+
+DEGREE = "code,title,credits,offered,requires\na,First,4,Fall,\nb,=Second,3,Spring,a\nc,Third,4,,\n"
+
+
+def test_plan_prints_a_degree_by_term_with_the_learners_flags(run):
+    status, output, _ = run(plan, DEGREE, "--max-credits", "4", "--first-term", "spring", "--terms-off", "1")
+    rows = [" ".join(line.split()) for line in output.splitlines()]
+    assert (status, rows[3], rows[4]) == (0, "1 spring (Term off)", "2 fall (1 unit) 4")
+    assert rows[-1].startswith("3 units, 11 credits, 4 terms. The heaviest term has 4.")
+
+
+def test_plan_prints_a_degree_as_json_csv_or_a_degree_plan(run):
+    assert [term["name"] for term in json.loads(run(plan, DEGREE, "--json")[1])["terms"]] == [
+        "fall",
+        "spring",
+    ]
+    _, output, errors = run(plan, DEGREE, "--csv")
+    assert (",b,'=Second,3,2,spring," in output, "Warning" in output, "Warning" in errors) == (
+        True,
+        False,
+        True,
+    )
+    assert run(plan, DEGREE, "--degree-plan")[1].startswith("Curriculum,")
+
+
+def test_plan_shows_credits_and_no_hours_for_a_degree_without_terms(run):
+    assert run(plan, DEGREE, "--no-by-terms")[1].endswith("3 units, 11 credits.\n")
+    status, _, errors = run(plan, COURSE, "--max-credits", "12")
+    assert (status, "--max-credits is for a course that is planned by terms" in errors) == (1, True)

@@ -41,6 +41,7 @@ ROUTES = [
     Route("admin:path", STAFF, post=200, arguments=_old_path),
     Route("admin:path_csv", STAFF),
     Route("admin:path_cartridge", STAFF),
+    Route("admin:path_degree_plan", STAFF, get=302),
     Route("admin:path_move", STAFF, get=405, post=302, data=_unit),
     Route("admin:path_restore", STAFF, get=405, post=302, arguments=_old_path),
     Route("admin:pin_remove", STAFF, get=405, post=302),

@@ -16,6 +16,7 @@ from .lists import read_exclusion, read_list
 from .parser import parse_needs
 from .phrases import with_phrases
 from .result import Reading
+from .standing import with_standing
 from .statements import Statement, statements_in
 from .tokens import NAMES, Token, joined, split_at, tokenize, trimmed
 from .vocabulary import NO_RULE
@@ -79,7 +80,10 @@ def read_exclusions(text: str, index: CodeIndex, owner: str) -> list[str]:
 
 
 def _read_needs(statement: Statement, index: CodeIndex, owner: str, reading: Reading) -> None:
-    tokens = with_phrases(statement.tokens, reading.text, index)
+    tokens = statement.tokens
+    if statement.role == "requires":
+        tokens = with_standing(tokens, index, reading)
+    tokens = with_phrases(tokens, reading.text, index)
     for token in tokens:
         token.is_concurrent |= statement.role != "requires"
         if token.kind == "name" and owner in token.codes:

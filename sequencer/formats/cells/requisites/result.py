@@ -1,10 +1,19 @@
 """Defines the reading of one cell: what is enforced, and what had to be left out."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sequencer.curriculum.rules.expression import Rule
 
 from .tokens import Token
+
+
+class Standing(NamedTuple):
+    """Class standing as it was written: a number of credits, or else the year of study to have reached."""
+
+    words: str
+    credits: int = 0
+    year: int = 0
 
 
 @dataclass
@@ -19,6 +28,7 @@ class Reading:
         unknown: Codes that the file does not have.
         exclusions: The sentences that were read as exclusions.
         doubts: Sentences that explain any other guess.
+        standing: The class standing that is plainly required.
         is_ambiguous: The text can be read in several ways, of which this asks for the least.
         has_other_ways: The text offers a way round the rule that lies outside the file.
     """
@@ -31,6 +41,7 @@ class Reading:
     unknown: list[str] = field(default_factory=list)
     exclusions: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    standing: list[Standing] = field(default_factory=list)
     is_ambiguous: bool = False
     has_other_ways: bool = False
 
@@ -46,6 +57,8 @@ class Reading:
 
     def note(self, token: Token) -> None:
         """Record a token's words if no rule can hold them."""
+        if any(token.text == standing.words for standing in self.standing):
+            return
         if token.kind == "unknown":
             self.unknown.append(token.text)
         elif token.kind == "prose":
