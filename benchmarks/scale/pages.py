@@ -100,6 +100,7 @@ def _rows(mode: str, sizes: Sequence[int]) -> list[list[str]]:
             row("Instructor's home", _admin("")),
             row("Runs page", _admin("courses/{}/runs/")),
             row("Class overview", _admin("courses/{}/students/"), 1),
+            row("The same, with every status stored", _admin("courses/{}/students/"), 5),
             row("Editing the course, which queues a run for everyone", _edit, 1),
         ]
 

@@ -58,7 +58,6 @@ class UnitEntry:
     step: Step | None
     opens_later: bool
     is_far_off: bool
-    is_today: bool
     is_optional: bool
     is_goal: bool
     is_claimed: bool
@@ -168,7 +167,6 @@ class StudentOverview:
             step=step,
             opens_later=opens_later,
             is_far_off=bool(step and step.finish and abs(step.finish - self.today) > _HALF_A_YEAR),
-            is_today=bool(step and step.start and step.finish and step.start <= self.today <= step.finish),
             is_optional=not self.curriculum.is_required(unit),
             is_goal=Mark.Kind.GOAL in marks,
             is_claimed=not done and Mark.Kind.CLAIMED in marks,
