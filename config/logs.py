@@ -8,7 +8,8 @@ from courses.services.runs.log_context import current_run
 # What stands before a secret, and the secret. Tokens in addresses reach the log when their page fails.
 _SECRETS = re.compile(
     r"(://[^/\s:@]*:)[^/\s]+(?=@)"
-    r"|(/join/|/calendar/(?=[\w-]+\.ics)|/accounts/reset/[\w-]+/|/accounts/verify/|/lti/register/)[\w:%-]+"
+    r"|(/join/|/calendar/(?=[\w-]+\.ics)|/accounts/reset/[\w-]+/|/accounts/verify/"
+    r"|/lti/register/|/unsubscribe/)[\w:%-]+"
     r"|(\bBearer |\bwhsec_|password=|token=|secret=)[^&\s]+",
     re.IGNORECASE,
 )

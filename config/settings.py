@@ -23,6 +23,7 @@ AUDIT_DAYS = environment.number("COURSEPATH_AUDIT_DAYS", 730, maximum=36_500)
 METRICS_TOKEN = environment.metrics_token()
 ALLOWED_NETWORKS = environment.networks("COURSEPATH_ALLOWED_NETWORKS")
 
+WANTS_NOTICES = not environment.flag("COURSEPATH_NO_NOTICES")
 HAS_MAIL_SERVER = False
 if _mail := environment.mail_server():
     HAS_MAIL_SERVER = True
@@ -67,6 +68,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "courses.middleware.audit.audit_middleware",
+    "courses.middleware.locale.remember_locale_middleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",

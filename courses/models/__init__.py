@@ -7,6 +7,7 @@ from .course import Course, Group, Link, Unit
 from .integration import ApiKey, Delivery, Event, Webhook
 from .learner import Learner, LearnerAlias, Mark, Pin, StoredStatus, UnitExtension
 from .lti import Identity, Invitation, LmsCourse, Membership, Platform, SigningKey, SpentNonce
+from .mail import Mail, MailEvent, MailPreference
 from .path import Path, StoredPlan
 from .result import GradebookUpload, Result, Retraction
 from .run import Batch, Run, Worker
@@ -33,6 +34,9 @@ __all__ = [
     "LearnerAlias",
     "Link",
     "LmsCourse",
+    "Mail",
+    "MailEvent",
+    "MailPreference",
     "Mark",
     "Membership",
     "Path",

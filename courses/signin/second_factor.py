@@ -38,6 +38,7 @@ _BEFORE_THE_GATE = {
     "lti:login",
     "mfa_activate_totp",
     "mfa_reauthenticate",
+    "unsubscribe",  # It needs no sign-in at all.
 }
 
 

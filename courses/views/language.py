@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 from django.utils import translation
-from django.utils.translation import pgettext
 
 from courses.services.dates import reader_locale
+from courses.services.languages import language_for
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -19,10 +19,7 @@ def one_language_middleware(get_response: Handler) -> Handler:
 
     def handle(request: HttpRequest) -> HttpResponse:
         wanted = translation.get_language()
-        # Translators: the code of your language, such as "de". Until this is translated, pages stay English.
-        written_in = pgettext("language of this translation", "en")
-        if wanted.partition("-")[0] != written_in.partition("-")[0]:
-            translation.activate(written_in)
+        translation.activate(language_for(wanted))
         token = reader_locale.set(wanted)
         try:
             return get_response(request)

@@ -2,7 +2,7 @@
 
 from django.urls import include, path
 
-from . import downloads, joining, marking, units
+from . import downloads, joining, mail, marking, units
 from . import path as paths
 from .map import my_map
 
@@ -31,5 +31,7 @@ urlpatterns = [
     path("courses/<int:course_id>/", include(_course)),
     path("join/<slug:token>/", joining.join, name="join"),
     path("calendar/<slug:token>.ics", downloads.calendar_feed, name="calendar_feed"),
+    path("accounts/mail/", mail.mail_preferences, name="mail_preferences"),
+    path("unsubscribe/<slug:token>/<slug:kind>/", mail.unsubscribe, name="unsubscribe"),
     path("accounts/my-data.json", downloads.my_data, name="my_data"),
 ]

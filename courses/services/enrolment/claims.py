@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from django.db import transaction
 from django.db.models import QuerySet
 
-from courses.models import Course, Mark
+from courses.models import Course, MailEvent, Mark
 from courses.services.locks import lock_learners
+from courses.services.mail_events import tell_of_units
 from courses.services.runs.scheduling import refresh_path
 from courses.services.webhooks.events import record_progress_event
 
@@ -36,6 +37,7 @@ def decide_claims(course: Course, claim_ids: Iterable[int], *, accept: bool) -> 
         unique_fields=["learner", "unit", "kind"],
         update_fields=["is_derived"],
     )
+    tell_of_units(claims, MailEvent.Kind.CLAIM_ACCEPTED if accept else MailEvent.Kind.CLAIM_DECLINED)
     if accept:
         for learner in learners:
             record_progress_event(learner)

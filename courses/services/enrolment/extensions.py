@@ -1,12 +1,14 @@
 """Gives, changes and removes a learner's own dates for units."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from datetime import date
 
 from django.db import transaction
 
 from courses.models import Learner, UnitExtension
 from courses.services.dates import date_text
 from courses.services.locks import lock_learner
+from courses.services.mail_events import tell_of_extensions
 from courses.services.runs.scheduling import refresh_path
 from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import Snapshot, snapshot_of
@@ -38,8 +40,10 @@ def set_extension(learner: Learner, code: str, extension: Extension) -> bool:
     snapshot = snapshot_of(learner.course)
     unit_id = snapshot.unit_id(code)
     check_extension(snapshot.curriculum.unit_by_code[code], extension)
-    if extensions_of(learner, snapshot).get(code) == extension:
+    before = extensions_of(learner, snapshot)
+    if before.get(code) == extension:
         return False
+    _tell(learner, snapshot, [code], before)
     learner.extensions.update_or_create(
         unit_id=unit_id, defaults={"opens": extension.opens, "due": extension.due}
     )
@@ -52,8 +56,11 @@ def remove_extension(learner: Learner, code: str) -> bool:
     """Take back the student's own dates for one unit, and re-plan. Return whether they had any."""
     learner = lock_learner(learner)
     check_not_archived(learner.course)
-    deleted, _ = learner.extensions.filter(unit=snapshot_of(learner.course).unit_id(code)).delete()
+    snapshot = snapshot_of(learner.course)
+    before = extensions_of(learner, snapshot)
+    deleted, _ = learner.extensions.filter(unit=snapshot.unit_id(code)).delete()
     if deleted:
+        _tell(learner, snapshot, [code], before)
         refresh_path(learner)
     return bool(deleted)
 
@@ -70,9 +77,23 @@ def extension_rows(
 
 def write_extensions(locked: Learner, snapshot: Snapshot, wanted: Mapping[str, Extension]) -> bool:
     """Replace all of the learner's extensions, and return whether they differed. The caller re-plans."""
-    if extensions_of(locked, snapshot) == wanted:
+    before = extensions_of(locked, snapshot)
+    if before == wanted:
         return False
     rows = extension_rows(locked, snapshot, wanted)
+    changed = [code for code in {**before, **wanted} if before.get(code) != wanted.get(code)]
+    _tell(locked, snapshot, changed, before)
     locked.extensions.all().delete()
     UnitExtension.objects.bulk_create(rows)
     return True
+
+
+def _tell(
+    learner: Learner, snapshot: Snapshot, codes: Iterable[str], before: Mapping[str, Extension]
+) -> None:
+    """Record for the student's mail that their own dates for these units change."""
+    dates: dict[tuple[int, int], tuple[date | None, date | None]] = {}
+    for code in codes:
+        old = before.get(code)
+        dates[learner.pk, snapshot.unit_id(code)] = (old.opens, old.due) if old else (None, None)
+    tell_of_extensions(dates)

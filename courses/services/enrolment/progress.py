@@ -7,10 +7,11 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
-from courses.models import Course, Learner, Mark, Result
+from courses.models import Course, Learner, MailEvent, Mark, Result
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.locks import lock_learner
+from courses.services.mail_events import tell_of_units
 from courses.services.runs.scheduling import refresh_path
 from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import snapshot_of
@@ -71,6 +72,8 @@ def _set_mark(learner: Learner, code: str, kind: Mark.Kind, *, present: bool) ->
         mark.delete()
         outdate_paths(learner)  # Ticking a unit off leaves a waiting path valid. Bringing one back does not.
     if kind == Mark.Kind.WAIVED:
+        event = MailEvent.Kind.WAIVED if present else MailEvent.Kind.WAIVER_WITHDRAWN
+        tell_of_units([(learner.pk, unit_id)], event)
         change = "Waived" if present else "Withdrew the waiver of"
         unit = snapshot_of(learner.course).curriculum.name_of(code)
         record(
@@ -89,6 +92,7 @@ def add_waivers(course: Course, locked: Sequence[Learner], pairs: Sequence[_Pair
         (Mark(learner_id=learner_id, unit_id=unit_id, kind=Mark.Kind.WAIVED) for learner_id, unit_id in new),
         batch_size=5000,
     )
+    tell_of_units(new, MailEvent.Kind.WAIVED)
     _report(course, locked, new, "Waived")
     return new
 
@@ -101,6 +105,7 @@ def remove_waivers(course: Course, locked: Sequence[Learner], pairs: Sequence[_P
         Mark.objects.filter(pk__in=[present[pair] for pair in gone[start : start + _BATCH]]).delete()
     # A path that waits for review lacks the units that are back.
     Learner.objects.filter(pk__in={pair[0] for pair in gone}).update(revision=F("revision") + 1)
+    tell_of_units(gone, MailEvent.Kind.WAIVER_WITHDRAWN)
     _report(course, locked, gone, "Withdrew waivers")
     return gone
 

@@ -17,6 +17,7 @@ from courses.services.audit.recording import record
 from courses.services.enrolment.extensions import check_extension
 from courses.services.enrolment.progress import add_waivers, remove_waivers
 from courses.services.locks import lock_course, lock_learners
+from courses.services.mail_events import tell_of_extensions
 from courses.services.runs.scheduling import refresh_paths
 from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import snapshot_of
@@ -165,6 +166,7 @@ def _write_extensions(
     if count := _replan(locked, list(changed)):
         record(Action.PROGRESS_CORRECTED, f"Changed extensions. Students: {count}.", course=course)
     before = [present.get(cell, _NO_DATES) for cell in changed]
+    tell_of_extensions(dict(zip(changed, before, strict=True)))
     return ClassChange(kind="extended", cells=list(changed), before=before, after=list(changed.values()))
 
 

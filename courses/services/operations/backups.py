@@ -26,6 +26,7 @@ from django.db import DataError, IntegrityError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from courses.models.encryption import EncryptedTextField, key_id_of, key_ids
+from courses.services.notices.queueing import forget_unsent
 from sequencer.curriculum.findings import InvalidInput
 
 from .secrets import as_stored, reencrypt_secrets, stored_secrets
@@ -98,6 +99,7 @@ def restore_backup(source: IO[bytes], *, without_secrets: bool = False) -> Count
         raise InvalidInput("This is not a whole Coursepath backup. Nothing was restored.") from None
     except (FieldDoesNotExist, ValidationError, DataError, IntegrityError) as failure:
         raise InvalidInput(f"The backup does not fit the database. Nothing was restored. {failure}") from None
+    forget_unsent()
     reencrypt_secrets()
     return counts
 

@@ -13,6 +13,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from courses.models import Delivery, Following, LmsCourse, Membership, Run
+from courses.services.notices.health import mail_health
 from courses.services.outages import Outage, log_outage
 from courses.services.runs.health import live_workers
 
@@ -35,6 +36,7 @@ class SiteCollector(Collector):
             yield from _queue_gauges(now)
             yield from _recent_run_gauges(now)
             yield from _delivery_gauges(now)
+            yield from _mail_gauges(now)
             yield from _lms_gauges(now)
         except Error as failure:  # The metrics of requests matter most at such a time.
             if not log_outage(failure):
@@ -71,6 +73,16 @@ def _delivery_gauges(now: datetime) -> Iterator[GaugeMetricFamily]:
     yield _gauge("delivery_lag_seconds", "Age of the oldest of them.", _age(pending, "created_at", now))
     failing = pending.filter(attempts__gt=0)
     yield _gauge("deliveries_failing", "Those of them whose last attempt failed.", failing.count())
+
+
+def _mail_gauges(now: datetime) -> Iterator[GaugeMetricFamily]:
+    mail = mail_health()
+    lag = max((now - (mail.oldest or now)).total_seconds(), 0)
+    yield _gauge("mails_pending", "Notices that wait to be mailed.", mail.pending)
+    yield _gauge("mail_lag_seconds", "Age of the oldest of them.", lag)
+    yield _gauge("mails_failing", "Those of them whose last attempt failed.", mail.failing)
+    lost = {"failed": mail.failed, "unconfirmed": mail.unconfirmed}
+    yield _by_label("recent_mails", "Mails of the last day that may not have arrived.", "status", lost)
 
 
 def _lms_gauges(now: datetime) -> Iterator[GaugeMetricFamily]:

@@ -1,4 +1,4 @@
-"""The outbox dispatcher: sends the webhooks and scores that wait in the database, and polls LMSs.
+"""The outbox dispatcher: sends the webhooks, scores and mails that wait in the database, and polls LMSs.
 
 It works on threads of its own, so that no search waits for another system.
 """
@@ -13,6 +13,7 @@ from courses.services.connector.people import acquire_class_list
 from courses.services.connector.polling import acquire_class_results, acquire_student_results
 from courses.services.connector.syncing import acquire_syncs
 from courses.services.lti.gradebook import acquire_scores
+from courses.services.notices.sending import acquire_mail_round
 from courses.services.outages import log_outage
 from courses.services.webhooks.deliveries import acquire_webhook
 
@@ -26,6 +27,7 @@ _JOB_SOURCES = (
     acquire_scores,
     acquire_syncs,
     acquire_class_results,
+    acquire_mail_round,
 )
 _free_threads = threading.Semaphore(8)
 

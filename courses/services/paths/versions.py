@@ -7,7 +7,8 @@ from django.contrib.auth.models import User
 from django.db.models import Max, QuerySet
 from django.utils import timezone
 
-from courses.models import Learner, Path, StoredPlan
+from courses.models import Learner, MailEvent, Path, StoredPlan
+from courses.services.mail_events import tell_of_path
 from courses.services.store.curricula import snapshot_of
 from courses.services.webhooks.events import record_path_event
 
@@ -96,16 +97,19 @@ def current_revisions(learner: Learner) -> dict[str, int]:
 
 def publish_path(path: Path, *, actor: User | None = None, note: str = "") -> None:
     """Publish the path as the learner's next version, in place of the published one."""
+    event = MailEvent.Kind.APPROVED if path.status == Path.Status.WAITING else MailEvent.Kind.PUBLISHED
     versions = Path.objects.filter(learner=path.learner_id)
     versions.published().update(status=Path.Status.REPLACED)
     path.version = (versions.aggregate(latest=Max("version"))["latest"] or 0) + 1
     _save_decision(path, Path.Status.PUBLISHED, actor, note)
     record_path_event(path)
+    tell_of_path(path, event)
 
 
 def reject_path(path: Path, *, actor: User | None, note: str) -> None:
     """Mark the path as rejected. The student keeps the path that they have."""
     _save_decision(path, Path.Status.REJECTED, actor, note)
+    tell_of_path(path, MailEvent.Kind.REJECTED)
 
 
 def propose_path(path: Path) -> None:

@@ -9,11 +9,24 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
-from courses.models import AuditEntry, Batch, CacheEntry, Delivery, Path, Run, StoredPlan, UnmatchedStatement
+from courses.models import (
+    AuditEntry,
+    Batch,
+    CacheEntry,
+    Delivery,
+    Mail,
+    MailEvent,
+    Path,
+    Run,
+    StoredPlan,
+    UnmatchedStatement,
+)
 
 logger = logging.getLogger(__name__)
 
 _CHUNK_SIZE = 500
+# A weekly mail's row is what keeps it from being sent again in its week.
+_MIN_DAYS_OF_MAIL = 8
 
 
 class Pruned(NamedTuple):
@@ -24,7 +37,7 @@ class Pruned(NamedTuple):
 
 
 def prune(days: int) -> Pruned:
-    """Delete the runs, batches, deliveries and unmatched xAPI statements from more than `days` ago.
+    """Delete the runs, batches, deliveries, mails and unmatched xAPI statements from more than `days` ago.
 
     Open runs and pending deliveries stay, whatever their age. Unused plans and expired sign-in sessions go
     too, and audit entries that are older than `AUDIT_DAYS`, whatever `days` is.
@@ -34,6 +47,9 @@ def prune(days: int) -> Pruned:
     _delete(Batch.objects.filter(~Exists(Run.objects.filter(batch=OuterRef("pk"))), created_at__lt=before))
     deliveries = _delete(Delivery.objects.filter(due_at=None, attempted_at__lt=before))
     _delete(UnmatchedStatement.objects.filter(received_at__lt=before))
+    mail_before = timezone.now() - timedelta(days=max(days, _MIN_DAYS_OF_MAIL))
+    _delete(Mail.objects.filter(created_at__lt=mail_before))
+    _delete(MailEvent.objects.filter(created_at__lt=mail_before))
     delete_unused_plans(StoredPlan.objects.all())
     SessionStore.clear_expired()
     CacheEntry.objects.filter(expires__lt=timezone.now()).delete()  # old counts of sign-in attempts

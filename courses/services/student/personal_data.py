@@ -7,9 +7,9 @@ from allauth.account.models import EmailAddress
 from allauth.mfa.models import Authenticator
 from allauth.socialaccount.models import SocialAccount
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
+from django.db.models import F, Q, QuerySet
 
-from courses.models import Learner, UnmatchedStatement
+from courses.models import Learner, Mail, MailEvent, MailPreference, UnmatchedStatement
 from courses.services.accounts.identification import has_verified_name, state_of
 from courses.services.audit.trail import entries_about
 from courses.services.paths.versions import published_path
@@ -40,6 +40,7 @@ def personal_data(user: User) -> dict[str, Any]:
             user.aliases.order_by("pk").values_list("course__code", flat=True)
         ),
         "courses": [_enrolment(learner) for learner in learners],
+        "mail": _mail(user),
         "audit_trail": entries_about(user),
     }
 
@@ -64,6 +65,19 @@ def _sign_in(user: User) -> dict[str, Any]:
         "unconfirmed_codes": list(
             user.unconfirmed_codes.order_by("pk").values_list("course__code", flat=True)
         ),
+    }
+
+
+def _mail(user: User) -> dict[str, Any]:
+    """Return the user's choices of mail, and the records of their mails, without the unsubscribe token."""
+    preferences = MailPreference.objects.filter(user=user)
+    mails = Mail.objects.filter(Q(user=user) | Q(learner__user=user)).order_by("pk")
+    events = MailEvent.objects.filter(learner__user=user).order_by("pk")
+    course = F("learner__course__code")
+    return {
+        "preferences": preferences.values("wants_changes", "wants_week", "digest", "locale").first(),
+        "mails": list(mails.values("kind", "status", "created_at", "finished_at", "problem", course=course)),
+        "events": list(events.values("kind", "created_at", course=course)),
     }
 
 

@@ -1,5 +1,6 @@
 """Signing in, and one's own account. With a provider, a mail server or an app: see signin/."""
 
+from courses.services.notices.preferences import save_preference
 from tests.courses.routes.table import Access, Route
 
 ROUTES = [
@@ -15,6 +16,13 @@ ROUTES = [
     ),
     Route("password_change", Access.SIGNED_IN, post=200),
     Route("my_account", Access.SIGNED_IN),
+    Route("mail_preferences", Access.SIGNED_IN, post=302, data=lambda world: {"digest": "weekly"}),
+    Route(
+        "unsubscribe",
+        Access.PUBLIC,
+        post=200,
+        arguments=lambda world: {"token": save_preference(world.student).token, "kind": "changes"},
+    ),
     Route("mfa_index", Access.SIGNED_IN),
     Route("account_reauthenticate", Access.SIGNED_IN, post=200),
     Route("change_address", Access.SIGNED_IN, get=404, post=404),
