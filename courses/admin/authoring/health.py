@@ -27,6 +27,8 @@ MEASURES = {
 # Centrality counts chains, which can run to hundreds of digits.
 _LARGEST_IN_FULL = 10**12
 _BOTTLENECKS_SHOWN = 5
+# These warnings can be many, and only say that a rule could be shorter. So they are folded.
+_REDUNDANT = "redundant_prerequisite"
 
 
 @require_safe
@@ -41,7 +43,8 @@ def health(request: Request, course: Course) -> HttpResponse:
     page = paginate(request, sorted(metrics, key=lambda code: -getattr(metrics[code], sort)))
     totals = _format_metrics(summed(list(metrics.values())))
     context = {
-        "diagnosis": linked(snapshot.findings, course),
+        "diagnosis": linked([finding for finding in snapshot.findings if finding.kind != _REDUNDANT], course),
+        "redundant": linked([finding for finding in snapshot.findings if finding.kind == _REDUNDANT], course),
         "error_count": len(snapshot.errors),
         **_worth_a_look(snapshot, metrics),
         "shows_measures": "sort" in request.GET or "page" in request.GET,

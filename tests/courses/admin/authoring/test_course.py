@@ -11,6 +11,7 @@ from courses.services.authoring.courses import create_course
 from sequencer.curriculum.comfort import PRESETS
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.parts import Unit
+from sequencer.curriculum.rules.text import parse_rule
 from sequencer.curriculum.study_time import Break
 from tests.courses.cast import SMALL_COURSE, change_unit, current
 
@@ -88,11 +89,16 @@ def test_health_links_each_problem_to_its_units(desk, course, row):
 
 
 def test_health_leads_with_what_to_do_and_folds_the_measures(desk_of, owner):
-    units = (Unit("c", requires="b", estimated=True), Unit("b", requires="a"), Unit("a", "Algebra"))
+    units = (
+        Unit("c", requires=parse_rule("a and b"), estimated=True),
+        Unit("b", requires="a"),
+        Unit("a", "Algebra"),
+    )
     page = desk_of(owner, create_course(Curriculum(units, code="chain"), owner)).get("course_health")
     lead = page.text.partition("Curricular Analytics measures")[0]
     assert "The study time of 1 unit is only an estimate" in lead
     assert "Algebra 2 of 3 units come after it" in lead
+    assert lead.index("come after it") < lead.index("has a redundant prerequisite")
     assert "Centrality" not in lead and not page.context["shows_measures"]
 
 
