@@ -35,6 +35,8 @@ _SENTENCES = {
     "elective_dropped": _("Leaves out %(units)s, since other electives fill the quota."),
     "removed": _("Leaves out %(units)s."),
 }
+# For when the units are the goals themselves.
+_OF_GOALS = {"forward_for_goal": _("Brings %(goals)s forward."), "added_for_goal": _("Adds %(goals)s.")}
 _WHY_WAITING: dict[str, object] = {
     Path.Cause.FIRST: _("No default path was published when this was planned."),
     Path.Cause.EDIT: _("An edit of the course changes the order. Students keep theirs until you approve."),
@@ -71,7 +73,10 @@ def _sentence(difference: Difference, snapshot: Snapshot) -> str:
     else:
         units = ngettext("%(count)d unit", "%(count)d units", count) % {"count": count}
     goals = ngettext("the goal %(titles)s", "the goals %(titles)s", len(difference.about))
-    return _SENTENCES[difference.kind] % {
+    sentence = _SENTENCES[difference.kind]
+    if count <= NAMED_UNITS and set(difference.units) == set(difference.about):
+        sentence = _OF_GOALS.get(difference.kind, sentence)
+    return sentence % {
         "units": units,
         "goals": goals % {"titles": _listed([title(code) for code in difference.about])},
         "topics": _listed(difference.about),

@@ -32,7 +32,7 @@ def waiting(live_learner):
 
 def test_a_waiting_path_shows_its_reasons_changes_comparison_and_solver(desk, waiting):
     text = desk.get("path", waiting).text
-    assert "What approving changes Open the published path Brings “Git” forward for the goal “Git”." in text
+    assert "What approving changes Open the published path Brings the goal “Git” forward." in text
     assert "Moved: Git Goals come first, so it is brought forward. 5 2" in text
     assert "Study time to goal2 h5 h" in text
     assert "GoalsGit" in text

@@ -45,7 +45,7 @@ def test_a_row_says_what_changes_against_the_path_that_the_student_has(desk, cou
     work_until_idle()
     text = desk.get("course_review").text
     assert "Students’ own wishes · 1 path" in text
-    assert "student Brings “Git” forward for the goal “Git”. Note" in text
+    assert "student Brings the goal “Git” forward. Note" in text
 
 
 def test_a_row_follows_a_default_path_that_is_published_after_it(desk, course, waiting):

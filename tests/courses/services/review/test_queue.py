@@ -70,7 +70,7 @@ def test_stale_paths_stand_apart_and_say_whether_a_new_one_is_coming(course, wai
     [
         (
             {"goals": ["git"], "known": ["css"]},
-            "Brings “Git” forward for the goal “Git”. Skips 1 known unit.",
+            "Brings the goal “Git” forward. Skips 1 known unit.",
         ),
         ({"interests": ["tools"]}, "Brings “Git” forward for an interest in “tools”."),
         (
