@@ -162,7 +162,7 @@ class ImportAnswersForm(forms.Form):
             given = data.dict()
             # A browser sends nothing for a box without a tick, nor for one that the page did not have yet.
             if "by_terms" in standing and "asked_by_terms" not in data:
-                given["by_terms"] = True
+                given = {**given, "by_terms": True}
         super().__init__(given)
         named_zone = file.curriculum.timezone if "timezone" in file.settings else ""
         blank = gettext("As in the file: %(zone)s") if named_zone else gettext("Not known: use UTC")

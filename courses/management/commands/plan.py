@@ -97,10 +97,11 @@ class Command(ProductCommand):
 
     def _print_bytes(self, data: bytes) -> None:
         """Print a file as it is, whatever the locale's encoding. A terminal gets only printable text."""
-        if self.stdout.isatty() or not hasattr(self.stdout, "buffer"):
+        binary: Any = getattr(self.stdout, "buffer", None)
+        if self.stdout.isatty() or binary is None:
             self.stdout.write(printable(data.decode("utf-8-sig").replace("\r\n", "\n")), ending="")
         else:
-            self.stdout.buffer.write(data)
+            binary.write(data)
 
     def _with_first_day(self, learner: Learner, curriculum: Curriculum) -> Learner:
         """Start a learner who has a pace but no first day from today, and say so."""

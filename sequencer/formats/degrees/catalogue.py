@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.findings import Finding
-from sequencer.curriculum.parts import Group
+from sequencer.curriculum.parts import Group, Unit
 from sequencer.formats.course_file import CourseFile, has_given_time
+from sequencer.formats.untrusted.import_log import NOTE_MARK, listing
 
 # The name of the option, of its question, and the kind of the warning that it answers.
 ALL_OPTIONAL = "all_optional"
@@ -45,24 +46,35 @@ def with_offer(file: CourseFile) -> CourseFile:
 
 
 def as_catalogue(file: CourseFile) -> CourseFile:
-    """Return the file with every unit optional. Units that exclude each other then need not be extra."""
-    made_extra: set[str] = set()
+    """Return the file with every unit optional.
+
+    The reader had taken all units as required, and so gave way where they exclude each other. That is undone.
+    """
+    units = dict(file.curriculum.unit_by_code)
     warnings = []
     for warning in file.warnings:
         if warning.kind == "exclusion_made_extra":
-            made_extra.update(warning.units)
+            for code in warning.units:
+                units[code] = replace(units[code], extra=False)
+        elif warning.kind == "exclusion_not_enforced":
+            owner, other = warning.units
+            units[owner] = _with_exclusion(units[owner], other)
         elif warning.kind != ALL_OPTIONAL:
             warnings.append(warning)
-    units = [
-        replace(unit, extra=False) if unit.code in made_extra else unit for unit in file.curriculum.units
-    ]
     return replace(
         file,
-        curriculum=with_optional_units(replace(file.curriculum, units=tuple(units))),
+        curriculum=with_optional_units(replace(file.curriculum, units=tuple(units.values()))),
         unit_fields=file.unit_fields | {"group"},
         group_fields=file.group_fields | {"code", "kind"},
         warnings=tuple(warnings),
     )
+
+
+def _with_exclusion(unit: Unit, other: str) -> Unit:
+    """Enforce an exclusion that had become a note."""
+    note = f"{NOTE_MARK}the exclusion of {listing([other])}"
+    lines = [line for line in unit.notes.splitlines() if not line.startswith(note)]
+    return replace(unit, excludes=(*unit.excludes, other), notes="\n".join(lines))
 
 
 def with_optional_units(course: Curriculum, spared: Collection[str] = ()) -> Curriculum:

@@ -158,6 +158,13 @@ def test_a_catalogue_is_offered_optional_units_and_then_plans_towards_a_goal():
     assert plan(file.curriculum, Learner(goals=["ART 202"])).term_of == {"ART 101": 1, "ART 202": 2}
 
 
+def test_an_optional_catalogue_keeps_the_exclusions_that_required_units_could_not():
+    data = "code,requires,notes\nA 1,,No credit for both A 1 and A 2.\nA 2,,\nB 1,A 1,\nB 2,A 2,\n"
+    assert not read(data).curriculum.exclusions
+    file = read(data, all_optional=True)
+    assert (marked(file, "excludes"), marked(file, "extra"), file.warnings) == ({"A 1": ("A 2",)}, {}, ())
+
+
 DEGREE = Curriculum(
     (
         Unit("CS 101", "=Intro\nduction", credits=4, offered=["Fall"], term=1),
