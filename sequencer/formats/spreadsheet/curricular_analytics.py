@@ -16,6 +16,7 @@ from .course_builder import course_of
 from .headers import header_key
 from .layout import SheetLayout, layout_of
 from .records import Record, omitted_by_code, records_of, report_columns, unguarded
+from .shapes.non_units import is_total
 from .term_columns.reading import read_term_columns
 
 _COURSES = ("courses", "additionalcourses")
@@ -108,7 +109,7 @@ def _sections(
             if row.cells != layout.header.cells:
                 yield layout, rows
                 layout, rows = layout_of(row, options.columns), []
-        elif len(filled) > 1 or any(map(str.isdigit, key)):
+        elif (len(filled) > 1 and not is_total(filled)) or any(map(str.isdigit, key)):
             rows.append(row)
         elif key not in _COURSES:
             log.warn(f"Row {row.number} is no course, and was ignored: {listing(filled)}.", "row")

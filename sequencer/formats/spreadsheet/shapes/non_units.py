@@ -41,6 +41,12 @@ def without_non_units(records: list[Record], log: ImportLog) -> list[Record]:
     return kept
 
 
+def is_total(cells: Sequence[str]) -> bool:
+    """Return whether a row's filled cells are a word such as "Total", and sums."""
+    are_sums = not any(letter.isalpha() for cell in cells[1:] for letter in cell)
+    return len(cells) > 1 and _TOTAL.fullmatch(cells[0]) is not None and are_sums
+
+
 def _is_non_unit(record: Record, before: Record | None, *, is_last: bool) -> bool:
     """Tell whether a row is a total, a heading, a closing footnote, or a day off in a syllabus."""
     if record.layout.shape == "syllabus" and _DAY_OFF.fullmatch(record.code):
@@ -49,9 +55,8 @@ def _is_non_unit(record: Record, before: Record | None, *, is_last: bool) -> boo
     is_plan = "credits" in fields and not record.layout.is_export
     first, *rest = filter(None, record.row.cells)
     if rest:
-        are_sums = not any(letter.isalpha() for cell in rest for letter in cell)
         may_be_total = is_last or not record.code or is_plan
-        return bool(_TOTAL.fullmatch(first)) and are_sums and may_be_total
+        return is_total([first, *rest]) and may_be_total
     if (is_plan or fields >= {"code", "title"}) and _HEADING.fullmatch(first):
         return True
     if not is_last or before is None or (len(before.cells) < 2 and record.layout.shape != "matrix"):

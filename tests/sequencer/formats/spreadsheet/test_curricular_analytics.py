@@ -42,3 +42,9 @@ def test_a_course_without_an_id_is_kept():
     file = read(f"{TITLES}{HEADER}1,A\n,Elective,,,1\n")
     assert rules(file) == {"row 7": "1"}
     assert "Row 7 has no id" in warnings(file)
+
+
+def test_a_row_of_totals_is_no_course_and_does_not_raise_the_cap():
+    file = read(f"{TITLES}{HEADER}1,A,,,,,,4,1\nTotal,,,,,,,120,\n")
+    assert (len(file.curriculum.units), file.curriculum.terms.max_credits) == (1, 18)
+    assert "Row 7 is no course" in warnings(file)
