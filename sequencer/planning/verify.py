@@ -269,21 +269,36 @@ class _Checker:
             pinned.prepare()
         except CycleError:
             return False
-        return self._take_all(self._blocks(), not_later)
+        return self._take_all(self._blocks(), not_later, counts_credits=self.curriculum.terms is not None)
 
     def _must_precede(self, corequisite: str, code: str) -> bool:
         """Return whether a unit's corequisite is in the path, and does not need that unit in turn."""
         return corequisite in self.place and self.open_component[corequisite] != self.open_component[code]
 
-    def _take_all(self, left: list[list[Unit]], not_later: dict[str, list[str]]) -> bool:
-        """Replay from the start, take each block once it is ready, and return whether all were."""
+    def _take_all(
+        self, left: list[list[Unit]], not_later: dict[str, list[str]], *, counts_credits: bool = False
+    ) -> bool:
+        """Replay from the start, take each block once it is ready, and return whether all were.
+
+        With `counts_credits`, a block also waits for its `after_credits`.
+        """
         self._begin()
         while True:
             beat()
-            waiting = [block for block in left if not self._take(block, not_later)]
+            waiting = []
+            for block in left:
+                if (counts_credits and self._lacks_credits(block)) or not self._take(block, not_later):
+                    waiting.append(block)
             if len(waiting) in (0, len(left)):
                 return not waiting
             left = waiting
+
+    def _lacks_credits(self, block: list[Unit]) -> bool:
+        wanted = max(unit.after_credits for unit in block)
+        if not wanted:
+            return False
+        earned = sum(self.curriculum.unit_by_code[code].credits for code in self.passed)
+        return round(earned, 2) < round(wanted, 2)
 
     def _met_without(self, barred: set[str]) -> set[str]:
         """Take every unit that can be reached without the barred ones, and return the codes then met."""

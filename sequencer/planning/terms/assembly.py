@@ -1,8 +1,9 @@
 """Runs the stages for a course with terms: units and terms, order, balance, verify and explain."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.plan import Plan, PlannedTerm, Step
 from sequencer.curriculum.reasons import Reason
 
@@ -13,6 +14,7 @@ from ..ordering.binding import with_bindings
 from ..ordering.measure import measure_order
 from ..precedence_index import PrecedenceIndex
 from ..select import LeftOut, selection_of
+from ..stages import Selection
 from ..wishes import basis_of
 from .progress import TermState
 from .reasons import TermReasons
@@ -51,6 +53,7 @@ def plan_by_terms(arrangement: Arrangement, state: TermState, *, is_steady: bool
             *(term_warnings(reasons) if reasons else ()),
             *left_out.warnings(),
             *result_warnings(curriculum, learner, order),
+            *_pins_broken_by_credits(learner, selection, order),
             *wish_warnings(curriculum, learner, selection, order),
         ),
         cost=measure_order(curriculum, learner, selection, None, order, arrangement.reference.order),
@@ -73,6 +76,14 @@ def _purposes(purposes: Purposes, code: str, state: TermState) -> Iterator[Reaso
             yield reason
         elif code not in state.learner.term_pins:
             yield Reason("counts_for_terms")
+
+
+def _pins_broken_by_credits(learner: Learner, selection: Selection, order: Sequence[str]) -> Iterator[Reason]:
+    """Yield a warning for each order pin that gave way, since it kept a unit from earning its credits."""
+    place = {code: number for number, code in enumerate(order)}
+    for pin in learner.pins:
+        if place.get(pin[0], -1) > place.get(pin[1], len(order)) and pin not in selection.suspended_pins:
+            yield Reason("pin_suspended", pin)
 
 
 def _order_pins(state: TermState, code: str, term_of: Mapping[str, int]) -> Iterator[Reason]:

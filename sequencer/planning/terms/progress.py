@@ -8,9 +8,10 @@ from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.plan import PastStep, Plan, TermProgress
 from sequencer.curriculum.terms.building import TermRules
 from sequencer.curriculum.terms.calendar import TermCalendar
+from sequencer.curriculum.terms.simulation import earliest_placement
 
-from ..select.nodes import residual_graph
-from ..stages import Selection
+from ..select.nodes import nodes_of, residual_graph
+from ..stages import ORDER_ONLY, Precedence, Selection
 
 
 class TermState:
@@ -88,21 +89,20 @@ class TermState:
 
     def rules(self, selection: Selection) -> TermRules:
         """Return the rules for this learner, with the pins, remedies and pre-tests of the selection."""
-        place = self.curriculum.position
-        before, not_later = [], []
-        for link in selection.precedences:
-            pair = (place[link.earlier[0]], place[link.later[0]])
-            if link.cause in ("pin", "remedy"):
-                before.append(pair)
-            elif link.cause == "pre_test":
-                not_later.append(pair)
-        floors = {
-            place[code]: self.floor(code)
-            for code in (*self.failed_in, *self.learner.dropped)
-            if code in place
-        }
-        residual = residual_graph(self.curriculum, self.learner)
-        return TermRules(self.curriculum, residual, self.calendar, floors, before, not_later)
+        curriculum, place = self.curriculum, self.curriculum.position
+        setbacks = place.keys() & {*self.failed_in, *self.learner.dropped}
+        floors = {place[code]: self.floor(code) for code in setbacks}
+        bare = TermRules(curriculum, residual_graph(curriculum, self.learner), self.calendar, floors)
+        links = [link for link in selection.precedences if link.cause in ORDER_ONLY]
+        if not any(curriculum.unit_by_code[code].after_credits for code in selection.units):
+            return _with_links(bare, links)
+        # The order knows nothing of credits, so a link may keep a unit from ever earning its own.
+        units = nodes_of(curriculum, selection.units)
+        kept: list[Precedence] = []
+        for link in sorted(links, key=lambda link: ORDER_ONLY.index(link.cause)):
+            if all(earliest_placement(_with_links(bare, [*kept, link]).problem(units))):
+                kept.append(link)
+        return _with_links(bare, kept)
 
     def _past(self, before: TermProgress) -> list[PastStep]:
         """Return the outcomes that still stand, and the new ones.
@@ -164,6 +164,19 @@ class TermState:
                 return term if outcomes[term] else first
             first = term + 1
         return first
+
+
+def _with_links(rules: TermRules, links: list[Precedence]) -> TermRules:
+    """Return the rules with these links. A pre-test may share a term with what it tests out of."""
+    place = rules.curriculum.position
+    before, not_later = [], []
+    for link in links:
+        pair = (place[link.earlier[0]], place[link.later[0]])
+        if link.cause == "pre_test":
+            not_later.append(pair)
+        else:
+            before.append(pair)
+    return replace(rules, before=before, not_later=not_later)
 
 
 def renumbered(curriculum: Curriculum, learner: Learner, plan: Plan | None) -> Plan | None:

@@ -90,6 +90,12 @@ def test_an_order_pin_takes_an_earlier_term():
     assert plan(degree("a", "b"), Learner(pins=[("b", "a")])).term_of == {"b": 1, "a": 2}
 
 
+def test_an_order_pin_is_suspended_if_it_keeps_a_unit_from_its_credits():
+    made = plan(degree("a", unit("b", after_credits=3)), Learner(pins=[("b", "a")]))
+    assert made.term_of == {"a": 1, "b": 2}
+    assert "is suspended, because the course’s rules" in warned(made)
+
+
 def test_the_count_and_the_minimum_give_way_to_a_learners_own_cap_with_a_warning():
     made = plan(degree(*"abcd", count=2, min_units=2), Learner(max_credits=3))
     assert len(made.terms) == 4
