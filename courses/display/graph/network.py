@@ -43,10 +43,10 @@ class CourseNetwork:
 
 def network_of(curriculum: Curriculum) -> CourseNetwork:
     """Build the network of all of a course's rules."""
-    return _Builder(curriculum).build()
+    return _NetworkBuilder(curriculum).build()
 
 
-class _Builder:
+class _NetworkBuilder:
     """Collects the nodes and links of one course. Equal gates and choices share a node."""
 
     def __init__(self, curriculum: Curriculum) -> None:
