@@ -32,6 +32,7 @@ TOPICS = [
     "review",
     "session",
     "status",
+    "terms",
     "transfer",
 ]
 OPEN_TO_ALL = ("login", "logout")

@@ -10,9 +10,10 @@ from icalendar import Calendar, Event, Timezone, TimezoneStandard, vDuration
 
 from courses.services.dates import date_text
 from courses.services.student.overview import StudentOverview
+from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.parts import Unit
 
-from .text import duration
+from .text import credits_text, duration
 
 _REFRESH = timedelta(hours=6)
 _CONTROL = re.compile(r"[\s\x00-\x1f\x7f]+")
@@ -45,7 +46,7 @@ def calendar_file(overview: StudentOverview, address_of: Callable[[str], str]) -
         event.add("dtstart", step.start)
         event.add("dtend", step.finish + timedelta(days=1))  # The end is exclusive.
         event.add("summary", _one_line(entry.unit.name))
-        event.add("description", _description(title, entry.unit))
+        event.add("description", _description(title, entry.unit, overview.curriculum))
         event.add("url", address_of(entry.unit.code))
         event.add("transp", "TRANSPARENT")
         feed.add_component(event)
@@ -66,10 +67,13 @@ def _utc_zone() -> Timezone:
     return zone
 
 
-def _description(course_title: str, unit: Unit) -> str:
-    """Return an event's text: the study time, and the day on which the unit is held or due."""
-    about = gettext("%(course)s: about %(time)s of study.")
-    sentences = [about % {"course": course_title, "time": duration(unit.minutes)}]
+def _description(course_title: str, unit: Unit, curriculum: Curriculum) -> str:
+    """Return an event's text: the study time or the credits, and the day on which the unit is held or due."""
+    if curriculum.counts_hours:
+        about = gettext("%(course)s: about %(time)s of study.")
+        sentences = [about % {"course": course_title, "time": duration(unit.minutes)}]
+    else:
+        sentences = [f"{course_title}: {credits_text(unit.credits or 0)}."]
     if unit.held_on:
         sentences.append(gettext("Held on %(day)s.") % {"day": date_text(unit.held_on)})
     elif unit.due:

@@ -16,9 +16,11 @@ from sequencer.curriculum.fields.declaration import declared_fields
 from sequencer.curriculum.parts import LINK_FIELDS, Group, Unit
 from sequencer.curriculum.rules.text import format_rule, quote_code
 from sequencer.curriculum.study_time import Break
+from sequencer.curriculum.terms import Terms
 from sequencer.formats.reimport import Overlap
 
 from .part_names import PartNames
+from .terms.course_field import terms_in_words
 from .text import duration, study_time
 from .unit_marks import status_marks
 
@@ -178,6 +180,8 @@ def _in_words(name: str, value: Any) -> str:
         return date_text(value)  # With the month in letters, a misread 03/04 stands out.
     if isinstance(value, Break):
         return f"{_in_words('', value.first)} – {_in_words('', value.last)}"
+    if isinstance(value, Terms):
+        return terms_in_words(value)
     if isinstance(value, Comfort):
         weights = ", ".join(f"{key.replace('_', ' ')} {weight}" for key, weight in asdict(value).items())
         return next((preset.title for preset in PRESETS.values() if preset.comfort == value), weights)

@@ -31,6 +31,7 @@ from .picker import Option, PickerField
 from .text import duration
 
 _UNIT_LISTS = ("known", "goals", "picks")
+_TIME_FIELDS = ("hours_per_week", "study_days", "start", "breaks")
 _CLASS_BREAKS_SHOWN = 5
 
 
@@ -71,6 +72,9 @@ class LearnerForm(forms.Form):
         initial["breaks"] = as_rows(shown.breaks)
         super().__init__(data, initial=initial, label_suffix="")
         self.done = done
+        self.asks_for_time = curriculum.counts_hours
+        for name in _TIME_FIELDS:  # What is not asked keeps its stored value.
+            self.fields[name].disabled = not self.asks_for_time
         self.fields.update(_pickers(self.curriculum, shown, done | shown.done))
         if to_confirm and not curriculum.confirm_known:
             self.fields["known"].help_text = _confirming_help(self.curriculum, to_confirm)
@@ -92,7 +96,7 @@ class LearnerForm(forms.Form):
         return start
 
     def clean(self) -> None:
-        if self.cleaned_data.keys() >= {"hours_per_week", "study_days"}:
+        if self.asks_for_time and self.cleaned_data.keys() >= {"hours_per_week", "study_days"}:
             self._check_pace(self.cleaned_data["hours_per_week"], self.cleaned_data["study_days"])
         if self.cleaned_data.get("goals_only") and self.cleaned_data.get("goals") == ():
             self.add_error("goals_only", gettext("Choose at least one goal, or untick this."))

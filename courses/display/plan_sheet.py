@@ -148,7 +148,7 @@ class PlanSheet:
                 change.kind == "moved" and change.reason == previous_reason and not change.reason.units
             )
             words = SafeString() if is_repeat else self._words(change.reason)
-            lines.append(Line(words, self._mention(change.code), str(_CHANGES[change.kind])))
+            lines.append(Line(words, self._mention(change.code), _badge_for(change)))
             previous_reason = change.reason
         return lines
 
@@ -175,7 +175,8 @@ class PlanSheet:
             gettext("Starts"): [date_html(learner_state.start)] if learner_state.start else [],
             gettext("Days off"): [break_html(pause) for pause in learner_state.breaks],
         }
-        if pace := pace_for(learner_state, self.plan, self.snapshot):
+        pace = pace_for(learner_state, self.plan, self.snapshot)
+        if pace and self.snapshot.curriculum.counts_hours:
             weekly = _PACES[pace.source] % {"time": duration(pace.minutes_per_week)}
             answers[gettext("Pace")] = [weekly, weekday_names(pace.study_days)]
         return [(heading, items) for heading, items in answers.items() if items]
@@ -198,7 +199,9 @@ class PlanSheet:
             return duration(amount // max(goal_count, 1)) if term == "minutes_to_goals" else str(amount)
 
         names = {term: str(name) for term, name in _MEASURES.items()}
-        if goal_count > 1:
+        if not self.snapshot.curriculum.counts_hours:
+            del names["minutes_to_goals"]
+        elif goal_count > 1:
             names["minutes_to_goals"] = gettext("Average study time to a goal")
         return [
             Measure(
@@ -237,3 +240,10 @@ class PlanSheet:
         if code in snapshot.unit_ids:
             return reverse("admin:unit", args=[snapshot.course_id, snapshot.unit_ids[code]])
         return reverse("admin:group", args=[snapshot.course_id, snapshot.group_ids[code]])
+
+
+def _badge_for(change: Change) -> str:
+    details = change.reason.details
+    if change.reason.kind.startswith("term_") and details.keys() >= {"old", "new"}:
+        return gettext("From term %(old)s to %(new)s") % details
+    return str(_CHANGES[change.kind])

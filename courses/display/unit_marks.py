@@ -19,12 +19,14 @@ def status_marks(unit: Unit) -> list[tuple[str, str]]:
 
 
 def marks_of(unit: Unit) -> list[tuple[str, str]]:
-    """Return a unit's `status_marks`, and then badges for how it is passed and for its dates."""
+    """Return a unit's `status_marks`, and then badges for how it is passed and when it runs."""
     marks = status_marks(unit)
     if unit.tests_out:
         marks.append(("accent", gettext("pre-test")))
     if unit.pass_mark is not None:
         marks.append(("", gettext("pass mark %(mark)g") % {"mark": unit.pass_mark}))
+    if unit.offered:
+        marks.append(("", gettext("only in %(terms)s") % {"terms": ", ".join(unit.offered)}))
     if unit.opens:
         marks.append(("", format_html(escape(gettext("opens {day}")), day=date_html(unit.opens))))
     if unit.held_on:

@@ -30,6 +30,7 @@ from courses.services.student.overview import StudentOverview
 from courses.services.student.self_service import answers_of, fixed_progress, save_answers
 from sequencer.curriculum.findings import InvalidInput
 
+from .board import board_context
 from .pages import own_course, render_page
 
 _MAX_SHOWN = 100
@@ -75,11 +76,13 @@ def my_path(request: HttpRequest, learner: Learner) -> HttpResponse:
     limit = overview.total if "all" in request.GET else _MAX_SHOWN
     weeks = weeks_of(overview.planned, overview.curriculum, overview.today, max_entries=limit)
     done, unplaced = overview.done[-limit:], overview.unplaced[:limit]
-    shortcuts = shortcuts_of(overview)
+    shortcuts, by_terms = shortcuts_of(overview), board_context(overview)
     return render_page(
         request,
         learner,
-        "path",
+        "board" if by_terms else "path",
+        page="path",
+        **by_terms,
         overview=overview,
         status=status,
         stamp=stamp,

@@ -2,7 +2,7 @@
 
 from django.urls import include, path
 
-from . import downloads, joining, mail, marking, units
+from . import board, downloads, joining, mail, marking, units
 from . import path as paths
 from .map import my_map
 
@@ -13,6 +13,10 @@ _course = [
     path("move-up/", paths.move_up, name="move_up"),
     path("changes/dismiss/", paths.dismiss, name="dismiss_changes"),
     path("declined/dismiss/", paths.dismiss_declined, name="dismiss_declined"),
+    path("terms/", board.my_terms, name="my_terms"),
+    path("what-if/", board.what_if, name="what_if"),
+    path("units/<int:unit_id>/drop/", board.try_dropping, name="try_dropping"),
+    path("units/<int:unit_id>/drop/undo/", board.try_undoing_drop, name="try_undoing_drop"),
     path("map/", my_map, name="my_map"),
     path("units/", units.my_units, name="my_units"),
     path("units/<int:unit_id>/", units.my_unit, name="my_unit"),

@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy
 
 from courses.display.date_fields import BreaksField, DayField, WeekdaysField, as_rows
-from courses.display.terms_field import TermsField, as_inputs
+from courses.display.terms.course_field import TermsField, as_inputs
 from sequencer.curriculum import limits
 from sequencer.curriculum.comfort import WeightType
 from sequencer.curriculum.course import TimeZoneType, time_zones

@@ -110,6 +110,19 @@ class UnitForm(InlineUnitForm):
 
     group = group_field()
 
+    def __init__(self, *arguments: Any, **initial: Any) -> None:
+        super().__init__(*arguments, **initial)
+        terms = self.snapshot.curriculum.terms
+        if terms and terms.cycle:
+            words = gettext("Any of: %(names)s. Empty for all.")
+            self.fields["offered"].help_text = words % {"names": ", ".join(term.name for term in terms.cycle)}
+
+    @property
+    def shows_terms(self) -> bool:
+        """Return whether the inputs about terms matter: the course has terms, or one of them is filled."""
+        is_filled = any(self[name].value() for name in ("offered", "term", "after_credits"))
+        return is_filled or self.snapshot.curriculum.terms is not None
+
     def clean_url(self) -> str:
         url: str = self.cleaned_data["url"]
         if url and self.is_changed("url") and not live_url(url):

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_http_methods
 
 from courses.admin.pages import Request, course_page, linked, render
 from courses.display.date_fields import WeeklyHoursField, as_hours, check_hours_fit
-from courses.display.terms_field import terms_in_words
+from courses.display.terms.course_field import suggested_inputs, terms_in_words
 from courses.display.text import weekday_names
 from courses.models import Course
 from courses.services.authoring.editing import save_settings
@@ -84,7 +84,9 @@ class SettingsForm(EditForm):
 
     def inputs_for(self, value: Curriculum) -> dict[str, Any]:
         preset = preset_name(value.comfort) or ADJUSTED
-        own = {"comfort": preset, "minutes_per_week": as_hours(value.minutes_per_week)}
+        own: dict[str, Any] = {"comfort": preset, "minutes_per_week": as_hours(value.minutes_per_week)}
+        if value.terms is None:
+            own["terms"] = suggested_inputs(value)
         return super().inputs_for(value) | asdict(value.comfort) | own
 
     def clean(self) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
+from django.template.defaultfilters import floatformat
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -81,9 +82,23 @@ def _wording(
         _("Was to finish"): _day(columns["baseline"]),
         _("Days off"): _listed(f"{_day(pause.first)} – {_day(pause.last)}" for pause in breaks),
         _("Extensions"): _listed(map(_extension, extensions)),
+        _("Most credits in a term"): floatformat(columns["max_credits"], -2),
+        _("First term"): columns["first_term"],
+        _("Terms off"): _listed(map(str, columns["terms_off"])),
+        _("Pinned to a term"): _in_terms(columns["term_pins"], snapshot),
+        _("Dropped"): _in_terms(columns["dropped"], snapshot),
         _("Pins"): _listed(map(str, pins)),
         _("Calendar link"): _("Yes") if columns["calendar_token"] else "",
     }
+
+
+def _in_terms(terms: Mapping[str, int], snapshot: Snapshot) -> str:
+    """Return the text for a column that holds a term by each unit's id."""
+    texts = []
+    for unit in snapshot.curriculum.units:
+        if number := terms.get(str(snapshot.unit_ids[unit.code])):
+            texts.append(_("%(unit)s in term %(number)s") % {"unit": unit.name, "number": number})
+    return _listed(texts)
 
 
 def _counts(learners: list[Learner]) -> dict[str, str]:

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from django_htmx.http import HttpResponseClientRedirect
 
 from courses.admin.pages import Request, course_page, linked, render, report_refusal
+from courses.admin.terms.moves import board_context
 from courses.display.plan_sheet import PlanSheet
 from courses.display.review.order_drawing import draw_orders
 from courses.display.review.sentences import sentences_for, why_waiting
@@ -161,7 +162,9 @@ def _render_path(request: Request, path: Path, form: NoteForm) -> HttpResponse:
     snapshot = snapshot_of(course)
     plan = load_plan(path.plan, snapshot)
     learner_state = settled_state_of(learner, snapshot)
-    comparison = comparison_of(path, snapshot)
+    by_terms = board_context(snapshot, plan, learner_state, path)
+    # An adviser who has moved a unit wants to see what gave way, not a comparison with the default path.
+    comparison = None if by_terms and path.version else comparison_of(path, snapshot)
     changes = comparison.changes if comparison else recorded_changes(path, plan)
     reference = None if learner.is_default else default_order(snapshot)
     sheet = PlanSheet(snapshot, plan, learner_state, changes, reference)
@@ -181,6 +184,7 @@ def _render_path(request: Request, path: Path, form: NoteForm) -> HttpResponse:
     after_page = next((code for number, code, _name in movable if number > last_number), "")
     context = {
         **steps,
+        **by_terms,
         "path": path,
         "learner": learner,
         "form": form,
@@ -207,7 +211,8 @@ def _render_path(request: Request, path: Path, form: NoteForm) -> HttpResponse:
             "unlisted_changes": len(change_rows[MAX_CHANGES_LISTED:]),
         }
     title = learner if learner.is_default else _("Path for %(student)s") % {"student": learner}
-    return render(request, "workspace/paths/path.html", context, title=title, course=course, tab="review")
+    template = "workspace/terms/path.html" if by_terms else "workspace/paths/path.html"
+    return render(request, template, context, title=title, course=course, tab="review")
 
 
 urlpatterns = [

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
 from courses.admin.pages import Request, course_page, linked, render
+from courses.admin.terms.moves import board_context
 from courses.display.plan_sheet import PlanSheet
 from courses.models import Course, Run
 from courses.services.review.path_reports import default_order
@@ -55,6 +56,7 @@ def result(request: Request, course: Course, preview_id: int) -> HttpResponse:
         sheet = PlanSheet(
             snapshot, plan, learner_state.settled(snapshot.curriculum), default_order=default_order(snapshot)
         )
+        context |= board_context(snapshot, plan, sheet.learner_state)
         context |= steps_page(request, sheet) | {"is_outdated": run.plan.course_revision != snapshot.revision}
     return render(
         request, "workspace/preview/result.html", context, title=_("Preview"), course=course, tab="preview"

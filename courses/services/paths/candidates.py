@@ -104,6 +104,8 @@ def _is_unseen_default(context: ReplanContext) -> bool:
 
 def _dragged_plan(unit_ids: Sequence[int], snapshot: Snapshot) -> Plan | None:
     """Return the order that an instructor made by moving a unit, without units deleted since, or None."""
+    if snapshot.curriculum.terms:  # The move dates from before the course had terms, and would lose them.
+        return None
     steps = tuple(Step(snapshot.unit_codes[pk]) for pk in unit_ids if pk in snapshot.unit_codes)
     return Plan(steps) if steps else None
 
@@ -117,6 +119,8 @@ def _plan_to_continue(context: ReplanContext) -> Plan | None:
     state = context.state
     has_wishes = state.known or state.goals or state.interests or state.picks
     published = context.own if has_wishes else context.shown
+    if context.snapshot.curriculum.terms and (state.completed or state.results or state.dropped):
+        published = context.shown  # They have begun its terms, whatever they wish for.
     candidates = [solved.plan for solved in (context.proposal, published) if solved]
     if not candidates:
         return None
@@ -161,7 +165,9 @@ def _with_reopened_units(plan: Plan, context: ReplanContext) -> Plan:
                 place = order.index(code)
         if not reopened:
             break
-    return replace(plan, steps=tuple(map(Step, order)))
+    # A reopened unit has no term here. The engine finds its old one in the plan's `term_progress`.
+    terms = plan.term_of
+    return replace(plan, steps=tuple(Step(code, term=terms.get(code)) for code in order))
 
 
 def _plan_on_old_dates(run: Run, context: ReplanContext, previous: Plan | None) -> SolvedPlan | None:

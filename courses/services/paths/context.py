@@ -75,6 +75,9 @@ def read_context(run: Run, learner: Learner, on_progress: Callable[[float], None
         followed = own if _could_be_followed(shown_path, own.plan, learner.course) else None
         ticked = completed_today(learner, snapshot) & set(state.completed) & set(own.plan.order)
         planner = replace(planner, followed=followed, completed_today=ticked)
+    if snapshot.curriculum.terms and not learner.is_default:
+        # Even a fresh plan needs the last one, to know which terms are over.
+        planner = replace(planner, followed=shown)
     return ReplanContext(
         learner=learner,
         snapshot=snapshot,

@@ -62,8 +62,9 @@ class Planner:
 
     def _key(self, mode: str, previous: Plan | None) -> str:
         """Return a digest of all that the engine reads. A stored plan's id stands for its contents."""
-        # Of a previous plan it reads the steps and the basis, and in a fresh search nothing.
-        start = None if previous is None or mode == "fresh" else (mode, previous.steps, previous.basis)
+        start = None
+        if previous is not None and mode != "fresh":  # A fresh search reads nothing of a previous plan.
+            start = (mode, previous.steps, previous.basis, previous.terms, previous.term_progress)
         plan_ids = [solved and solved.stored.pk for solved in (self.shown, self.followed)]
         course = (self.snapshot.course_id, self.snapshot.revision)
         days = (sorted(self.completed_today), self.move_up)

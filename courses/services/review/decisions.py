@@ -1,5 +1,6 @@
 """An instructor's decisions on paths: approve, reject, restore, pin."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,10 +18,11 @@ from courses.services.runs.default_path import replan_followers
 from courses.services.runs.scheduling import refresh_path, request_path
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.learner_state import settled_state_of
-from courses.services.store.plans import key_of, load_outline, load_plan, store_plan
+from courses.services.store.plans import key_of, load_outline, load_plan, load_terms, store_plan
 from sequencer import planning
 from sequencer.curriculum import learner as values
 from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.plan import Plan
 from sequencer.curriculum.rules.pin_limit import check_added_pins
 from sequencer.planning.wishes import with_wishes_of
 
@@ -92,8 +94,34 @@ def faults_of(path: Path) -> tuple[Finding, ...]:
     """Return the rules that the rest of this path would break for its learner today. Empty if it is valid."""
     snapshot = snapshot_of(path.learner.course)
     learner_state = settled_state_of(path.learner, snapshot)
+    if snapshot.curriculum.terms:
+        plan = _plan_to_restore(path, snapshot, learner_state)
+        if plan.terms:
+            return planning.term_violations(snapshot.curriculum, learner_state, plan)
     return planning.violations(
         snapshot.curriculum, learner_state, _remaining_order(path, snapshot, learner_state)
+    )
+
+
+def _plan_to_restore(old: Path, snapshot: Snapshot, learner_state: values.Learner) -> Plan:
+    """Return the units of an earlier version that are still to do, for the learner as far as they are now."""
+    plan = load_plan(old.plan, snapshot)
+    rest = set(_remaining_order(old, snapshot, learner_state))
+    # With no basis, the next re-plan keeps this order whatever the wishes were when it was made.
+    plan = replace(
+        plan, steps=tuple(step for step in plan.steps if step.code in rest), basis=None, timetable=None
+    )
+    current = versions.published_path(old.learner) if plan.terms else None
+    if current is None:
+        return plan
+    credits: dict[int | None, float] = defaultdict(float)
+    for step in plan.steps:
+        credits[step.term] += snapshot.curriculum.unit_by_code[step.code].credits or 0
+    return replace(
+        plan,
+        terms=tuple(replace(term, credits=credits[term.number]) for term in plan.terms),
+        term_progress=load_terms(current.plan, snapshot).term_progress or plan.term_progress,
+        warnings=tuple(warning for warning in plan.warnings if not warning.kind.startswith("finish_")),
     )
 
 
@@ -109,12 +137,7 @@ def restore_path(old: Path, *, actor: User | None, note: str = "") -> Path:
 
     snapshot = snapshot_of(learner.course)
     learner_state = settled_state_of(learner, snapshot)
-    plan = load_plan(old.plan, snapshot)
-    rest = set(_remaining_order(old, snapshot, learner_state))
-    # With no basis, the next re-plan keeps this order whatever the wishes were when it was made.
-    plan = replace(
-        plan, steps=tuple(step for step in plan.steps if step.code in rest), basis=None, timetable=None
-    )
+    plan = _plan_to_restore(old, snapshot, learner_state)
     changes = planning.compare(snapshot.curriculum, learner_state, load_plan(current.plan, snapshot), plan)
     stored = store_plan(snapshot, key_of("restore", old.pk, current.pk), replace(plan, changes=changes))
 

@@ -114,15 +114,20 @@ def move_dates_up(learner: Learner) -> Run | None:
 
 
 @transaction.atomic
-def request_preview(course: Course, state: values.Learner) -> Run:
-    """Queue a run that plans for a learner state without enrolling anyone. The result is the run's `plan`."""
+def request_preview(course: Course, state: values.Learner, *, tried_by: Learner | None = None) -> Run:
+    """Queue a run that plans for a learner state without enrolling anyone. The result is the run's `plan`.
+
+    With `tried_by`, the plan starts from that student's path.
+    """
     _check_can_plan(course)
     curriculum = snapshot_of(course).curriculum
-    if state.as_of is None and needs_a_day(curriculum, state):
+    if state.as_of is None and curriculum.terms is None and needs_a_day(curriculum, state):
         state = replace(state, as_of=course.today())
     state.check_against(curriculum)
     wake_workers()
-    return Run.objects.create(course=course, situation=learner_to_data(state), priority=Run.Priority.WATCHED)
+    return Run.objects.create(
+        course=course, situation=learner_to_data(state), tried_by=tried_by, priority=Run.Priority.WATCHED
+    )
 
 
 def queue_batch(

@@ -126,7 +126,7 @@ def default_day(course: Course, snapshot: Snapshot) -> date | None:
     its earliest date if that is sooner.
     """
     curriculum = snapshot.curriculum
-    if curriculum.starts or not has_pace(curriculum, values.Learner()):
+    if curriculum.terms or curriculum.starts or not has_pace(curriculum, values.Learner()):
         return None
     days = [day for unit in curriculum.units for day in (unit.opens, unit.due, unit.held_on) if day]
     return min(course.day_of(course.created_at), *days) if days else course.today()
@@ -136,9 +136,21 @@ def _day_to_plan_for(learner: Learner, snapshot: Snapshot) -> date | None:
     """Return the learner's `as_of`, or None where no date depends on it and one plan serves every day."""
     if learner.is_default:
         return default_day(learner.course, snapshot)
+    if snapshot.curriculum.terms:  # Results end a term. Going by the day would punish a grade that is late.
+        return None
     if learner.minutes_per_week or needs_a_day(snapshot.curriculum, values.Learner()):
         return learner.course.today()
     return None
+
+
+def _start_in_a_later_year(learner: Learner, snapshot: Snapshot) -> date | None:
+    """Return the day of a student's enrolment if the dates of the course's terms had all passed by then."""
+    terms = snapshot.curriculum.terms
+    last_days = [term.ends for term in terms.cycle if term.ends] if terms else []
+    if learner.is_default or not last_days:
+        return None
+    enrolled = learner.course.day_of(learner.enrolled_at)
+    return enrolled if enrolled > max(last_days) else None
 
 
 def learner_state_of(learner: Learner, snapshot: Snapshot) -> values.Learner:
@@ -157,7 +169,7 @@ def learner_state_of(learner: Learner, snapshot: Snapshot) -> values.Learner:
         interests=learner.interests,
         picks=marks[Mark.Kind.PICK],
         pins=details.pins,
-        start=learner.start,
+        start=learner.start or _start_in_a_later_year(learner, snapshot),
         as_of=_day_to_plan_for(learner, snapshot),
         minutes_per_week=learner.minutes_per_week,
         study_days=learner.study_days,

@@ -33,7 +33,7 @@ from .visibility import shown_plan, visible_snapshot
 State: TypeAlias = Literal["completed", "known", "waived", "ready", "unopened", "locked", "excluded"]
 _DONE: tuple[State, ...] = ("completed", "waived", "known")
 _HALF_A_YEAR = timedelta(days=183)
-_FOR_INSTRUCTORS = ("pin_suspended", "pin_outranked")
+_FOR_INSTRUCTORS = ("pin_suspended", "pin_outranked", "term_pin_")
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class StudentOverview:
             self.plan = shown_plan(load_plan(self.path.plan, whole), whole.curriculum)
         state = learner_state_of(learner, self.snapshot)
         self.outcomes = state.outcomes(self.curriculum)
-        self._state = state.settled(self.curriculum)
+        self.state = state.settled(self.curriculum)
         self._result_counts = Counter(result.unit for result in state.results)
         self._owed_remedies = set(chain.from_iterable(self.outcomes.remedies.values()))
         self._marking = MarkingPolicy(learner.course)
@@ -140,7 +140,7 @@ class StudentOverview:
 
     def entry(self, code: str) -> UnitEntry:
         """Return the entry for the unit with this code."""
-        unit, marks = learners_unit(self.curriculum.unit_by_code[code], self._state), self._marks[code]
+        unit, marks = learners_unit(self.curriculum.unit_by_code[code], self.state), self._marks[code]
         done = next((state for state in _DONE if state in marks), None)
         excluded_by = self.progress.excluded_by(code)
         missing = None if done or excluded_by else self.progress.missing(unit)
@@ -163,7 +163,7 @@ class StudentOverview:
             missing=missing,
             nearest_needs=self._nearest.of(missing),
             excluded_by=excluded_by,
-            extension=None if unit.held_on else self._state.extensions.get(code),
+            extension=None if unit.held_on else self.state.extensions.get(code),
             step=step,
             opens_later=opens_later,
             is_far_off=bool(step and step.finish and abs(step.finish - self.today) > _HALF_A_YEAR),
@@ -266,7 +266,7 @@ class StudentOverview:
     @property
     def expects_dates(self) -> bool:
         """Return whether the student or the course gives what their own path needs to have dates."""
-        return has_pace(self.curriculum, self._state)
+        return has_pace(self.curriculum, self.state)
 
     @property
     def can_move_up(self) -> bool:
@@ -304,6 +304,13 @@ class StudentOverview:
                 electives.append(GroupProgress(group, quota))
         return electives
 
+    @property
+    def requirements(self) -> list[GroupProgress]:
+        """Return the student's progress in each group that asks for something."""
+        quotas = self.progress.quotas
+        groups = (group for group in self.curriculum.groups if quotas[group.code].need)
+        return [GroupProgress(group, quotas[group.code]) for group in groups]
+
     @cached_property
     def warnings(self) -> list[Reason]:
         """Return the plan's warnings that the student can act on.
@@ -313,7 +320,8 @@ class StudentOverview:
         return [
             warning
             for warning in self.plan.warnings
-            if warning.kind not in _FOR_INSTRUCTORS and all(map(self._is_unfinished, warning.units[:1]))
+            if not warning.kind.startswith(_FOR_INSTRUCTORS)
+            and all(map(self._is_unfinished, warning.units[:1]))
         ]
 
     def needs(self, unit: Unit) -> "Rule | None":

@@ -23,6 +23,7 @@ from sequencer.formats.json_files.plan_file import plan_to_data
 from .visibility import shown_plan, visible_snapshot
 
 _ACCOUNT = ("username", "first_name", "last_name", "email", "date_joined", "last_login")
+_STEP = ("code", "reasons", "start", "finish", "term")
 _RESULT = ("score", "passed", "at", "source", "external_id", "outcome", "created_at", "taken_back_at")
 
 
@@ -87,8 +88,7 @@ def _enrolment(learner: Learner) -> dict[str, Any]:
     The paths leave out hidden units. The student's own answers and marks on them are listed, by code alone.
     """
     snapshot, visible = snapshot_of(learner.course), visible_snapshot(learner.course)
-    learner_state = learner_to_data(learner_state_of(learner, snapshot))
-    del learner_state["pins"]  # They are an instructor's work on a path that may not be published.
+    learner_state = _without_pins(learner_to_data(learner_state_of(learner, snapshot)))
     marks = learner.marks.order_by("pk").values_list("unit__code", "kind", "created_at")
     versions = learner.paths.exclude(version=None).select_related("plan").defer("plan__document")
     path = published_path(learner)
@@ -113,6 +113,9 @@ def _enrolment(learner: Learner) -> dict[str, Any]:
             ("received_at", "verb", "address", "cause"),
         ),
         "path": plan,
+        "what_if": [
+            _without_pins(state or {}) for state in learner.trials.values_list("situation", flat=True)
+        ],
         "versions": [
             {
                 "version": published.version,
@@ -124,6 +127,11 @@ def _enrolment(learner: Learner) -> dict[str, Any]:
     }
 
 
+def _without_pins(learner_state: dict[str, Any]) -> dict[str, Any]:
+    """Leave out the pins, which are an instructor's work on a path that may not be published."""
+    return {key: value for key, value in learner_state.items() if key != "pins"}
+
+
 def _rows(rows: QuerySet[Any], columns: tuple[str, ...]) -> list[dict[str, Any]]:
     """Return these columns of each row, after the code of its unit."""
     names = ("unit", *columns)
@@ -132,10 +140,11 @@ def _rows(rows: QuerySet[Any], columns: tuple[str, ...]) -> list[dict[str, Any]]
 
 def _readable_part(plan: dict[str, Any]) -> dict[str, Any]:
     """Return the plan file's data without the parts that only the engine reads."""
-    return {
+    readable = {
         "order": plan["order"],
-        "steps": [
-            {key: step[key] for key in ("code", "reasons", "start", "finish")} for step in plan["steps"]
-        ],
+        "steps": [{key: step[key] for key in _STEP if key in step} for step in plan["steps"]],
         "skipped": [{key: skip[key] for key in ("code", "reason")} for skip in plan["skipped"]],
     }
+    if "terms" in plan:
+        readable["terms"] = plan["terms"]
+    return readable

@@ -1,5 +1,6 @@
 """The form field for a course's terms: a switch, a row for each term of the cycle, and the limits."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from itertools import zip_longest
 from typing import Any
@@ -7,15 +8,25 @@ from typing import Any
 from django import forms
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
+from courses.display.text import credits_text
+from courses.services.dates import date_text, with_local_dates
+from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.fields.declaration import InvalidField, declared_fields, value_to_data
-from sequencer.curriculum.terms import CycleTerm, Terms
+from sequencer.curriculum.terms import CycleTerm, Terms, term_key
 
 _LIMITS = {name: field for name, field in declared_fields(Terms).items() if name != "cycle"}
 _ROW_KEYS = tuple(declared_fields(CycleTerm))
 # So many rows stand on a new form. A filled one has one to spare.
-_ROWS_SHOWN = 4
+_ROWS_SHOWN = 3
+_USUAL_CREDITS = 18
+_USUAL_UNITS = 5
+_SEASONS = {"autumn": 0, "winter": 1, "spring": 2, "summer": 3}
+_HELP = {
+    "count": gettext_lazy("Empty for as few as possible."),
+    "max_credits": gettext_lazy("A student may set a lower limit."),
+}
 
 
 class TermsWidget(forms.Widget):
@@ -40,8 +51,13 @@ class TermsWidget(forms.Widget):
         value = value or {}
         rows = list(value.get("cycle", ()))
         rows += [{}] * max(1, _ROWS_SHOWN - len(rows))
-        limits = [(key, gettext(field.type.label), value.get(key)) for key, field in _LIMITS.items()]
-        context = {"name": name, "is_on": value.get("is_on"), "rows": rows, "limits": limits}
+        limits = {}
+        for key, field in _LIMITS.items():
+            limits[key] = (key, gettext(field.type.label), _HELP.get(key, ""), value.get(key))
+        first = [limits.pop("max_credits"), limits.pop("count")]
+        context = {"name": name, "is_on": value.get("is_on"), "rows": rows, "limits": first}
+        context["more_limits"] = list(limits.values())
+        context["has_more_limits"] = any(value.get(key) for key in limits)
         return render_to_string("forms/terms.html", context)
 
 
@@ -52,11 +68,40 @@ def as_inputs(terms: Terms | None) -> dict[str, Any]:
     return {**value_to_data(terms), "is_on": True, "cycle": [value_to_data(term) for term in terms.cycle]}
 
 
+def suggested_inputs(curriculum: Curriculum) -> dict[str, Any]:
+    """Return what the field offers a course without terms. Its switch stays off."""
+    names = [gettext("Autumn"), gettext("Spring")]
+    if curriculum.term_system == "quarter":
+        names.insert(1, gettext("Winter"))
+    known = set(map(term_key, names))
+    for unit in curriculum.units:
+        for name in unit.offered:
+            if term_key(name) not in known:
+                known.add(term_key(name))
+                names.append(name)
+    names.sort(key=lambda name: _SEASONS.get(term_key(name), len(_SEASONS)))
+
+    inputs: dict[str, Any] = {"cycle": [{"name": name} for name in names]}
+    own_plan: dict[int | str, float] = defaultdict(float)
+    for unit in curriculum.visible.units:
+        own_plan[unit.term or unit.code] += unit.credits or 0
+    if heaviest := max(own_plan.values(), default=0):
+        inputs["max_credits"] = f"{max(heaviest, _USUAL_CREDITS):g}"
+    else:
+        inputs["max_units"] = _USUAL_UNITS
+    return inputs
+
+
 def terms_in_words(terms: Terms | None) -> str:
     """Return a course's terms as one line, or empty text if it has none."""
     if terms is None:
         return ""
-    parts = [term.name for term in terms.cycle]
+    parts = []
+    for term in terms.cycle:
+        details = [] if term.max_credits is None else [credits_text(term.max_credits)]
+        if term.starts and term.ends:
+            details.append(f"{date_text(term.starts)} – {date_text(term.ends)}")
+        parts.append(f"{term.name} ({', '.join(details)})" if details else term.name)
     for key, field in _LIMITS.items():
         if getattr(terms, key) is not None:
             parts.append(f"{gettext(field.type.label)}: {getattr(terms, key):g}")
@@ -80,7 +125,16 @@ class TermsField(forms.Field):
             cycle = [row | {"max_credits": _number(row["max_credits"])} for row in value["cycle"]]
             return Terms(cycle=tuple(CycleTerm(**row) for row in cycle), **_numbers(value))
         except InvalidField as refusal:
-            raise forms.ValidationError(str(refusal)) from None
+            raise forms.ValidationError(_with_labels(with_local_dates(str(refusal)))) from None
+
+
+def _with_labels(message: str) -> str:
+    """Replace the course file's keys in a message by the labels that the form shows."""
+    labels = {key: gettext(field.type.label) for key, field in _LIMITS.items()}
+    labels |= {"cycle": gettext("The terms of a year"), "starts": gettext("Starts"), "ends": gettext("Ends")}
+    for key, label in labels.items():
+        message = message.replace(f"“{key}”", f"“{label}”")
+    return message
 
 
 def _numbers(value: Mapping[str, Any]) -> dict[str, Any]:
