@@ -18,6 +18,8 @@ from .selection import FILTERS, ClassView
 
 NEEDY_SHOWN = 8
 STICKING_POINTS_SHOWN = 5
+# Comparing the names of a larger class takes as long as the rest of the page, so it needs `?duplicates`.
+_MAX_COMPARED_UNASKED = 1000
 
 
 @require_safe
@@ -27,13 +29,14 @@ def overview(request: Request, course: Course) -> HttpResponse:
     everyone, view = class_statuses(course), ClassView.asked_by(request.GET)
     # One student alone at a unit says nothing about the unit.
     shared_points = [point for point in sticking_points(everyone) if point.stuck > 1]
+    compares_names = len(everyone) <= _MAX_COMPARED_UNASKED or "duplicates" in request.GET
     context = {
         "view": view,
         "last_change": last_change.on_offer(request, course),
         "curriculum": snapshot_of(course).curriculum,
         "page": paginate(request, view.rows(everyone)),
         "needy": most_urgent_first(everyone)[:NEEDY_SHOWN],
-        "duplicates": likely_duplicates(course),
+        "duplicates": likely_duplicates(course) if compares_names else None,
         "default_learner": default_learner(course),
         "student_count": len(everyone),
         "counts": {name: sum(applies(row.status) for row in everyone) for name, applies in FILTERS.items()},

@@ -20,7 +20,7 @@ _SORT_KEYS: dict[str, Callable[[ClassRow], Any]] = {
 }
 FILTERS: dict[str, Callable[[StudentStatus], bool]] = {
     "attention": lambda status: status.needs_attention,
-    "behind": lambda status: status.standing == "behind",
+    "behind": lambda status: status.is_behind,
     "stuck": lambda status: status.standing == "stuck",
     "finished": lambda status: status.standing in ("finished", "goals_reached"),
 }

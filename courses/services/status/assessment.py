@@ -6,7 +6,7 @@ from courses.models import Learner, Mark
 from sequencer.curriculum.parts import Unit
 
 from .progress import StudentProgress, class_progress
-from .values import Concern, ConcernKind, Standing, StudentStatus, by_urgency
+from .values import STANDSTILLS, Concern, ConcernKind, Standing, StudentStatus, by_urgency
 
 # A student is stuck after this many days without progress, beyond what the unit takes at their pace.
 DAYS_UNTIL_STUCK = 7
@@ -16,8 +16,6 @@ DAYS_BEHIND_FOR_ATTENTION = 7
 _DAYS_OF_ATTENTION_AFTER_END = 14
 # A pace that follows from the last day counts as steeper once it has risen by this share.
 _STEEPER_PACE = 0.25
-
-_STUCK: tuple[ConcernKind, ...] = ("never_began", "stuck", "barely_resumed")
 
 
 def student_status(learner: Learner) -> StudentStatus:
@@ -62,7 +60,7 @@ def _standing(student: StudentProgress, concerns: tuple[Concern, ...]) -> Standi
         return "goals_reached"
     if _is_to_come(student.curriculum.starts, student):
         return "not_started"
-    if not kinds.isdisjoint(_STUCK):
+    if not kinds.isdisjoint(STANDSTILLS):
         return "stuck"
     if kinds - {"failing"}:
         return "behind"

@@ -34,6 +34,7 @@ ConcernKind: TypeAlias = Literal[
     "steeper_pace",  # count: the minutes a week that falling behind has added
 ]
 _BY_URGENCY: tuple[ConcernKind, ...] = get_args(ConcernKind)
+STANDSTILLS: tuple[ConcernKind, ...] = ("never_began", "stuck", "barely_resumed")
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,11 @@ class StudentStatus:
         if not self.has_path or not self.total:
             return 0
         return 100 * self.done // self.total
+
+    @property
+    def is_behind(self) -> bool:
+        """Return whether a date has passed or will be missed. A student may be that and stuck as well."""
+        return any(concern.kind not in (*STANDSTILLS, "failing") for concern in self.concerns)
 
     @property
     def has_slipped(self) -> bool:
