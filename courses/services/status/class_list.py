@@ -1,4 +1,4 @@
-"""Gives the status of a whole class quickly, from stored statuses that are checked on every read.
+"""Gives the status of a whole class. A large one's statuses are stored, and checked on every read.
 
 A stored status carries a digest of all that it was made from, the day included. So no writer has to remember
 to update it, and deleting it loses nothing.
@@ -24,8 +24,8 @@ from .values import StudentStatus
 # Raise it when the rules or the fields of a status change, so that the stored ones are made again.
 _RULES_VERSION = 1
 _CHUNK_SIZE = 1000
-# A smaller class is assessed quickly enough when someone asks.
-_MIN_CLASS_TO_PREPARE = 200
+# A smaller class is assessed quickly enough whenever someone asks, so nothing is stored for it.
+_MIN_CLASS_TO_STORE = 200
 _LEARNER_COLUMNS = (
     "enrolled_at",
     "start",
@@ -49,6 +49,8 @@ class ClassRow(NamedTuple):
 def class_statuses(course: Course) -> list[ClassRow]:
     """Return every enrolled student with today's status, in the order in which they joined."""
     learners = list(course.learners.students().select_related("user").order_by("pk"))
+    if len(learners) < _MIN_CLASS_TO_STORE:
+        return [ClassRow(student.learner, assess(student)) for student in class_progress(course, learners)]
     keys = _inputs_keys(course, learners)
     statuses = {}
     stored = StoredStatus.objects.filter(learner__course=course)
@@ -97,7 +99,7 @@ def sticking_points(rows: Sequence[ClassRow]) -> list[StickingPoint]:
 def prepare_large_classes() -> None:
     """Bring the stored statuses of large classes up to date, so that no page has to do it for everyone."""
     students = Learner.objects.students().filter(course__archived_at=None)
-    large = students.values("course").annotate(size=Count("pk")).filter(size__gte=_MIN_CLASS_TO_PREPARE)
+    large = students.values("course").annotate(size=Count("pk")).filter(size__gte=_MIN_CLASS_TO_STORE)
     for course in Course.objects.filter(pk__in=large.values("course")):
         class_statuses(course)
 

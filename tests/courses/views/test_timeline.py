@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import pytest
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
@@ -11,6 +12,7 @@ from tests.courses.cast import approve_all, wish
 from tests.courses.views.visitor import read
 
 
+@pytest.mark.slow
 def test_the_timeline_has_sections_and_today_and_offers_catching_up_only_when_behind(
     course, learner, student, monkeypatch
 ):

@@ -15,6 +15,7 @@ from tests.courses.api.caller import Caller, refusal
 from tests.courses.cast import change_unit, current, wish
 
 
+@pytest.mark.slow
 def test_archiving_stops_the_work_and_restoring_resumes_it(desk, course, live_learner):
     change_unit(course, "git", due=course.today().replace(year=2020))
     course.refresh_from_db()

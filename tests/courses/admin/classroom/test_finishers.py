@@ -30,6 +30,7 @@ def is_finished(course, learner, make_user):
     return check
 
 
+@pytest.mark.slow
 def test_the_forms_that_add_units_ask(course, owner, is_finished):
     clerk = Clerk(owner)
     page = clerk.open("unit_add", course)
@@ -41,6 +42,7 @@ def test_the_forms_that_add_units_ask(course, owner, is_finished):
     assert not is_finished()
 
 
+@pytest.mark.slow
 def test_an_import_asks(course, owner, is_finished):
     clerk = Clerk(owner)
     sheet = Caller(create_api_key(owner, "Tests")[1]).get("courses/web/file/?format=json").json()

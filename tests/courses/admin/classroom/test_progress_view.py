@@ -2,6 +2,7 @@ import csv
 import io
 from datetime import timedelta
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -39,7 +40,8 @@ def test_units_are_paged_and_filtered_and_hidden_ones_left_out(desk, course, lea
     assert (shown(units=3), shown(group="core")) == (["deploy"], ["sql", "git"])
 
 
-def test_a_larger_class_takes_no_more_queries_even_when_no_status_is_stored(desk, course, owner):
+@pytest.mark.slow
+def test_a_larger_class_takes_no_more_queries(desk, course, owner):
     def queries(name):
         with CaptureQueriesContext(connection) as captured:
             assert desk.client.get(desk.address(name)).status_code == 200

@@ -8,6 +8,7 @@ from courses.models import Learner
 from courses.services.authoring.courses import create_course
 from courses.services.enrolment.learners import enrol
 from courses.services.runs.execution import work_until_idle
+from courses.services.status import class_list
 from courses.services.status.assessment import student_status
 from courses.services.status.class_list import class_statuses
 from courses.services.student.overview import StudentOverview
@@ -22,6 +23,7 @@ class Term:
         self.owner, self.student = owner, student
         self.now = self.first = timezone.now()
         monkeypatch.setattr(timezone, "now", lambda: self.now)
+        monkeypatch.setattr(class_list, "_MIN_CLASS_TO_STORE", 1)  # So that a stale stored status would show.
 
     def day(self, number):
         return self.first.date() + timedelta(number)

@@ -8,6 +8,7 @@ from courses.services.enrolment.results import NewResult, record_results
 from courses.services.runs.execution import work_until_idle
 from courses.services.runs.scheduling import move_dates_up
 from courses.services.status import class_list
+from courses.services.status.assessment import student_status
 from courses.services.status.class_list import class_statuses, needing_attention, sticking_points
 from courses.services.status.values import Concern, ConcernKind
 from courses.services.status.wording import concern_text, reasons_for
@@ -147,9 +148,10 @@ def test_finishing_follows_marks_and_new_units_before_any_replan(term):
 
 def test_a_stored_status_is_used_until_something_changes(term, monkeypatch):
     term.begin()
-    before = class_statuses(term.course)
+    before = student_status(term.learner)
+    class_list.prepare_large_classes()
     monkeypatch.setattr(class_list, "assess", None)
-    assert class_statuses(term.course) == before
+    assert class_statuses(term.course)[0].status == before
     Learner.objects.students().delete()
     assert not StoredStatus.objects.exists()
 
