@@ -57,9 +57,11 @@ def write_changes(learner: Learner, events: Sequence[MailEvent]) -> MailDraft | 
         "overview": overview,
         "verdict": verdict,
         "is_first": is_first,
+        "has_changed": has_changed,
         "decisions": [sentence for _code, sentence in decisions],
         "new_terms": [sentence for _code, sentence in new_terms],
-        "changes": [(overview.curriculum.name_of(change.code), change) for change in changes],
+        "changes": _grouped(changes, overview),
+        "deleted_count": sum(change.code not in overview.curriculum.unit_by_code for change in changes),
         "link": link("my_path", learner.course_id),
     }
     return MailDraft(subject % {"course": learner.course}, context)
@@ -86,6 +88,25 @@ def _changes(old: Plan, overview: StudentOverview) -> list[Change]:
         elif not (change.code in was_completed and overview.entry(change.code).may_mark):
             changes.append(change)
     return changes
+
+
+def _grouped(changes: Sequence[Change], overview: StudentOverview) -> list[tuple[Change, list[str]]]:
+    """Return one change for each kind and reason, with the titles of all units that share them.
+
+    A deleted unit is left out: it has no title, and may have been hidden.
+    """
+    groups: list[tuple[Change, list[str]]] = []
+    for change in changes:
+        unit = overview.curriculum.unit_by_code.get(change.code)
+        if unit is None:
+            continue
+        for first, titles in groups:
+            if (first.kind, first.reason) == (change.kind, change.reason):
+                titles.append(unit.name)
+                break
+        else:
+            groups.append((change, [unit.name]))
+    return groups
 
 
 def _new_terms(old: Plan, overview: StudentOverview) -> list[tuple[str, str]]:

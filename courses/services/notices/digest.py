@@ -72,9 +72,9 @@ def write_digest(user: User) -> tuple[MailDraft | None, list[str]]:
             if not topics <= told:
                 reasons = reasons_for(status, snapshot_of(course).curriculum)[:_REASONS_A_STUDENT]
                 slipping.append((one_line(learner), " ".join(reasons)))
-        slipping_count += len(slipping)
         named = slipping[:_NAMED_STUDENTS]
         if course_tasks or named:
+            slipping_count += len(rows)
             address = link("admin:course_students", course.pk, show="attention", sort="-behind")
             sections.append(DigestSection(course, course_tasks, named, len(rows) - len(named), address))
 

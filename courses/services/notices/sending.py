@@ -73,6 +73,9 @@ def acquire_mail() -> Mail | None:
 
 def send_mail(mail: Mail) -> bool:
     """Make one attempt at a leased mail, and record it. Return whether the mail server is worth another."""
+    if mail.attempts > len(BACK_OFF) + 1:  # Its senders keep dying.
+        _finish(mail, Mail.Status.FAILED, "It could not be written or sent. See the workers' logs.")
+        return True
     composed = compose(mail)
     if composed is None:
         _finish(mail, Mail.Status.SKIPPED)
@@ -115,7 +118,11 @@ def _finish(mail: Mail, status: Mail.Status, problem: str = "") -> bool:
     columns: dict[str, object] = {"finished_at": timezone.now()}
     if mail.topics is not None:
         columns["topics"] = mail.topics
-    return _record(mail, status, problem, **columns)
+    is_recorded = _record(mail, status, problem, **columns)
+    if mail.topics is not None and mail.status in (Mail.Status.SENT, Mail.Status.SKIPPED):
+        # Only the latest digest's are needed, and older ones may be about students who have been erased.
+        Mail.objects.filter(user=mail.user_id, pk__lt=mail.pk, topics__isnull=False).update(topics=None)
+    return is_recorded
 
 
 def _record(mail: Mail, status: Mail.Status, problem: str, **columns: object) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from courses.models import Learner
+from courses.services.dates import date_text
 from courses.services.student.overview import StudentOverview
 
 from .drafts import MailDraft, link
@@ -18,6 +19,9 @@ class DatedUnit(NamedTuple):
 
     day: date
     title: str
+
+    def __str__(self) -> str:
+        return f"{date_text(self.day)}: {self.title}"
 
 
 def write_week(learner: Learner) -> MailDraft | None:

@@ -131,6 +131,16 @@ def test_a_server_that_is_down_shows_as_lag_until_it_is_back(settings, deliver, 
     assert len(deliver()) == 1
 
 
+def test_a_mail_whose_senders_keep_dying_is_given_up(deliver, clock):
+    clock.advance(minutes=11)
+    gather_events()
+    for _ in range(8):
+        assert sending.acquire_mail()
+        clock.advance(minutes=6)
+    assert deliver() == []
+    assert Mail.objects.get().status == "failed"
+
+
 def test_old_news_is_not_sent(deliver):
     assert deliver(days=4) == []
 

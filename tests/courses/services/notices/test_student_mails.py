@@ -51,9 +51,15 @@ def test_changes_in_a_short_time_make_one_mail(course, reader, deliver):
     add_unit(course, Unit("dns", "DNS"))
     assert deliver(minutes=6) == []
     (mail,) = deliver(minutes=6)
-    assert "Added: TLS" in mail.get_content()
-    assert "Added: DNS" in mail.get_content()
+    assert {"Added:", "- TLS", "- DNS"} <= set(mail.get_content().splitlines())
     assert deliver() == []
+
+
+def test_a_deleted_unit_is_counted_and_not_named(course, reader, deliver):
+    edit(course, units=tuple(unit for unit in current(course).curriculum.units if unit.code != "git"))
+    text = deliver()[0].get_content().partition("Open your path")[0]
+    assert "1 unit of your path is no longer in the course." in text
+    assert "git" not in text.lower()
 
 
 def test_changes_that_undo_each_other_make_no_mail(reader, deliver):
@@ -144,7 +150,7 @@ def test_a_unit_that_is_hidden_by_the_time_of_sending_is_not_named(course, reade
     change_unit(course, "exam", hidden=True)
     texts = [mail.get_content() for mail in deliver()]
     assert len(texts) == 2
-    assert "Added: TLS" in "".join(texts)
+    assert "Added: - TLS" in " ".join("".join(texts).split())
     assert "exam" not in "".join(texts).replace("example", "")
 
 
