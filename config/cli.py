@@ -51,7 +51,7 @@ def _run_with_django(name: str, arguments: list[str]) -> None:
         print("Usage: coursepath COMMAND [--help]\n")
         for command in ours:
             summary = import_module(f"{commands.__name__}.{command}").Command.help
-            print(f"  {command:<14}{summary.partition('. ')[0].rstrip('.')}")
+            print(f"  {command:<17}{summary.partition('. ')[0].rstrip('.')}")
         print("\nDjango's own commands work too: `coursepath help --commands` lists them.")
     elif name != "help" and name not in get_commands():
         sys.exit(f"There is no command “{name}”. {did_you_mean(name, ours) or 'See `coursepath help`.'}")

@@ -36,7 +36,11 @@ ACCOUNT_RATE_LIMITS = {
     "login_failed": "5/15m/key",  # one account at one address, or one account's second factor
     "signup": "60/m/key,1000/d/key",  # one join link at one address
     "reset_password": "1/m/key,10/h/key",  # one mail address
-    "confirm_email": "1/m/key,10/d/key,10/h/user",
+    "confirm_email": "1/m/key,10/h/user",  # one mail address from one account
+    # Each account's first mail of the day to an address always goes. Otherwise a stranger could use up the
+    # limit on repeats, and so keep the address from its owner.
+    "confirm_email_first": "1/d/key",  # one mail address from one account
+    "confirm_email_again": "10/d/key",  # one mail address
 }
 
 MFA_ADAPTER = "courses.signin.adapters.SecondFactorAdapter"

@@ -19,6 +19,7 @@ MAY_REPEAT = {"Command", "Unit", "Group", "Learner", "Result", "Finding", "Metri
 
 def test_no_folder_has_more_than_fifteen_modules():
     sizes = Counter(file.parent for file in MODULES if file.name != "__init__.py")
+    del sizes[CHECKOUT / "courses/management/commands"]  # Django looks for commands in this folder alone.
     assert len(sizes) > 20
     assert {folder: size for folder, size in sizes.items() if size > 15} == {}
 

@@ -35,7 +35,7 @@ from courses.services.lti.launches import Arrival
 from courses.services.lti.links import link_new_course
 from courses.services.lti.messages import Launch
 from courses.services.lti.platforms import origin_of, origins_of
-from courses.signin.entering import OneStepSignInForm
+from courses.signin.other_account import OneStepSignInForm
 from sequencer.curriculum.findings import InvalidInput
 
 from .framing import replace_policy
@@ -195,8 +195,9 @@ def back_to_lms(request: HttpRequest, choice: PendingChoice, *, is_cancelled: bo
 @sensitive_post_parameters()
 @after_launch
 def connect(request: HttpRequest, choice: PendingChoice) -> HttpResponse:
-    """Ask for the password of an instructor's existing account, and connect their LMS identity to it."""
-    form = OneStepSignInForm(request, request.POST if request.method == "POST" else None)
+    """Connect the LMS identity to an instructor's existing account, given its password or connection code."""
+    data = request.POST if request.method == "POST" else None
+    form = OneStepSignInForm(request, data, wants_connection_code="by-code" in request.GET)
     if form.is_valid():
         key = _session_key(choice.lms_course.pk)
         try:

@@ -53,7 +53,7 @@ class ProductCommand(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> Any:
         """Run the command, and report bad input or a file error as a message."""
         try:
-            with reporting_outages(), self._auditing():
+            with reporting_outages(), auditing(self):
                 return super().execute(*args, **options)
         except InvalidInput as refusal:
             raise CommandError(str(refusal)) from refusal
@@ -63,14 +63,15 @@ class ProductCommand(BaseCommand):
             place = f"{failure.filename}: " if failure.filename else ""
             raise CommandError(f"{place}{failure.strerror or failure}") from failure
 
-    def _auditing(self) -> AbstractContextManager[None]:
-        """Attribute the command's audit entries to it."""
-        if not apps.ready:  # It runs without a database.
-            return nullcontext()
-        from courses.models import Channel
-        from courses.services.audit.recording import Origin, acting
 
-        return acting(Origin(Channel.COMMAND, self.__module__.rpartition(".")[2]))
+def auditing(command: BaseCommand) -> AbstractContextManager[None]:
+    """Attribute the audit entries of a block to the command."""
+    if not apps.ready:  # It runs without a database.
+        return nullcontext()
+    from courses.models import Channel
+    from courses.services.audit.recording import Origin, acting
+
+    return acting(Origin(Channel.COMMAND, command.__module__.rpartition(".")[2]))
 
 
 @contextmanager

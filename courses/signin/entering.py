@@ -4,7 +4,6 @@ from typing import Any
 
 from allauth.account.adapter import get_adapter
 from allauth.account.utils import perform_login
-from allauth.mfa.base.forms import AuthenticateForm
 from django import forms
 from django.conf import settings
 from django.contrib import auth
@@ -14,7 +13,6 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from courses.services.accounts.addresses import verified_address
-from courses.services.accounts.second_factor import has_second_factor
 
 
 def sign_in(request: HttpRequest, user: User, next_url: str) -> HttpResponse:
@@ -79,31 +77,6 @@ class SignInForm(forms.Form):
             raise forms.ValidationError(
                 _("Please enter a correct username and password. A mail address works once it is verified.")
             )
-
-
-class OneStepSignInForm(SignInForm):
-    """Takes the second factor's code with the password, for a page that must check both before it acts."""
-
-    code = forms.CharField(
-        label=_("Code from your authenticator app"),
-        required=False,
-        help_text=_("Only if that account has one."),
-        widget=forms.TextInput({"autocomplete": "one-time-code"}),
-    )
-    _code_form: AuthenticateForm | None = None
-
-    def clean(self) -> None:
-        super().clean()
-        if not self.errors and has_second_factor(self.user):
-            self._code_form = AuthenticateForm(user=self.user, data=self.cleaned_data)
-            if not self._code_form.is_valid():
-                self.add_error("code", self._code_form.errors["code"])
-
-    def enter(self) -> None:
-        """Sign in to the account, in a new session."""
-        auth.login(self.request, self.user)
-        if self._code_form:
-            self._code_form.save()
 
 
 class SignIn(LoginView):

@@ -1,4 +1,4 @@
-"""The page "My account", and verifying a mail address."""
+"""The page "My account", verifying a mail address, and the code that connects an LMS."""
 
 import logging
 
@@ -9,7 +9,7 @@ from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.contrib.auth.models import User
+from django.contrib.auth.models import AbstractBaseUser, AnonymousUser, User
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
@@ -23,6 +23,7 @@ from courses.services.accounts.addresses import (
     propose_address,
     verified_address,
 )
+from courses.services.accounts.connection_codes import make_connection_code
 from courses.services.accounts.second_factor import has_second_factor, needs_second_factor
 from courses.services.sign_in.places import verify_address
 
@@ -50,8 +51,27 @@ def my_account(request: HttpRequest) -> HttpResponse:
         "has_second_factor": has_second_factor(user),
         "needs_second_factor": needs_second_factor(user),
         "is_connected": SocialAccount.objects.filter(user=user).exists(),
+        "offers_connection_code": _may_connect_by_code(user),
     }
     return render(request, "registration/my_account.html", context)
+
+
+def _may_connect_by_code(user: AbstractBaseUser | AnonymousUser) -> bool:
+    """Return whether the user is an instructor on a site with single sign-on, so may have no password."""
+    return bool(settings.PROVIDER_NAME) and isinstance(user, User) and user.is_staff
+
+
+@never_cache
+@require_safe
+@login_required
+@reauthentication_required(enabled=lambda request: _may_connect_by_code(request.user))  # type: ignore[untyped-decorator]
+def connection_code(request: HttpRequest) -> HttpResponse:
+    """Show an instructor a code that connects their LMS identity to this account."""
+    user = request.user
+    assert isinstance(user, User)
+    if not _may_connect_by_code(user):
+        raise Http404
+    return render(request, "registration/connection_code.html", {"code": make_connection_code(user)})
 
 
 @never_cache
@@ -76,7 +96,7 @@ def change_address(request: HttpRequest) -> HttpResponse:
 
 def send_verification(request: HttpRequest, user: User, address: str) -> bool:
     """Mail a link that verifies the address, tell the user how that went, and return whether it was sent."""
-    if not count_attempt(request, action="confirm_email", key=address.lower(), user=user):
+    if not _may_mail(request, user, address.lower()):
         messages.error(request, _("A link was sent not long ago. Please wait a while before you ask again."))
         return False
     try:
@@ -89,6 +109,15 @@ def send_verification(request: HttpRequest, user: User, address: str) -> bool:
         request, _("To verify %(address)s, open the link that we have sent there.") % {"address": address}
     )
     return True
+
+
+def _may_mail(request: HttpRequest, user: User, address: str) -> bool:
+    """Count a verification mail, and return whether it is within the limits."""
+    own = f"{user.pk} {address}"
+    if not count_attempt(request, action="confirm_email", key=own, user=user):
+        return False
+    is_first = count_attempt(request, action="confirm_email_first", key=own)
+    return is_first or count_attempt(request, action="confirm_email_again", key=address)
 
 
 @never_cache

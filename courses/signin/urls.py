@@ -49,6 +49,7 @@ urlpatterns = [
     path("reset/<uidb64>/<token>/", passwords.SetPassword.as_view(), name="password_reset_confirm"),
     path("address/", my_account.change_address, name="change_address"),
     path("verify/<key>/", my_account.confirm_address, name="verify_address"),
+    path("connection-code/", my_account.connection_code, name="connection_code"),
     path("second-factor/", include(_second_factor)),
     path("sso/", single_sign_on.start, name="sso_start"),
     path("sso/connect/", single_sign_on.connect, name="sso_connect"),

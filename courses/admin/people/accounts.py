@@ -76,7 +76,8 @@ def account(request: Request, user_id: int) -> HttpResponse:
     """Show an account. A POST saves it or, with `link`, makes a link for setting its password."""
     user = get_object_or_404(User, pk=user_id)
     wants_link = "link" in request.POST
-    initial = {name: getattr(user, name) for name in ("first_name", "last_name", "email", "is_active")}
+    details = ("username", "first_name", "last_name", "email", "is_active")
+    initial = {name: getattr(user, name) for name in details}
     data = request.POST if request.method == "POST" and not wants_link else None
     form = AccountForm(data, initial=initial | {"role": role_of(user)})
     if form.is_valid():

@@ -111,8 +111,16 @@ class NewAccountForm(_AccountDetails):
 
 
 class AccountForm(_AccountDetails):
-    field_order = ["first_name", "last_name", "email", "is_checked"]
+    field_order = ["username", "first_name", "last_name", "email", "is_checked"]
 
+    username = forms.CharField(
+        label=_("Username"),
+        max_length=_MAX_NAME_LENGTH,
+        required=False,
+        validators=[UnicodeUsernameValidator()],
+        help_text=_("Change it if it belongs to someone else, and tell this person their new one."),
+        widget=forms.TextInput(_AS_TYPED),
+    )
     is_checked = forms.BooleanField(
         label=_("I have checked that this username and this address are this person’s"),
         required=False,

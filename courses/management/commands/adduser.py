@@ -1,4 +1,4 @@
-"""`coursepath adduser`: creates an account for the staff, or lets someone back into their own."""
+"""`coursepath adduser`: creates an account for the staff."""
 
 import secrets
 import sys
@@ -13,16 +13,8 @@ from django.core.management.base import CommandError, CommandParser
 
 from courses.management.base import ProductCommand, bring_database_up_to_date
 from courses.services.accounts.addresses import verified_address
-from courses.services.accounts.second_factor import reset_second_factor
 from courses.services.accounts.usernames import accounts_named
-from courses.services.accounts.users import (
-    Role,
-    account_called,
-    check_details,
-    issue_account,
-    new_account,
-    vouch_for,
-)
+from courses.services.accounts.users import Role, issue_account, new_account
 from courses.services.enrolment.roster_file import split_name
 
 
@@ -47,18 +39,8 @@ class Command(ProductCommand):
         parser.add_argument(
             "--password-stdin", action="store_true", help="read the password from standard input"
         )
-        existing = parser.add_argument_group("for an account that exists, in place of making one")
-        existing.add_argument("--verify-email", metavar="ADDRESS", help="make this its verified address")
-        existing.add_argument(
-            "--reset-second-factor", action="store_true", help="remove its authenticator app"
-        )
 
     def handle(self, *args: Any, username: str, name: str, email: str, **options: Any) -> None:
-        if options["verify_email"] or options["reset_second_factor"]:
-            if name or email or options["administrator"] or options["password_stdin"]:
-                raise CommandError("--verify-email and --reset-second-factor go with no other option.")
-            self._recover(username, options["verify_email"], resets_factor=options["reset_second_factor"])
-            return
         role = Role.ADMINISTRATOR if options["administrator"] else Role.INSTRUCTOR
         first_name, last_name = split_name(name)
         user = new_account(username, role, first_name=first_name, last_name=last_name, email=email)
@@ -80,21 +62,6 @@ class Command(ProductCommand):
             self.stderr.write("That address is verified for another account, so here it is unverified.")
         if not settings.HAS_PASSWORDS:
             self.stderr.write("Passwords are off, so only single sign-on with its verified address opens it.")
-
-    def _recover(self, username: str, address: str | None, *, resets_factor: bool) -> None:
-        bring_database_up_to_date()
-        user = account_called(username)
-        if user is None:
-            raise CommandError(f"There is no user “{username}”.")
-        if address:
-            user.email = address
-            check_details(user)
-            vouch_for(user)
-            self.stdout.write(f"{address} is the verified address of {username}.")
-        if resets_factor:
-            if not reset_second_factor(user):
-                raise CommandError(f"{username} has no second factor.")
-            self.stdout.write(f"Removed the second factor of {username}.")
 
 
 def _chosen_password(user: User, *, from_stdin: bool) -> str | None:

@@ -67,13 +67,16 @@ def remove_second_factor(user: User) -> bool:
 def shut_out_holders(user: User) -> None:
     """Take the account from whoever holds it, so that only a new link or a checked address opens it.
 
-    LMS identities stay, since only the LMS or the account's own password can have made them.
+    The LMS identity for which the account was made stays. One that was connected later may be an intruder's,
+    and so may a webhook.
     """
     user.set_unusable_password()  # A new one each time, which also ends sessions and password links.
     user.save(update_fields=["password"])
     revoke_keys_and_feeds(user)
     forget_verification(user)
     SocialAccount.objects.filter(user=user).delete()
+    user.identities.filter(is_connected=True).delete()
+    user.webhooks.update(is_paused=True)
     remove_second_factor(user)
 
 

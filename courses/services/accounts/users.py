@@ -113,14 +113,19 @@ def new_account(username: str, role: Role, *, first_name: str, last_name: str, e
 @transaction.atomic
 def save_new_account(user: User) -> User:
     """Save a new account, or raise `NameTaken` if its username is taken in any letter case."""
+    _save_under_free_name(user)
+    return user
+
+
+def _save_under_free_name(user: User) -> None:
     taken = NameTaken(f"There is already an account called “{user.username}”.")
-    if accounts_by_username([user.username])[fold(user.username)]:
+    namesakes = accounts_by_username([user.username])[fold(user.username)]
+    if any(other.pk != user.pk for other in namesakes):
         raise taken
     try:
         user.save()
     except IntegrityError:
         raise taken from None
-    return user
 
 
 @transaction.atomic
@@ -130,12 +135,18 @@ def issue_account(user: User) -> User:
     An address that is verified for another account stays unverified on this one.
     """
     save_new_account(user)
+    record_issue(user)
+    return user
+
+
+@transaction.atomic
+def record_issue(user: User) -> None:
+    """Record that an administrator or the operator made this account, and verify its name and address."""
     record(Action.ACCOUNT_CREATED, role_of(user).value, person=user)
     update_state(user, is_name_verified=True)
     if user.email:
         with suppress(AddressTaken):
             mark_verified(user, user.email, how="by whoever made the account")
-    return user
 
 
 @transaction.atomic
@@ -156,12 +167,13 @@ def change_account(
     email: str,
     is_active: bool,
     is_checked: bool = False,
+    username: str = "",
 ) -> User:
     """Change an account's role, details and whether it is open, and return the saved user.
 
     It refuses to leave the site without an administrator, or a course without an instructor. A student who
     joins the staff is taken from whoever held the account. A changed address is unverified, unless the
-    administrator says that it `is_checked`.
+    administrator says that it `is_checked`. An empty `username` keeps the present one.
     """
     details = {"first_name": first_name, "last_name": last_name, "email": email}
     if is_active and not user.is_active:  # An earlier release left a closed account's sessions in place.
@@ -169,6 +181,7 @@ def change_account(
     with transaction.atomic():
         user = _lock_for_change(user, role, is_active=is_active)
         _change_details(user, details)
+        _rename(user, User.normalize_username(username))
         _change_role(user, role)
         _open_or_close(user, is_active=is_active)
         if is_checked:
@@ -211,6 +224,16 @@ def _change_details(user: User, details: dict[str, str]) -> None:
     if has_new_address:
         forget_verification(user)
         record(Action.ADDRESS_CHANGED, "by an administrator", person=user)
+
+
+def _rename(locked: User, username: str) -> None:
+    """Change the username, which frees the old one for its rightful owner. It verifies nothing."""
+    if username in ("", locked.username):
+        return
+    locked.username = username
+    check_details(locked)
+    _save_under_free_name(locked)
+    record(Action.USERNAME_CHANGED, person=locked)
 
 
 def _change_role(user: User, role: Role) -> None:

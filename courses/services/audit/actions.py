@@ -11,6 +11,8 @@ class Action(TextChoices):
     ROLE_CHANGED = "account.role_changed", _("Changed a role")
     ACCOUNT_CLOSED = "account.closed", _("Closed an account")
     ACCOUNT_REOPENED = "account.reopened", _("Reopened an account")
+    USERNAME_CHANGED = "account.username_changed", _("Changed a username")
+    PASSWORD_SET = "account.password_set", _("Set someone’s password")
     ADDRESS_CHANGED = "account.address_changed", _("Changed a mail address")
     PASSWORD_LINK_MADE = "account.password_link_made", _("Made a password link")
     NAME_VERIFIED = "account.name_verified", _("Checked whose an account is")
@@ -57,6 +59,7 @@ class Action(TextChoices):
     RESULTS_EXPORTED = "export.results", _("Exported results")
     PERSONAL_DATA_EXPORTED = "export.personal_data", _("Exported personal data")
     AUDIT_TRAIL_EXPORTED = "export.audit_trail", _("Exported the audit trail")
+    DATABASE_DUMPED = "export.dump", _("Dumped the database")
     BACKUP_MADE = "export.backup", _("Made a backup")
 
     ACCOUNT_ERASED = "erasure.account", _("Erased an account")

@@ -11,7 +11,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils.translation import gettext as _
 
 from courses.models import Course, Learner, LearnerAlias, RosterListing
@@ -89,9 +89,9 @@ class RosterDirectory:
 
         enrolments = Learner.objects.filter(Q(course=course) | Q(course__in=own_courses))
         aliases = LearnerAlias.objects.filter(course=course).exclude(user=None)
-        self._merged_into = {
-            alias.user_id: alias.learner for alias in aliases.select_related("learner__user")
-        }
+        # A student who claimed the place that a list had kept has an alias of their own learner.
+        duplicates = aliases.exclude(user=F("learner__user")).select_related("learner__user")
+        self._merged_into = {alias.user_id: alias.learner for alias in duplicates}
         students = User.objects.filter(Q(pk__in=enrolments.values("user")) | Q(pk__in=aliases.values("user")))
         for user in students.exclude(username__regex=API_USERNAME).select_related("account_state"):
             self._students.add(user, user.username, user.email)

@@ -85,7 +85,7 @@ def make_instructor(user: User) -> None:
 
 @transaction.atomic
 def connect_account(identity: Identity, account: User) -> None:
-    """Make the identity sign in to `account`, an instructor's, whose password has just been checked.
+    """Make the identity sign in to `account`, an instructor's, whose owner has just proved who they are.
 
     The courses and enrolments of the account that was made for the LMS move over, and that account is closed.
     """

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from courses.models import Course, Learner, Platform
+from courses.models import Course, Learner, LearnerAlias, Platform
 from courses.services.accounts.addresses import owners_of
 from courses.services.enrolment.identity.ids import learners_by_id
 from courses.services.enrolment.identity.lti_subjects import learners_by_subject
@@ -35,10 +35,17 @@ def learners_for(course: Course, actors: Collection[Actor]) -> dict[Actor, Learn
 
 
 def _by_verified_address(course: Course, addresses: Collection[str]) -> dict[str, Learner]:
-    """Return the course's learners who have verified these addresses, by the address in lower case."""
+    """Return the course's learners who have verified these addresses, by the address in lower case.
+
+    A merged student also has the address of the account that lost its learner.
+    """
     address_of = {owner.pk: address for address, owner in owners_of(addresses).items()}
-    learners = course.learners.filter(user__in=address_of)
-    return {address_of[learner.user_id or 0]: learner for learner in learners}
+    found = {}
+    for alias in LearnerAlias.objects.filter(course=course, user__in=address_of).select_related("learner"):
+        found[address_of[alias.user_id or 0]] = alias.learner
+    for learner in course.learners.filter(user__in=address_of):
+        found[address_of[learner.user_id or 0]] = learner
+    return found
 
 
 def _possible_ids(actor: Actor) -> list[str]:

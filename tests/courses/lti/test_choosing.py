@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from courses.models import Course, Identity, LmsCourse
 from courses.services.accounts.api_keys import courses_reached_by, create_api_key
+from courses.services.accounts.connection_codes import account_for_code
 from courses.services.authoring.courses import create_course
 from tests.courses.cast import PASSWORD, SMALL_COURSE, current
 from tests.courses.lti.lms import COLUMNS, LTI, SCORE, signed_by_coursepath
@@ -183,6 +184,26 @@ def test_connecting_and_launching_both_ask_for_the_accounts_second_factor(
     asked = lms.teach(other_browser, context=SPRING).url
     assert other_browser.get("/admin/").status_code == 302
     assert "Small web course" in other_browser.post(asked, {"code": code(step=1)}, follow=True).text
+
+
+@pytest.mark.parametrize("has_passwords", [False, True])
+def test_an_account_with_no_password_is_connected_by_a_code_that_serves_once(
+    lms, client, other_browser, platform, outsider, settings, has_passwords
+):
+    settings.HAS_PASSWORDS, settings.PROVIDER_NAME = has_passwords, "Demo campus"
+    outsider.set_unusable_password()
+    outsider.save()
+    other_browser.force_login(outsider)
+    secret = other_browser.get(reverse("connection_code")).context["code"]
+    lms.teach(client)
+    connect = reverse("lti:connect", args=[LmsCourse.objects.get().pk]) + "?by-code" * has_passwords
+    for wrong in (secret[:-1], str(outsider.pk), "é", "9" * 30):
+        assert "wrong, used or too old" in client.post(connect, {"connection_code": wrong}).text
+    give_app(outsider)
+    assert client.post(connect, {"connection_code": secret}).status_code == 200
+    assert not outsider.identities.exists()
+    assert client.post(connect, {"connection_code": secret, "code": code()}).status_code == 302
+    assert outsider.identities.get().is_connected and account_for_code(secret) is None
 
 
 def test_a_course_that_a_launch_gives_an_instructor_waits_for_their_word_before_keys_reach_it(

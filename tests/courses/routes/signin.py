@@ -27,6 +27,7 @@ ROUTES = [
     Route("account_reauthenticate", Access.SIGNED_IN, post=200),
     Route("change_address", Access.SIGNED_IN, get=404, post=404),
     Route("verify_address", Access.SIGNED_IN, get=404, post=404, arguments=lambda world: {"key": "used"}),
+    Route("connection_code", Access.SIGNED_IN, get=404),
     Route("mfa_authenticate", Access.PUBLIC, get=302, post=302),
     # These three first ask for the password again.
     Route("mfa_reauthenticate", Access.SIGNED_IN, get=302, post=302),

@@ -4,6 +4,8 @@ from django.contrib.auth.models import User
 
 from courses.services.accounts.addresses import mark_verified, verified_address
 from courses.services.accounts.identification import update_state
+from courses.services.enrolment.identity.known_as import known_as
+from courses.services.enrolment.learners import unenrol
 from courses.services.enrolment.progress import complete_unit
 from courses.services.enrolment.roster_file import RosterEntry
 from courses.services.enrolment.rosters import enrol_roster
@@ -82,3 +84,32 @@ def test_an_address_that_two_classmates_share_takes_neither_place(course, owner,
     enrol_roster(course, [RosterEntry(1, "a", ADDRESS), RosterEntry(2, "b", ADDRESS)], actor=owner)
     verify_address(student, ADDRESS, how="in a test")
     assert not student.learners.exists()
+
+
+def test_a_stranger_cannot_use_up_the_mails_that_an_addresss_owner_needs(inbox, student, outsider, settings):
+    limits = {"confirm_email": "10/h/user", "confirm_email_again": "1/d/key"}
+    settings.ACCOUNT_RATE_LIMITS = settings.ACCOUNT_RATE_LIMITS | limits
+    stranger, _ = ask_for_link("outsider", ADDRESS)
+    for _ in range(2):
+        page = stranger.visit("/accounts/address/").press("Send me a link")
+    assert "not long ago" in page.text and len(inbox) == 2
+    person, _ = ask_for_link("student", ADDRESS)
+    assert "is verified" in person.visit(link_in(inbox[2])).press("Verify this address").text
+
+
+def test_a_list_brings_back_a_student_who_claimed_their_place_and_then_left(course, owner, learner):
+    listed = [RosterEntry(1, "", ADDRESS)]
+    enrol_roster(course, listed, actor=owner)
+    update_state(learner.user, source="sign_up")
+    verify_address(learner.user, ADDRESS, how="in a test")
+    unenrol(learner)
+    assert [match.outcome for match in enrol_roster(course, listed, actor=owner)] == ["returning"]
+
+
+def test_a_name_that_a_student_typed_is_no_surer_for_their_claiming_a_place(course, owner, student):
+    enrol_roster(course, [RosterEntry(1, "listed", ADDRESS, "Demo", "Student")], actor=owner)
+    assert not known_as(course)[0].is_self_named
+    User.objects.filter(pk=student.pk).update(first_name="Someone", last_name="Else")
+    update_state(student, source="sign_up")
+    verify_address(student, ADDRESS, how="in a test")
+    assert [(known.name, known.is_self_named) for known in known_as(course)] == [("Someone Else", True)]

@@ -101,7 +101,7 @@ def test_a_reset_removes_the_app_and_signs_the_lost_phone_out(owner, root, by, m
     if by == "administrator":
         Clerk(root).open("account", owner).press("Reset the second factor")
     else:
-        monkeypatch.setattr("courses.management.commands.adduser.bring_database_up_to_date", lambda: None)
-        call_command("adduser", "owner", "--reset-second-factor", stdout=StringIO())
+        monkeypatch.setattr("courses.management.commands.recover.bring_database_up_to_date", lambda: None)
+        call_command("recover", "owner", "--reset-second-factor", stdout=StringIO())
     assert phone.get("/admin/").status_code == 302
     assert "Signed in as owner" in Person().sign_in("owner").text

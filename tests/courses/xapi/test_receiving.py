@@ -13,6 +13,8 @@ from django.test.utils import CaptureQueriesContext
 from courses.models import LmsCourse, Platform, Result, StatementCount, UnmatchedStatement
 from courses.services.accounts.api_keys import create_api_key
 from courses.services.authoring.courses import copy_course, create_course
+from courses.services.enrolment.learners import enrol as enrol_account
+from courses.services.enrolment.merging.merge import merge_learners
 from courses.services.enrolment.sync import LearnerChanges, sync_learners
 from tests.courses.api.caller import Caller, refusal
 from tests.courses.cast import change_unit
@@ -131,6 +133,11 @@ def test_a_mail_address_counts_as_an_api_id_or_once_it_is_verified(send, course,
     EmailAddress.objects.update(verified=True)
     answer("graphs", "Own@example.org")
     assert (done_by(by_id), done_by(learner)) == ({"sums"}, {"graphs"})
+
+    other = enrol_account(course, [User.objects.create_user("other")])[0]
+    merge_learners(other, learner, actor=None)
+    answer("sums", "own@example.org")
+    assert done_by(other) == {"sums", "graphs"}
 
 
 def test_only_the_keys_own_courses_are_searched(send, course, learner, owner, outsider):

@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from typing import NamedTuple
 
-from courses.models import Course, Identity, Learner, LearnerAlias
+from courses.models import AccountState, Course, Identity, Learner, LearnerAlias
 from courses.services.accounts.names import fold
 from courses.services.enrolment.roster_directory import trusted_names
 
@@ -38,6 +38,11 @@ def known_as(course: Course) -> list[KnownAs]:
     learners = list(course.learners.exclude(user=None).select_related("user").order_by("pk"))
     subjects, trusted = subjects_of(course, learners), trusted_names(course)
     listed = set(course.listings.values_list("user", flat=True))
+    # A list that names such a student later leaves the name that they typed as it is.
+    self_made = course.learners.filter(
+        user__account_state__source=AccountState.Source.SIGN_UP, user__account_state__is_name_verified=False
+    )
+    signed_up = set(self_made.values_list("user", flat=True))
     from_lms = Identity.objects.filter(user__learners__course=course, is_connected=False)
     named_by_others = set(from_lms.values_list("user", flat=True))
     named_by_others.update(placeholders().filter(learners__course=course).values_list("pk", flat=True))
@@ -57,11 +62,13 @@ def known_as(course: Course) -> list[KnownAs]:
         if learner.user.pk in named_by_others:
             usernames.add(fold(learner.user.username))  # Coursepath made it up.
         name = learner.user.get_full_name() or learner.sent_name
+        is_vouched_for = bool(usernames) or learner.user.pk in listed
+        is_self_named = learner.user.pk in signed_up or not is_vouched_for
         students.append(
             KnownAs(
                 learner,
                 name="" if name == learner.lms_id else name,
-                is_self_named=not (usernames or learner.user.pk in listed or name == learner.sent_name),
+                is_self_named=is_self_named and name != learner.sent_name,
                 api_ids={learner.public_id, *(alias.public_id for alias in aliases[learner.pk])},
                 subject=subjects.get(learner.pk, ""),
                 usernames=usernames,

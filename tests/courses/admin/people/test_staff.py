@@ -195,3 +195,21 @@ def test_the_lists_take_as_many_queries_for_3_people_as_for_300(administrator, c
         pages = administrator.address("accounts"), administrator.address("course_instructors", course)
         counts.append([queries_of(administrator.client, address) for address in pages])
     assert counts[0] == counts[1]
+
+
+def test_taking_an_account_back_cuts_off_the_lms_user_and_the_webhook_that_an_intruder_added(
+    administrator, outsider
+):
+    outsider.identities.create(issuer="https://lms.example.edu", subject="own")
+    outsider.identities.create(issuer="https://lms.example.edu", subject="intruder", is_connected=True)
+    outsider.webhooks.create(url="http://127.0.0.1:9/", events=[])
+    administrator.open("account", outsider).press("Take the account back")
+    assert outsider.identities.get().subject == "own" and outsider.webhooks.get().is_paused
+
+
+def test_an_administrator_frees_a_username_that_someone_else_took(administrator, student, owner):
+    page = administrator.open("account", student)
+    assert "already an account called" in page.press("Save", username="OWNER").text
+    assert "username not verified" in page.press("Save", username="student-2").text
+    assert stored(student).username == "student-2"
+    assert AuditEntry.objects.get(action="account.username_changed").person == student
