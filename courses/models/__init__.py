@@ -10,7 +10,7 @@ from .lti import Identity, Invitation, LmsCourse, Membership, Platform, SigningK
 from .mail import Mail, MailEvent, MailPreference
 from .path import Path, StoredPlan
 from .result import GradebookUpload, Result, Retraction
-from .run import Batch, Run, Worker
+from .run import Batch, Run, RunTotal, Worker
 from .upload import ImportMemory, Upload
 from .xapi import StatementCount, UnmatchedStatement
 
@@ -46,6 +46,7 @@ __all__ = [
     "Retraction",
     "RosterListing",
     "Run",
+    "RunTotal",
     "ServiceToken",
     "SigningKey",
     "SpentNonce",

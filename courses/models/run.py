@@ -108,6 +108,24 @@ class Run(models.Model):
         return f"Run {self.pk}"
 
 
+class RunTotal(models.Model):
+    """How many runs have ended with this status and about this duration, for the metrics.
+
+    The runs themselves cannot give a count that only grows, since they are pruned and retried.
+    """
+
+    status = models.CharField(max_length=10)
+    up_to = models.CharField(max_length=10)  # The bucket's upper bound in seconds, as Prometheus writes it.
+    count = models.PositiveBigIntegerField(default=0)
+    seconds = models.FloatField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["status", "up_to"], name="one_total_each")]
+
+    def __str__(self) -> str:
+        return f"{self.status} up to {self.up_to} s"
+
+
 class Worker(models.Model):
     """A worker's heartbeat, so that pages can say when no worker is there to do the runs."""
 

@@ -1,32 +1,29 @@
 """The metrics of background work. They are read from the database, so they cover every worker."""
 
-import math
 from collections.abc import Iterator, Mapping
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from django.db import Error
-from django.db.models import Count, F, Min, QuerySet
+from django.db.models import Min, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
-from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from courses.models import Delivery, Following, LmsCourse, Membership, Run
+from courses.models import Delivery, Following, LmsCourse, Membership, Run, RunTotal
 from courses.services.notices.health import mail_health
 from courses.services.outages import Outage, log_outage
 from courses.services.runs.health import live_workers
+from courses.services.runs.totals import BUCKETS
 
 from .readiness import database_outage
 
-RECENT = timedelta(minutes=5)
-_QUANTILES = (0.5, 0.9, 0.99, 1.0)
-
 
 class SiteCollector(Collector):
-    """Reads the gauges afresh for each scrape."""
+    """Reads the values afresh for each scrape."""
 
-    def collect(self) -> Iterator[GaugeMetricFamily]:
+    def collect(self) -> Iterator[Metric]:
         outage = database_outage()
         yield _gauge("database_ready", "1 if the database can be read and written.", outage is None)
         if outage in (Outage.UNREACHABLE, Outage.UNMIGRATED):
@@ -34,7 +31,7 @@ class SiteCollector(Collector):
         now = timezone.now()
         try:
             yield from _queue_gauges(now)
-            yield from _recent_run_gauges(now)
+            yield from _run_totals()
             yield from _delivery_gauges(now)
             yield from _mail_gauges(now)
             yield from _lms_gauges(now)
@@ -52,19 +49,19 @@ def _queue_gauges(now: datetime) -> Iterator[GaugeMetricFamily]:
     yield _gauge("workers", "Live workers that are ready.", live_workers().filter(is_ready=True).count())
 
 
-def _recent_run_gauges(now: datetime) -> Iterator[GaugeMetricFamily]:
-    recent = Run.objects.filter(finished_at__gte=now - RECENT)
-    counts = {status: 0 for status in Run.Status.values if status not in Run.OPEN}
-    counts.update(recent.values_list("status").annotate(Count("pk")))
-    yield _by_label("recent_runs", "Runs that ended in the last five minutes.", "status", counts)
-
-    done = recent.filter(status=Run.Status.DONE).exclude(started_at=None)
-    durations = done.values_list(F("finished_at") - F("started_at"), flat=True)
-    seconds = sorted(duration.total_seconds() for duration in durations)
-    times = {}
-    if seconds:
-        times = {str(share): seconds[math.ceil(share * len(seconds)) - 1] for share in _QUANTILES}
-    yield _by_label("recent_run_seconds", "How long the successful ones took.", "quantile", times)
+def _run_totals() -> Iterator[Metric]:
+    runs = CounterMetricFamily("coursepath_runs", "Runs that were done, or failed.", labels=["status"])
+    times = HistogramMetricFamily("coursepath_run_seconds", "How long they took.", labels=["status"])
+    totals = list(RunTotal.objects.all())
+    for status in (Run.Status.DONE.value, Run.Status.FAILED.value):
+        own = [total for total in totals if total.status == status]
+        buckets = []
+        for bound in BUCKETS:
+            buckets.append((bound, sum(total.count for total in own if float(total.up_to) <= float(bound))))
+        runs.add_metric([status], sum(total.count for total in own))
+        times.add_metric([status], buckets, sum(total.seconds for total in own))
+    yield runs
+    yield times
 
 
 def _delivery_gauges(now: datetime) -> Iterator[GaugeMetricFamily]:

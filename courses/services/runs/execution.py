@@ -28,6 +28,7 @@ from sequencer.formats.json_files.learner_file import learner_from_data
 from .broker import wake_workers
 from .default_path import replan_followers
 from .log_context import logging_for
+from .totals import count_run
 
 logger = logging.getLogger(__name__)
 
@@ -63,6 +64,7 @@ def acquire_run() -> Run | None:
             status=Run.Status.RUNNING, attempt=run.attempt + 1, started_at=now, heartbeat_at=now
         ):
             run.attempt += 1
+            run.started_at = now
             return run
     return None
 
@@ -184,4 +186,8 @@ def _fail(run: Run, error: str) -> bool:
 
 def _end(run: Run, status: Run.Status, *, error: str = "", plan: StoredPlan | None = None) -> bool:
     """Write the run's result. Return False if this attempt no longer holds the run."""
-    return bool(_this_attempt(run).update(status=status, error=error, plan=plan, finished_at=timezone.now()))
+    now = timezone.now()
+    if not _this_attempt(run).update(status=status, error=error, plan=plan, finished_at=now):
+        return False
+    count_run(status, max((now - (run.started_at or now)).total_seconds(), 0))
+    return True

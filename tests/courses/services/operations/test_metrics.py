@@ -6,7 +6,7 @@ from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
 from courses.models import Delivery, Following, LmsCourse, Platform, Run, Webhook
-from courses.services.runs.execution import acquire_run
+from courses.services.runs.execution import acquire_run, execute_run
 
 TOKEN = "a-token-for-the-tests"
 
@@ -55,8 +55,6 @@ def test_the_background_work_is_read_from_the_database(scrape, course, owner):
     Run.objects.bulk_create(Run(course=course) for _ in range(3))
     Run.objects.update(created_at=ago(600))
     assert Run.objects.get(pk=acquire_run().pk).started_at
-    for status, took, age in (("done", 2, 0), ("done", 8, 0), ("failed", 1, 0), ("failed", 1, 400)):
-        Run.objects.create(course=course, status=status, started_at=ago(age + took), finished_at=ago(age))
     for is_paused, age in ((False, 900), (True, 5000)):
         webhook = Webhook.objects.create(owner=owner, events=[], is_paused=is_paused)
         Delivery.objects.create(webhook=webhook, course=course, due_at=ago(-60), attempts=1)
@@ -66,10 +64,9 @@ def test_the_background_work_is_read_from_the_database(scrape, course, owner):
     Following.objects.update(results_read_at=ago(300))
 
     found = scrape()
-    counts = {"queue_depth": 2, "runs_running": 1, "recent_runs failed": 1, "deliveries_failing": 1}
+    counts = {"queue_depth": 2, "runs_running": 1, "deliveries_failing": 1}
     counts |= {"sync_failing course": 1, "database_ready": 1}
     assert {name: found[name] for name in counts} == counts
-    assert (round(found["recent_run_seconds 0.5"]), round(found["recent_run_seconds 1.0"])) == (2, 8)
     ages = (
         "queue_age_seconds",
         "delivery_lag_seconds",
@@ -77,6 +74,23 @@ def test_the_background_work_is_read_from_the_database(scrape, course, owner):
         "sync_lag_seconds results",
     )
     assert [found[name] // 60 for name in ages] == [10, 15, 20, 5]
+
+
+def test_finished_runs_are_counted_by_duration_and_the_counts_outlive_them(
+    scrape, course, django_capture_on_commit_callbacks
+):
+    assert scrape()["runs_total failed"] == 0
+    with django_capture_on_commit_callbacks(execute=True):
+        for took, situation in ((100, {}), (120, {}), (1000, {}), (100, {"known": ["no such unit"]})):
+            Run.objects.create(course=course, situation=situation)
+            run = acquire_run()
+            run.started_at -= timedelta(seconds=took)
+            execute_run(run)
+    Run.objects.all().delete()
+    found = scrape()
+    assert (found["runs_total done"], found["runs_total failed"]) == (3, 1)
+    assert [found[f"run_seconds_bucket {bound} done"] for bound in ("60.0", "300.0", "+Inf")] == [0, 2, 3]
+    assert found["run_seconds_sum done"] >= 1220
 
 
 def test_requests_are_still_reported_while_the_database_is_away(scrape):
