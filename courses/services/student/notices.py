@@ -1,5 +1,6 @@
 """Notices for a student about their path: the planning status, what changed, and declined claims."""
 
+from dataclasses import replace
 from datetime import timedelta
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -96,7 +97,14 @@ def what_changed(learner: Learner) -> WhatChanged | None:
             changes = of_a_first_path(changes, load_plan(path.plan, snapshot))
         for change in shown_changes(changes, snapshot.curriculum):
             before = net.pop(change.code, change)
-            if {before.kind, change.kind} != {"added", "removed"}:  # Those two undo each other.
+            if {before.kind, change.kind} == {"added", "removed"}:  # Those two undo each other.
+                continue
+            first_term, last_term = before.reason.details.get("old"), change.reason.details.get("new")
+            if first_term and last_term:  # It went from term to term, perhaps more than once.
+                if first_term != last_term:
+                    reason = replace(change.reason, details={**change.reason.details, "old": first_term})
+                    net[change.code] = replace(change, reason=reason)
+            else:
                 net[change.code] = before if before.kind == "added" else change
     changes = tuple(change for change in net.values() if change.reason.kind != "completed")
     if not changes:

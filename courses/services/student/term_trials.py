@@ -17,6 +17,7 @@ from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import settled_state_of
 from courses.services.store.plans import load_plan, load_terms
 from sequencer.curriculum import learner as values
+from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.plan import Plan
 
@@ -50,6 +51,8 @@ def try_choices(learner: Learner, **choices: Any) -> Run:
     if snapshot.errors:  # Their words are for instructors, and may name hidden units.
         raise InvalidInput(gettext("Your instructor is changing this course. Please try again later."))
     state = replace(settled_state_of(learner, snapshot), **choices)
+    if fault := _cap_fault(snapshot.curriculum, state):
+        raise InvalidInput(fault)
     learner.trials.all().delete()
     return request_preview(learner.course, state, tried_by=learner)
 
@@ -116,9 +119,32 @@ def save_trial(learner: Learner, run: Run) -> None:
 
 def planning_error(learner: Learner) -> str:
     """Return why the student's last run failed, if their own term choices may be the cause. Otherwise ""."""
-    has_choices = (
-        learner.max_credits is not None or learner.first_term or learner.terms_off or learner.dropped
-    )
-    if not has_choices or snapshot_of(learner.course).errors:
+    if learner.max_credits is None and not (learner.first_term or learner.terms_off or learner.dropped):
         return ""
-    return learner.runs.order_by("pk").values_list("error", flat=True).last() or ""
+    snapshot = snapshot_of(learner.course)
+    error = learner.runs.order_by("pk").values_list("error", flat=True).last()
+    if not error or snapshot.errors:
+        return ""
+    return _cap_fault(snapshot.curriculum, settled_state_of(learner, snapshot)) or first_cause(error)
+
+
+def first_cause(error: str) -> str:
+    """Return the first cause of a run's error, with the form's word for the cap."""
+    return error.partition("\n")[0].replace("“max_credits”", gettext("“Most credits in a term”"))
+
+
+def _cap_fault(curriculum: Curriculum, state: values.Learner) -> str:
+    """Return a sentence that names the heaviest needed unit, if the student's cap is below it. Otherwise "".
+
+    It needs no search. Other impossible choices show only when a worker tries them.
+    """
+    visible, done = curriculum.visible, state.done
+    needed = [unit for unit in visible.units if unit.code in state.goals]
+    if not state.goals_only:
+        needed += filter(visible.is_required, visible.units)
+    left = (unit for unit in needed if unit.code not in done)
+    heaviest = max(left, key=lambda unit: unit.credits, default=None)
+    if state.max_credits is None or heaviest is None or heaviest.credits <= state.max_credits:
+        return ""
+    words = gettext("“%(unit)s” alone has %(credits)g credits, so your limit for a term cannot be lower.")
+    return words % {"unit": heaviest.name, "credits": heaviest.credits}

@@ -37,7 +37,13 @@ def hidden_codes(curriculum: Curriculum) -> set[str]:
 
 
 def shown_plan(plan: Plan, curriculum: Curriculum) -> Plan:
-    """Return the plan without the course's hidden units, and without every sentence that names one."""
+    """Return the plan without the course's hidden units, and without every sentence that names one.
+
+    A course that does not count hours also loses the dates that an older plan made from them.
+    """
+    if plan.finish and not plan.terms and not curriculum.counts_hours:
+        steps_without_dates = tuple(replace(step, start=None, finish=None) for step in plan.steps)
+        plan = replace(plan, steps=steps_without_dates, pace=None)
     hidden = hidden_codes(curriculum)
     if not hidden:
         return plan

@@ -73,6 +73,7 @@ def test_a_drop_is_shown_first_saved_on_request_and_can_be_undone(visitor):
     save(visitor)
     approve_all(visitor.course)
     assert terms_of(visitor.learner) == FIRST_PLAN
+    assert "What changed" not in visitor.open().text  # The two changes undo each other.
 
 
 def test_a_term_off_with_the_same_order_is_a_new_version(visitor):
@@ -86,9 +87,12 @@ def test_a_term_off_with_the_same_order_is_a_new_version(visitor):
 
 def test_impossible_choices_name_their_cause_and_cannot_be_saved(visitor):
     assert "at most 8 credits" in visitor.post("my_terms", max_credits=9).one(".errorlist").text
-    page = answer(visitor, "my_terms", max_credits=3)
+    assert "“Calculus” alone has 4 credits" in visitor.post("my_terms", max_credits=3).one(".error").text
+    change_unit(visitor.course, "w", together_with=("m1",))
+    approve_all(visitor.course)
+    page = answer(visitor, "my_terms", max_credits=5)
     assert "That does not work" in page.text
-    assert "Calculus" in page.one(".highlight").text
+    assert "Raise “Most credits in a term” to at least 6." in page.text
     assert "Nothing was saved" in save(visitor).text
     assert visitor.row().max_credits is None
     assert "did not work this time" not in visitor.open().text
