@@ -92,6 +92,8 @@ def _enrolment(learner: Learner) -> dict[str, Any]:
     marks = learner.marks.order_by("pk").values_list("unit__code", "kind", "created_at")
     versions = learner.paths.exclude(version=None).select_related("plan").defer("plan__document")
     path = published_path(learner)
+    status = asdict(student_status(learner))
+    del status["awaits_review"]  # It is about a path that is not published.
     plan = None
     if path:
         plan = _readable_part(plan_to_data(shown_plan(load_plan(path.plan, snapshot), snapshot.curriculum)))
@@ -104,7 +106,7 @@ def _enrolment(learner: Learner) -> dict[str, Any]:
         "about_me": learner_state,
         "baseline": learner.baseline,
         "catch_up_minutes": learner.catch_up_minutes,
-        "status": asdict(student_status(learner)),
+        "status": status,
         "marks": [{"unit": code, "kind": kind, "at": at} for code, kind, at in marks],
         "results": _rows(learner.results.order_by("at", "pk"), _RESULT),
         "uncompleted": _rows(learner.retractions.order_by("at", "pk"), ("at", "external_id")),
