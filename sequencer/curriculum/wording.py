@@ -42,7 +42,6 @@ PURPOSES = {
     "retake": gettext_noop("You have not passed it yet, so you get another try."),
     "remedy": gettext_noop("It helps you prepare for your next try at {0}."),
     "remedy_without_retake": gettext_noop("It covers what you missed in {0}."),
-    "counts_for_terms": gettext_noop("It adds to the credits and units that your terms have to reach."),
     "carried_over": gettext_noop("It is carried over from your previous path."),
 }
 
@@ -253,8 +252,9 @@ CHANGES = {
     "moved_before": gettext_noop("It now comes before {0}."),
 }
 
-# What binds a unit to its term.
+# Why the terms call for a unit, and what binds it to its own.
 TERM_PLACES = {
+    "counts_for_terms": gettext_noop("It adds to the credits and units that your terms have to reach."),
     "term_pinned": gettext_noop("Your adviser put it in term {term}."),
     "term_retake": gettext_noop("It comes after term {term}, in which you did not pass it."),
     "term_dropped": gettext_noop("It comes after term {term}, from which you dropped it."),
@@ -268,9 +268,7 @@ TERM_PLACES = {
     "term_credits": gettext_noop("It needs {credits:credit|credits} from earlier terms."),
     "term_full": gettext_noop("It does not fit into term {term}. The term is full."),
     "term_balance": gettext_noop("Taking it in term {term} would make your terms less even."),
-    "term_leads_chain": gettext_noop(
-        "It cannot wait: what builds on it needs the {count:term|terms} after it."
-    ),
+    "term_leads_chain": gettext_noop("It cannot wait: what builds on it needs {count:more term|more terms}."),
 }
 
 # Why a unit cannot be pinned to a term, whether the finish moved, and what else gave way.

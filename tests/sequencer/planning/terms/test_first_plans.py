@@ -56,7 +56,7 @@ def test_reasons_name_what_binds():
     made = plan(degree(*CHAIN, unit("d", offered=["spring"]), unit("e", after_credits=9), max_credits=6))
     assert "Offered only in spring." in said(made, "d")
     assert "Its chain of prerequisites needs two more terms." in said(made, "c")
-    assert "what builds on it needs the 2 terms after it" in said(made, "a")
+    assert "what builds on it needs 2 more terms" in said(made, "a")
     assert "It needs 9 credits from earlier terms." in said(made, "e")
     assert "The term is full." in said(plan(degree("a", "b", max_credits=3)), "b")
 
