@@ -16,10 +16,12 @@ def sends_notices() -> bool:
     return bool(settings.WANTS_NOTICES and settings.HAS_MAIL_SERVER and settings.SITE_URL)
 
 
-def tell_of_path(path: Path, kind: MailEvent.Kind) -> None:
-    """Record that a student's path was published, approved or rejected. Mere progress is no news."""
-    if sends_notices() and path.kind != Path.Kind.PROGRESS and not path.learner.is_default:
-        MailEvent.objects.create(learner_id=path.learner_id, kind=kind, path=path)
+def tell_of_paths(paths: Iterable[Path], kind: MailEvent.Kind) -> None:
+    """Record that students' paths were published, approved or rejected. Mere progress is no news."""
+    if sends_notices():
+        news = [path for path in paths if path.kind != Path.Kind.PROGRESS and not path.learner.is_default]
+        events = [MailEvent(learner_id=path.learner_id, kind=kind, path=path) for path in news]
+        MailEvent.objects.bulk_create(events, batch_size=2000)
 
 
 def tell_of_units(pairs: Iterable[tuple[int, int]], kind: MailEvent.Kind) -> None:

@@ -1,10 +1,11 @@
 """Keeps each learner's baseline, and projects their finish against it. `services.status` judges it."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 
-from courses.models import Learner, StoredPlan
+from courses.models import Learner, Path
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.plans import load_outline
 from sequencer.curriculum import learner as values
@@ -64,9 +65,15 @@ def baseline_after(standing: Projection, old: Plan | None, new: Plan, *, is_acce
     return Baseline(standing.baseline, rise)
 
 
-def accept_finish(locked: Learner, stored: StoredPlan) -> None:
-    """Make the plan's finish date the learner's baseline."""
-    save_baseline(locked, Baseline(last_finish(load_outline(stored, snapshot_of(locked.course)))))
+def accept_finishes(paths: Iterable[Path]) -> None:
+    """Make each path's finish date the baseline of its student, whom the caller has locked."""
+    learner_ids = defaultdict(list)
+    for path in paths:
+        if not path.learner.is_default:
+            finish = last_finish(load_outline(path.plan, snapshot_of(path.learner.course)))
+            learner_ids[finish].append(path.learner_id)
+    for finish, ids in learner_ids.items():
+        Learner.objects.filter(pk__in=ids).update(baseline=finish, catch_up_minutes=0)
 
 
 def save_baseline(locked: Learner, baseline: Baseline) -> None:

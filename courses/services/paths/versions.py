@@ -1,6 +1,7 @@
 """Finds a learner's paths, and publishes, proposes or rejects them. Writers hold the learner's lock."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
@@ -8,9 +9,9 @@ from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from courses.models import Learner, MailEvent, Path, StoredPlan
-from courses.services.mail_events import tell_of_path
+from courses.services.mail_events import tell_of_paths
 from courses.services.store.curricula import snapshot_of
-from courses.services.webhooks.events import record_path_event
+from courses.services.webhooks.events import record_path_events
 
 
 def published_path(learner: Learner) -> Path | None:
@@ -96,27 +97,42 @@ def current_revisions(learner: Learner) -> dict[str, int]:
 
 
 def publish_path(path: Path, *, actor: User | None = None, note: str = "") -> None:
-    """Publish the path as the learner's next version, in place of the published one."""
-    event = MailEvent.Kind.APPROVED if path.status == Path.Status.WAITING else MailEvent.Kind.PUBLISHED
+    """Publish a new path as the learner's next version, in place of the published one."""
     versions = Path.objects.filter(learner=path.learner_id)
     versions.published().update(status=Path.Status.REPLACED)
     path.version = (versions.aggregate(latest=Max("version"))["latest"] or 0) + 1
-    _save_decision(path, Path.Status.PUBLISHED, actor, note)
-    record_path_event(path)
-    tell_of_path(path, event)
+    path.status, path.decided_at = Path.Status.PUBLISHED, timezone.now()
+    path.decided_by, path.note = actor, note
+    path.save()
+    record_path_events([path])
+    tell_of_paths([path], MailEvent.Kind.PUBLISHED)
 
 
-def reject_path(path: Path, *, actor: User | None, note: str) -> None:
-    """Mark the path as rejected. The student keeps the path that they have."""
-    _save_decision(path, Path.Status.REJECTED, actor, note)
-    tell_of_path(path, MailEvent.Kind.REJECTED)
+def publish_waiting(paths: Sequence[Path], *, actor: User | None, note: str) -> None:
+    """Publish waiting paths of one course, each as its learner's next version, with no query for each."""
+    versions = Path.objects.filter(learner__in=[path.learner_id for path in paths])
+    latest = dict(versions.values_list("learner").annotate(Max("version")))
+    versions.published().update(status=Path.Status.REPLACED)
+    by_version = defaultdict(list)
+    for path in paths:
+        by_version[(latest[path.learner_id] or 0) + 1].append(path)
+    for version, same in by_version.items():
+        _save_decisions(same, status=Path.Status.PUBLISHED, version=version, decided_by=actor, note=note)
+    record_path_events(paths)
+    tell_of_paths(paths, MailEvent.Kind.APPROVED)
+
+
+def reject_waiting(paths: Sequence[Path], *, actor: User | None, note: str) -> None:
+    """Mark the paths as rejected. The students keep the paths that they have."""
+    _save_decisions(paths, status=Path.Status.REJECTED, decided_by=actor, note=note)
+    tell_of_paths(paths, MailEvent.Kind.REJECTED)
 
 
 def propose_path(path: Path) -> None:
     """Save the path as waiting for review. The caller has withdrawn any that waited before."""
     path.status = Path.Status.WAITING
     path.save()
-    record_path_event(path)
+    record_path_events([path])
 
 
 def withdraw_proposal(learner: Learner) -> None:
@@ -124,6 +140,10 @@ def withdraw_proposal(learner: Learner) -> None:
     learner.paths.waiting().update(status=Path.Status.SUPERSEDED)
 
 
-def _save_decision(path: Path, status: Path.Status, actor: User | None, note: str) -> None:
-    path.status, path.decided_at, path.decided_by, path.note = status, timezone.now(), actor, note
-    path.save()
+def _save_decisions(paths: Sequence[Path], **columns: object) -> None:
+    """Write one decision to these paths, and to their rows."""
+    columns["decided_at"] = timezone.now()
+    Path.objects.filter(pk__in=[path.pk for path in paths]).update(**columns)
+    for path in paths:
+        for name, value in columns.items():
+            setattr(path, name, value)

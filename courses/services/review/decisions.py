@@ -13,9 +13,9 @@ from courses.services.enrolment.learners import outdate_paths
 from courses.services.errors import Conflict
 from courses.services.locks import lock_learner, lock_learners
 from courses.services.paths import versions
-from courses.services.paths.baseline import accept_finish
+from courses.services.paths.baseline import accept_finishes
 from courses.services.runs.default_path import replan_followers
-from courses.services.runs.scheduling import refresh_path, request_path
+from courses.services.runs.scheduling import refresh_path, refresh_paths, request_path
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.learner_state import settled_state_of
 from courses.services.store.plans import key_of, load_outline, load_plan, load_terms, store_plan
@@ -44,14 +44,15 @@ def approve_paths(path_ids: Iterable[int], *, actor: User | None, note: str = ""
     asked = set(path_ids)
     waiting = list(_lock_waiting(asked))
     current = [path for path in waiting if not path.is_stale]
+    by_course = defaultdict(list)
     for path in current:
-        versions.publish_path(path, actor=actor, note=note)
-        accept_finish(path.learner, path.plan)
-        if _has_old_dates(path):
-            refresh_path(path.learner, Run.Priority.NEWCOMER, move_up=True)
-    for path in current:
-        if path.learner.is_default:
-            replan_followers(path.learner.course)
+        by_course[path.learner.course].append(path)
+    for course, paths in by_course.items():
+        versions.publish_waiting(paths, actor=actor, note=note)
+        accept_finishes(paths)
+        refresh_paths([path.learner for path in paths if _has_old_dates(path)], move_up=True)
+        if any(path.learner.is_default for path in paths):
+            replan_followers(course)
     return ReviewOutcome(len(current), len(waiting) - len(current), len(asked) - len(waiting))
 
 
@@ -70,8 +71,7 @@ def reject_paths(path_ids: Iterable[int], *, actor: User | None, note: str = "")
     """
     asked = set(path_ids)
     waiting = list(_lock_waiting(asked))
-    for path in waiting:
-        versions.reject_path(path, actor=actor, note=note)
+    versions.reject_waiting(waiting, actor=actor, note=note)
     return ReviewOutcome(len(waiting), 0, len(asked) - len(waiting))
 
 

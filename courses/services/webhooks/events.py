@@ -11,12 +11,18 @@ from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import course_progress_by_learner
 
 
-def record_path_event(path: Path) -> None:
-    """Record that a path has just been published, or has begun to wait for review."""
-    event = Event.PATH_PUBLISHED if path.status == Path.Status.PUBLISHED else Event.PATH_WAITING
-    _record(event, path.learner.course, path.learner, path=path.pk, version=path.version, kind=path.kind)
+def record_path_events(paths: Sequence[Path]) -> None:
+    """Record that one or more paths of a course have all just been published, or have all begun to wait."""
+    course = paths[0].learner.course
+    event = Event.PATH_PUBLISHED if paths[0].status == Path.Status.PUBLISHED else Event.PATH_WAITING
+    webhooks = _webhooks_for(event, course)
+    deliveries = []
+    for path in paths:
+        details = {"path": path.pk, "version": path.version, "kind": path.kind}
+        deliveries += _deliveries(webhooks, event, course, path.learner, details)
+    Delivery.objects.bulk_create(deliveries, batch_size=2000)
     if event == Event.PATH_PUBLISHED:  # An edit may have changed what the course requires.
-        _queue_scores([path.learner])
+        _queue_scores([path.learner for path in paths])
 
 
 def record_failure_event(run: Run, error: str) -> None:

@@ -13,7 +13,7 @@ from django.urls import reverse
 from courses.models import Mail, MailEvent, MailPreference
 from courses.services.enrolment.erasure import erase_student
 from courses.services.enrolment.progress import waive_unit
-from courses.services.mail_events import tell_of_path, tell_of_units
+from courses.services.mail_events import tell_of_paths, tell_of_units
 from courses.services.notices import sending
 from courses.services.notices.preferences import save_preference
 from courses.services.notices.queueing import forget_unsent, gather_events
@@ -150,7 +150,7 @@ def test_without_notices_nothing_is_queried(reader, settings, django_assert_num_
     path = reader.paths.published().get()
     setattr(settings, setting, "")
     with django_assert_num_queries(0):
-        tell_of_path(path, MailEvent.Kind.PUBLISHED)
+        tell_of_paths([path], MailEvent.Kind.PUBLISHED)
         tell_of_units([(reader.pk, 1)], MailEvent.Kind.WAIVED)
         assert sending.acquire_mail_round() is None
 

@@ -4,12 +4,14 @@ from types import SimpleNamespace
 import pytest
 from django.apps import apps
 from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from benchmarks.simulated_term import SimulatedTerm
 from courses.display.review.sentences import sentences_for
 from courses.models import Path
 from courses.services.enrolment.learners import default_learner
 from courses.services.paths.differences import summarise
+from courses.services.review.decisions import approve_paths, reject_paths
 from courses.services.review.queue import describe, next_after, ranked_ids, stale_in, waiting_by_cause
 from courses.services.runs.execution import work_until_idle
 from courses.services.runs.scheduling import refresh_path
@@ -98,6 +100,17 @@ def test_a_goal_that_is_withdrawn_is_the_cause(course, live_learner):
 def test_another_term_in_the_same_order_is_a_difference(course):
     old, new = (Plan((Step("http", term=1), Step("git", term=term))) for term in (1, 2))
     assert sentences_for(summarise([], old, new), current(course)) == ["Moves “Git” to another term."]
+
+
+@pytest.mark.parametrize("decide", [approve_paths, reject_paths])
+def test_a_decision_takes_no_query_for_each_path(course, waits, decide):
+    def queries_for(count):
+        ids = [waits().pk for _ in range(count)]
+        with CaptureQueriesContext(connection) as queries:
+            assert decide(ids, actor=None).decided == count
+        return len(queries)
+
+    assert queries_for(2) == queries_for(9)
 
 
 def test_an_upgrade_ranks_the_paths_that_wait(course, waits):
