@@ -47,5 +47,5 @@ def report(run: BenchmarkRun) -> str:
             columns.append([term[name] for term in terms])
         rows.append(["On" if is_on else "Off", *(", ".join(map(str, column)) for column in columns)])
     header = ["`approve_routine`", "Decisions", "Paths in them", "Paths published unasked", "Failed quizzes"]
-    title = f"A term of {STUDENTS} students and {WEEKS} weeks: one figure for each of {run.seeds} seeds"
+    title = f"A term of {STUDENTS} students and {WEEKS} weeks, with one figure for each seed"
     return section(title, table(header, rows))
