@@ -28,7 +28,7 @@ def apply_options(file: CourseFile, options: ReadOptions) -> CourseFile:
     It needs only what `read_course` returned without those options, so a large archive need not be kept.
     """
     if file.lms_outline:
-        return lms_course(LmsOutline.from_json(file.lms_outline), options)
+        return read_outline(LmsOutline.from_json(file.lms_outline), options)
     untimed = _untimed_codes(file)
     file = replace(file, untimed=untimed, questions=frozenset({"hours"} if untimed else ()))
     if file.format in _SPREADSHEETS:
@@ -44,8 +44,6 @@ def apply_options(file: CourseFile, options: ReadOptions) -> CourseFile:
     unused = []
     if options.by_terms is not None and file.format not in _SPREADSHEETS:
         unused.append("Planning by terms was left as it is: a course file says that itself, with “terms”.")
-    if options.hours is not None and file.curriculum.terms:
-        unused.append("The total hours give no dates, because the course is planned by terms.")
     if options.timezone not in (None, file.curriculum.timezone):
         unused.append(f"The file's own time zone, {file.curriculum.timezone}, was kept.")
     if options.address:
@@ -53,7 +51,19 @@ def apply_options(file: CourseFile, options: ReadOptions) -> CourseFile:
     if options.sections_as_topics:
         unused.append("Sections were not made topics: that is only for an LMS's export.")
     warnings = [Finding("warning", message, kind="unused_option") for message in unused]
+    if options.hours is not None and file.curriculum.terms and file.format in _SPREADSHEETS:
+        message = "The total hours give no dates, because the course is planned by terms."
+        warnings.append(Finding("warning", message, kind=BY_TERMS))
     return replace(file, warnings=(*file.warnings, *warnings))
+
+
+def read_outline(outline: LmsOutline, options: ReadOptions) -> CourseFile:
+    """Return an LMS's course, with a warning if options for a degree were given."""
+    file = lms_course(outline, options)
+    if options.by_terms or options.all_optional:
+        message = "The options for a degree or a catalogue were not used: they are not for an LMS's course."
+        file = replace(file, warnings=(*file.warnings, Finding("warning", message, kind="unused_option")))
+    return file
 
 
 def _as_degree(file: CourseFile, options: ReadOptions) -> CourseFile:
@@ -64,8 +74,6 @@ def _as_degree(file: CourseFile, options: ReadOptions) -> CourseFile:
     if options.all_optional:
         file = as_catalogue(file)
     file = with_terms(file, options.by_terms, is_catalogue=is_catalogue)
-    if file.curriculum.terms:
-        file = replace(file, questions=file.questions - {"hours"})
     if is_export_header(list(file.columns)):
         # Our own export is of a course whose author has settled both. The questions are enough.
         warnings = [warning for warning in file.warnings if warning.kind not in (BY_TERMS, ALL_OPTIONAL)]

@@ -7,10 +7,9 @@ from typing import NoReturn
 
 from sequencer.curriculum.findings import Finding, InvalidInput
 
-from .answers import apply_options
+from .answers import apply_options, read_outline
 from .course_file import NO_OPTIONS, CourseFile, ReadOptions
 from .lms.cartridge_files import MANIFEST
-from .lms.lms_course import lms_course
 from .lms.moodle.backup import BACKUP_INDEX
 from .lms.other_systems import refuse_if_known
 from .lms.outline import LmsOutline
@@ -103,7 +102,7 @@ def read_course(source: Source, *, name: str = "", options: ReadOptions = NO_OPT
         if course_file is None:
             _refuse_archive(file)
         if isinstance(course_file, LmsOutline):
-            return lms_course(course_file, options)
+            return read_outline(course_file, options)
         return apply_options(course_file, options)
 
 

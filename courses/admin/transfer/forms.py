@@ -176,6 +176,8 @@ class ImportAnswersForm(forms.Form):
         questions = file.questions
         if has_terms:
             questions -= {"by_terms", "hours"}
+        elif given.get("by_terms"):
+            questions -= {"hours"}
         self.fields = {name: field for name, field in self.fields.items() if name in questions}
         self.file = file
 

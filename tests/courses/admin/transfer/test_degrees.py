@@ -22,6 +22,7 @@ def preview(owner, data, into=None):
     return page.press("Upload and check", file=file("degree.csv", data))
 
 
+@pytest.mark.slow
 def test_a_new_degree_is_by_terms_and_its_path_downloads_as_a_degree_plan(owner):
     page = preview(owner, DEGREE)
     assert "7 credits for a new student" in page.text
@@ -38,10 +39,13 @@ def test_a_new_degree_is_by_terms_and_its_path_downloads_as_a_degree_plan(owner)
     ]
 
 
+@pytest.mark.slow
 def test_an_existing_course_changes_to_terms_only_on_request_and_then_keeps_its_own(owner):
     preview(owner, DEGREE).press("Create the course", by_terms=[])
     course = Course.objects.get()
-    preview(owner, DEGREE.replace("Looms", "Frames"), course).press("Import")
+    page = preview(owner, DEGREE.replace("Looms", "Frames"), course)
+    assert "Total hours" in page.text
+    page.press("Import")
     assert (current(course).curriculum.terms, current(course).curriculum.units[0].title) == (None, "Frames")
 
     preview(owner, DEGREE, course).press("Update the preview", by_terms="on").press("Import")
