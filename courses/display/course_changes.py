@@ -36,6 +36,7 @@ _GROUP_COLUMNS = {
 _MAIN_FIELDS = (
     *("kind", "choose", "choose_credits", "group", "minutes", "credits"),
     *("requires", "corequisites", "together_with", "excludes", "opens", "held_on", "due"),
+    *("offered", "term", "after_credits"),
 )
 
 
@@ -95,7 +96,8 @@ def list_changes(before: Curriculum, after: Curriculum, difference: CourseDiffer
         listing.changed.append(PartChange("", gettext("The course’s settings"), False, settings))
     for is_group, codes in ((False, difference.units), (True, difference.groups)):
         old, new = _parts(before, is_group), _parts(after, is_group)
-        listing.added.extend(_part_change(new[code], _main_fields(new[code], names)) for code in codes.added)
+        for code in codes.added:
+            listing.added.append(_part_change(new[code], _main_fields(new[code], names, after.counts_hours)))
         # A new total of hours changes most study times, so those changes come last.
         for code, fields in sorted(codes.changed.items(), key=lambda change: change[1] == ("minutes",)):
             listing.changed.append(_part_change(new[code], changes(old[code], new[code], fields)))
@@ -128,9 +130,11 @@ def _part_change(part: Unit | Group, fields: list[FieldChange]) -> PartChange:
     return PartChange(part.code, part.name, False, fields, status_marks(part))
 
 
-def _main_fields(part: Unit | Group, names: Mapping[str, str]) -> list[FieldChange]:
+def _main_fields(part: Unit | Group, names: Mapping[str, str], counts_hours: bool) -> list[FieldChange]:
     fields = []
     for name in _MAIN_FIELDS:
+        if name == "minutes" and not counts_hours:
+            continue
         if value := getattr(part, name, None):
             is_estimate = name == "minutes" and isinstance(part, Unit) and part.estimated
             words = duration(value, is_estimate) if is_estimate else _with_titles(name, value, names)

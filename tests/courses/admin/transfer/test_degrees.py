@@ -27,12 +27,15 @@ def test_a_new_degree_is_by_terms_and_its_path_downloads_as_a_degree_plan(owner)
     page = preview(owner, DEGREE)
     assert "7 credits for a new student" in page.text
     assert "Total hours" not in page.text
+    assert "1 h" not in page.text
     page.press("Create the course")
     course = Course.objects.get()
     generate_paths(course, actor=owner)
     work_until_idle()
     clerk = Clerk(owner)
-    data = clerk.client.get(clerk.address("path_degree_plan", course, Path.objects.get())).content
+    address = clerk.address("path_degree_plan", course, Path.objects.get())
+    assert address.encode() in clerk.client.get(clerk.address("path", course, Path.objects.get())).content
+    data = clerk.client.get(address).content
     assert [(unit.title, unit.term) for unit in read_course(data).curriculum.units] == [
         ("Looms", 1),
         ("Dyes", 2),
