@@ -21,6 +21,7 @@ def claim(learner, code):
     learner.marks.create(unit_id=current(learner.course).unit_ids[code], kind=Mark.Kind.CLAIMED)
 
 
+@pytest.mark.slow
 def test_one_digest_covers_the_instructors_own_courses(course, owner, outsider, learner, deliver, clock):
     wish(learner, picks={"django"})
     claim(learner, "git")

@@ -45,6 +45,7 @@ def test_nothing_from_before_mail_was_on_is_sent(reader, deliver):
     assert deliver() == []
 
 
+@pytest.mark.slow
 def test_changes_in_a_short_time_make_one_mail(course, reader, deliver):
     add_unit(course, Unit("tls", "TLS"))
     assert deliver(minutes=6) == []
@@ -96,6 +97,7 @@ def test_changes_that_the_student_has_dismissed_are_not_mailed(course, reader, d
     assert deliver() == []
 
 
+@pytest.mark.slow
 def test_a_rejection_comes_with_its_note_and_an_approval_with_its_changes(course, owner, reader, deliver):
     wish(reader, picks={"django"})
     work_until_idle()
@@ -140,6 +142,7 @@ def test_a_unit_that_moves_to_another_term_is_told(server, owner, student, deliv
     assert "“Biology” moves from term 2 to term 3 (autumn)." in deliver()[0].get_content()
 
 
+@pytest.mark.slow
 def test_a_unit_that_is_hidden_by_the_time_of_sending_is_not_named(course, reader, deliver):
     save_preference(reader.user, wants_week=True)
     add_unit(course, Unit("exam", "Secret exam", due=date(2030, 1, 9)))
@@ -200,6 +203,7 @@ def test_a_mail_is_written_for_the_locale_of_its_readers_last_page(reader, clien
     assert "due on 1 Feb 2030." in mail.get_content()
 
 
+@pytest.mark.slow
 def test_this_week_is_opt_in_and_follows_the_courses_time_zone(course, live_learner, request, deliver):
     edit(course, timezone="Pacific/Honolulu")
     for code, day in [("http", 4), ("sql", 13), ("git", 14)]:
