@@ -77,6 +77,7 @@ class SettingsForm(EditForm):
         super().__init__(*arguments)
         for name, field in declared_fields(Comfort).items():
             self.fields[name] = form_field(field)
+        self.fields["terms"].widget.suggestion = suggested_inputs(self.snapshot.curriculum)
 
     @property
     def weights(self) -> list[forms.BoundField]:
@@ -84,9 +85,7 @@ class SettingsForm(EditForm):
 
     def inputs_for(self, value: Curriculum) -> dict[str, Any]:
         preset = preset_name(value.comfort) or ADJUSTED
-        own: dict[str, Any] = {"comfort": preset, "minutes_per_week": as_hours(value.minutes_per_week)}
-        if value.terms is None:
-            own["terms"] = suggested_inputs(value)
+        own = {"comfort": preset, "minutes_per_week": as_hours(value.minutes_per_week)}
         return super().inputs_for(value) | asdict(value.comfort) | own
 
     def clean(self) -> dict[str, Any]:

@@ -9,6 +9,8 @@ from courses.admin.attachments import attachment
 from courses.admin.pages import Request, course_page, paginate, render
 from courses.display.terms.board import season_name
 from courses.models import Course
+from courses.services.audit.actions import Action
+from courses.services.audit.recording import record
 from courses.services.review.term_demand import ClassTerm, demand_in
 from sequencer.formats.tables.delimited_writing import write_delimited
 
@@ -42,6 +44,7 @@ def demand_spreadsheet(request: Request, course: Course) -> HttpResponse:
         headings.append(", ".join(filter(None, [season_name(term.name, term.starts), _when(term)])))
     rows = [(unit.code, unit.name, unit.credits, *counts) for unit, counts in demand.rows]
     content = write_delimited([("code", "title", "credits", *headings), *rows])
+    record(Action.COURSE_EXPORTED, "terms", course=course)
     return attachment(content, "text/csv; charset=utf-8", f"{course.code[:40]} terms", "csv")
 
 

@@ -33,6 +33,7 @@ class TermsWidget(forms.Widget):
     """Its value has the keys of `terms` in the course file, as they were typed, and `is_on`."""
 
     use_fieldset = True
+    suggestion: Mapping[str, Any] = {}  # What it shows in place of an empty value.
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> dict[str, Any]:
         columns = []
@@ -48,7 +49,7 @@ class TermsWidget(forms.Widget):
     def render(
         self, name: str, value: Any, attrs: Mapping[str, Any] | None = None, renderer: Any = None
     ) -> SafeString:
-        value = value or {}
+        value = value or self.suggestion
         rows = list(value.get("cycle", ()))
         rows += [{}] * max(1, _ROWS_SHOWN - len(rows))
         limits = {}
