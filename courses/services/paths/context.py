@@ -89,7 +89,7 @@ def read_context(run: Run, learner: Learner, on_progress: Callable[[float], None
         proposal=_load(proposal_path, snapshot),
         proposal_is_waiting=proposal_path is not None and proposal_path.status == Path.Status.WAITING,
         units_with_results=frozenset(result.unit for result in stored_state.results),
-        approved_pins=_approved_pins(learner) if state.pins else frozenset(),
+        approved_pins=_approved_pins(learner) if shown and state.pins else frozenset(),
         has_seen_edits=bool(own and shown_path and shown_path.course_revision == snapshot.revision),
         is_own_up_to_date=is_own and _is_up_to_date(shown_path, learner),
         standing=_standing(learner, snapshot, state, own),
