@@ -133,8 +133,11 @@ def _with_assumed_hours(file: CourseFile) -> CourseFile:
         for unit in units:
             omitted[unit.code] = omitted.get(unit.code, frozenset()) | {"estimated"}
     course = with_estimates(file.curriculum, {unit.code: unit.minutes for unit in units})
-    warnings = (*_other_warnings(file), *_assumed_hours_warnings(course, len(units)))
-    return replace(file, curriculum=course, omitted=omitted, warnings=warnings)
+    warnings = _other_warnings(file)
+    # Our own export of a course in credits leaves the minutes empty on purpose.
+    if course.counts_hours or not is_export_header(list(file.columns)):
+        warnings += _assumed_hours_warnings(course, len(units))
+    return replace(file, curriculum=course, omitted=omitted, warnings=tuple(warnings))
 
 
 def _other_warnings(file: CourseFile) -> list[Finding]:
