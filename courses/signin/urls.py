@@ -1,6 +1,10 @@
 """The routes under /accounts/. allauth's own list is not included, so that only these are offered.
 
 It finds its pages by the names that start with `account_`, `mfa_` and `openid_connect_`.
+
+Three kinds of page are not allauth's. Its sign-in form names its field `login`, where scripts and password
+managers know `username`. Its reset pages cannot read the links that are handed out. Its address pages manage
+several addresses, and verify one for whoever opens the link, signed in or not.
 """
 
 from allauth.account.views import ReauthenticateView as ConfirmPassword

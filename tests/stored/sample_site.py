@@ -12,6 +12,8 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 
 from courses.models import ApiKey, Course, Delivery, Event, ImportMemory, Result, Webhook, connector, lti
+from courses.models.learner import StoredStatus
+from courses.models.mail import Mail, MailEvent, MailPreference
 from courses.services.accounts.addresses import mark_verified
 from courses.services.accounts.api_keys import create_api_key
 from courses.services.accounts.identification import update_state
@@ -81,6 +83,10 @@ def furnish():
     course.listings.create(user=world.student, listed_by=owner, username="demo")
     course.teaching_invitations.create(invitee=world.student, invited_by=owner)
     course.unconfirmed_codes.create(instructor=world.teammate)
+    MailPreference.objects.create(user=world.student, wants_week=True)
+    mail = world.learner.mails.create(kind=Mail.Kind.values[0], finished_at=timezone.now())
+    world.learner.mail_events.create(kind=MailEvent.Kind.values[0], mail=mail)
+    StoredStatus.objects.create(learner=world.learner, inputs_key="outdated", document="{}")
     empty = [model for model in apps.get_app_config("courses").get_models() if not model.objects.exists()]
     assert {model.__name__ for model in empty} == {"CacheEntry", "Worker"}, empty
 
