@@ -83,8 +83,9 @@ def furnish():
     course.listings.create(user=world.student, listed_by=owner, username="demo")
     course.teaching_invitations.create(invitee=world.student, invited_by=owner)
     course.unconfirmed_codes.create(instructor=world.teammate)
-    MailPreference.objects.create(user=world.student, wants_week=True)
-    mail = world.learner.mails.create(kind=Mail.Kind.values[0], finished_at=timezone.now())
+    MailPreference.objects.create(user=world.student, wants_changes=False)
+    # It is sent, since a restore gives up the mails that are not.
+    mail = world.learner.mails.create(kind=Mail.Kind.CHANGES, status=Mail.Status.SENT)
     world.learner.mail_events.create(kind=MailEvent.Kind.values[0], mail=mail)
     StoredStatus.objects.create(learner=world.learner, inputs_key="outdated", document="{}")
     empty = [model for model in apps.get_app_config("courses").get_models() if not model.objects.exists()]
