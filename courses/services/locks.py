@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from django.contrib.auth.models import User
 
 from courses.models import Course, Learner
+from sequencer.curriculum.findings import phrase
 
 from .errors import Conflict
 
@@ -16,7 +17,7 @@ def lock_course(course: Course) -> Course:
     """Lock the course and return its current row. Raise `Conflict` if it has been deleted."""
     locked = Course.objects.select_for_update(no_key=True).filter(pk=course.pk).first()
     if locked is None:
-        raise Conflict("This course has been deleted.")
+        raise Conflict(phrase("This course has been deleted."))
     return locked
 
 
@@ -41,5 +42,5 @@ def lock_learner(learner: Learner) -> Learner:
     """Lock the learner and return their current row. Raise `Conflict` if it has been deleted."""
     locked = lock_learners([learner.pk])
     if not locked:
-        raise Conflict("This student is no longer in the course.")
+        raise Conflict(phrase("This student is no longer in the course."))
     return locked[0]

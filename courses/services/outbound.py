@@ -13,7 +13,7 @@ from urllib.parse import quote, urlsplit
 
 from django.conf import settings
 
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 TIMEOUT_SECONDS = 10.0
 _PORTS = {"http": 80, "https": 443}
@@ -78,15 +78,17 @@ def fetch(
             with connection.getresponse() as response:
                 content = response.read(MAX_BYTES + 1) if reads_body else b""
     except TimeoutError:
-        raise Unreachable(f"No answer within {seconds:g} seconds.") from None
+        raise Unreachable(phrase("No answer within {seconds:g} seconds.", seconds=seconds)) from None
     except ssl.SSLError as failure:
-        raise Unreachable(f"The secure connection failed ({failure.reason}).") from None
+        raise Unreachable(phrase("The secure connection failed ({reason}).", reason=failure.reason)) from None
     except HTTPException:
-        raise Unreachable("The answer was not HTTP.") from None
+        raise Unreachable(phrase("The answer was not HTTP.")) from None
     except OSError as failure:
-        raise Unreachable(f"No connection: {failure.strerror or type(failure).__name__}.") from None
+        raise Unreachable(
+            phrase("No connection: {value}.", value=failure.strerror or type(failure).__name__)
+        ) from None
     if len(content) > MAX_BYTES:
-        raise Unreachable(f"The answer is larger than {MAX_BYTES // 1024**2} MB.")
+        raise Unreachable(phrase("The answer is larger than {max_bytes} MB.", max_bytes=MAX_BYTES // 1024**2))
     # A header that comes several times is joined, as HTTP says.
     joined = {name.lower(): response.getheader(name, "") for name in response.headers}
     return HttpReply(response.status, joined, content)
@@ -148,7 +150,9 @@ def _parse(url: str) -> _Target:
             path = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
             host, port = parts.hostname.encode("idna").decode(), parts.port or _PORTS[parts.scheme]
             return _Target(parts.scheme == "https", host, port, quote(path, safe="%/?&=:@!$'()*+,;"))
-    raise Unreachable("Give a whole address with no user name in it, such as https://lms.example.edu/hook.")
+    raise Unreachable(
+        phrase("Give a whole address with no user name in it, such as https://lms.example.edu/hook.")
+    )
 
 
 def _resolve(target: _Target) -> list[str]:
@@ -156,12 +160,15 @@ def _resolve(target: _Target) -> list[str]:
     try:
         found = socket.getaddrinfo(target.host, target.port, type=socket.SOCK_STREAM)
     except OSError:
-        raise Unreachable(f"The name {target.host} cannot be found.") from None
+        raise Unreachable(phrase("The name {host} cannot be found.", host=target.host)) from None
     addresses = list(dict.fromkeys(str(socket_address[0]) for *_, socket_address in found))
     if not all(_is_allowed(ipaddress.ip_address(address)) for address in addresses):
         raise Unreachable(
-            f"{target.host} is on a private network. "
-            "The site's operator can allow it with COURSEPATH_ALLOWED_NETWORKS."
+            phrase(
+                "{host} is on a private network. The site's operator can allow it with "
+                "COURSEPATH_ALLOWED_NETWORKS.",
+                host=target.host,
+            )
         )
     return addresses
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, TypeAlias
 
 from .fields.declaration import ValueType, clean_fields, declared_fields, is_blank, value_to_data
 from .fields.field_types import ChoiceType, WholeType
-from .findings import Finding, InvalidInput, did_you_mean
+from .findings import Finding, InvalidInput, did_you_mean, phrase
 from .limits import MAX_WEIGHT
 from .wording import gettext_noop
 
@@ -115,7 +115,11 @@ class ComfortType(ValueType):
         weights = {key: weight for key, weight in given.items() if not is_blank(weight)}
         name = str(weights.pop("preset", "balanced"))
         if name not in PRESETS:
-            message = f"“comfort” names no preset: “{name}”. The presets are {', '.join(PRESETS)}."
+            message = phrase(
+                "“comfort” names no preset: “{name}”. The presets are {presets}.",
+                name=name,
+                presets=", ".join(PRESETS),
+            )
             raise InvalidInput(Finding("error", message, fix=did_you_mean(name, PRESETS)))
         return super().clean(asdict(PRESETS[name].comfort) | weights)
 

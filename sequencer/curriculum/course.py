@@ -26,7 +26,7 @@ from .fields.field_types import (
     WholeType,
     WrongValue,
 )
-from .findings import Finding, InvalidInput, did_you_mean
+from .findings import Finding, InvalidInput, did_you_mean, phrase
 from .parts import LINK_FIELDS, Group, GroupKind, Unit, with_rule_text_parsed
 from .rules.expression import Rule, all_of, codes_in
 from .rules.quotas import GroupQuota, quota_of
@@ -50,7 +50,7 @@ class TimeZoneType(TextType):
     def clean(self, value: Any) -> str:
         name = str(value)
         if name != "UTC" and name not in time_zones():
-            hint = did_you_mean(name, sorted(time_zones())) or "Use a name such as “Europe/Madrid”."
+            hint = did_you_mean(name, sorted(time_zones())) or phrase("Use a name such as “Europe/Madrid”.")
             raise WrongValue(f"names no time zone: “{name}”. {hint}")
         return name
 
@@ -349,15 +349,17 @@ class Curriculum:
         uses = Counter([unit.code for unit in self.units] + [group.code for group in self.groups])
         for code, count in uses.items():
             if count > 1:
-                fix = "Give each unit and each group a code of its own."
-                message = f"Duplicate code: “{code}” is used {count} times."
+                fix = phrase("Give each unit and each group a code of its own.")
+                message = phrase("Duplicate code: “{code}” is used {count} times.", code=code, count=count)
                 yield Finding("error", message, (code,), "duplicate_code", fix)
 
     def _unknown_codes(self) -> Iterator[Finding]:
         units, groups = self.unit_by_code, self.group_by_code
         for unit in self.units:
             if unit.group is not None and unit.group not in groups:
-                message = f"Unit “{unit.code}” is in an unknown group, “{unit.group}”."
+                message = phrase(
+                    "Unit “{unit}” is in an unknown group, “{group}”.", unit=unit.code, group=unit.group
+                )
                 yield Finding(
                     "error", message, (unit.code,), "unknown_code", did_you_mean(unit.group, groups)
                 )
@@ -366,9 +368,18 @@ class Curriculum:
                 continue
             start = f"{type(owner).__name__} “{owner.code}”: “{link}” names"
             if code in groups:
-                message, fix = f"{start} the group “{code}”.", "List units there."
+                message, fix = (
+                    phrase("{start} the group “{code}”.", start=start, code=code),
+                    phrase("List units there."),
+                )
             elif link == "requires":
-                message, fix = f"{start} an unknown code, “{code}”.", operand_hint(code, [*units, *groups])
+                message, fix = (
+                    phrase("{start} an unknown code, “{code}”.", start=start, code=code),
+                    operand_hint(code, [*units, *groups]),
+                )
             else:
-                message, fix = f"{start} an unknown code, “{code}”.", did_you_mean(code, units)
+                message, fix = (
+                    phrase("{start} an unknown code, “{code}”.", start=start, code=code),
+                    did_you_mean(code, units),
+                )
             yield Finding("error", message, (owner.code,), "unknown_code", fix, link)

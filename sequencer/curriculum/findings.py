@@ -4,7 +4,7 @@ import dataclasses
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,6 +12,34 @@ from typing import Literal
 _LONGEST_SHOWN = 60
 _NUMBER = re.compile(r"\d+")
 _NOT_LETTERS = re.compile(r"[\W\d_]+")
+
+
+class Phrase(str):
+    """English text that keeps its template and values, so that a page can show it in another language.
+
+    Logs, files, caches and the API all see the English. Joined to other text, it becomes a plain string.
+    """
+
+    template: str
+    values: dict[str, object]
+
+
+def phrase(template: str, /, **values: object) -> Phrase:
+    """Mark a sentence for translation, and fill its named placeholders as `str.format` does."""
+    text = Phrase(template.format(**values))
+    text.template, text.values = template, values
+    return text
+
+
+def translated(text: str, translate: Callable[[str], str]) -> str:
+    """Return a `Phrase` in another language, with the phrases inside it. Other text comes back as it is."""
+    if not isinstance(text, Phrase):
+        return text
+    values = dict(text.values)
+    for name, value in values.items():
+        if isinstance(value, Phrase):
+            values[name] = translated(value, translate)
+    return translate(text.template).format(**values)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,14 +74,18 @@ class InvalidInput(ValueError):
     """
 
     def __init__(self, *findings: Finding | str, unit_count: int = 0) -> None:
-        self.findings = tuple(
-            cause if isinstance(cause, Finding) else Finding("error", str(cause)) for cause in findings
-        )
+        self.findings = tuple(_as_finding(cause) for cause in findings)
         self.unit_count = unit_count
         super().__init__(*self.findings)
 
     def __str__(self) -> str:
         return "\n".join(str(finding) for finding in errors_in(self.findings))
+
+
+def _as_finding(cause: object) -> Finding:
+    if isinstance(cause, Finding):
+        return cause
+    return Finding("error", cause if isinstance(cause, Phrase) else str(cause))
 
 
 def wrong_argument(name: str, value: object, expected: str, fix: str) -> InvalidInput:
@@ -107,4 +139,4 @@ def _folded(word: str) -> str:
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """Return a sentence that suggests the nearest known word, or "" if none is near."""
     match = nearest(word, known)
-    return f"Did you mean “{match}”?" if match else ""
+    return phrase("Did you mean “{match}”?", match=match) if match else ""

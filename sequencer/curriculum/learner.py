@@ -20,7 +20,7 @@ from .fields.field_types import (
     WeekdayType,
     WholeType,
 )
-from .findings import Finding, InvalidInput, did_you_mean
+from .findings import Finding, InvalidInput, did_you_mean, phrase
 from .limits import MAX_BREAKS, MAX_CREDITS, MAX_FINDINGS, MAX_RESULTS, MAX_TERMS, MINUTES_IN_A_DAY
 from .results import Outcomes, Result, outcomes_of
 from .study_time import WORKING_DAYS, Break, Extension, check_pace
@@ -212,13 +212,22 @@ class Learner:
         findings = list(islice(self._unknown_codes(curriculum), MAX_FINDINGS))
         has_pace = self.minutes_per_week is not None and curriculum.counts_hours
         if has_pace and self.first_day is None and curriculum.starts is None:
-            message = "The learner has “minutes_per_week”, but no day to start on."
-            findings.append(Finding("error", message, kind="invalid_field", fix="Add “start” or “as_of”."))
+            message = phrase("The learner has “minutes_per_week”, but no day to start on.")
+            findings.append(
+                Finding("error", message, kind="invalid_field", fix=phrase("Add “start” or “as_of”."))
+            )
         terms = curriculum.terms
         if terms and self.first_term is not None and terms.place_of(self.first_term) is None:
-            message = f"The learner's “first_term” names an unknown term, “{self.first_term}”."
+            message = phrase(
+                "The learner's “first_term” names an unknown term, “{first_term}”.",
+                first_term=self.first_term,
+            )
             names = ", ".join(term.name for term in terms.cycle)
-            fix = f"Choose from {names}." if names else "The course's terms have no names: leave it out."
+            fix = (
+                phrase("Choose from {names}.", names=names)
+                if names
+                else phrase("The course's terms have no names: leave it out.")
+            )
             findings.append(Finding("error", message, (), "invalid_field", fix, "first_term"))
         if findings:
             raise InvalidInput(*findings)
@@ -230,9 +239,13 @@ class Learner:
         for name, codes in lists.items():
             for code in codes:
                 if code in curriculum.group_by_code:
-                    message = f"The learner's “{name}” names the group “{code}”."
-                    yield Finding("error", message, (code,), "unknown_code", "List its units instead.", name)
+                    message = phrase("The learner's “{name}” names the group “{code}”.", name=name, code=code)
+                    yield Finding(
+                        "error", message, (code,), "unknown_code", phrase("List its units instead."), name
+                    )
                 elif code not in curriculum.unit_by_code:
-                    message = f"The learner's “{name}” names an unknown unit, “{code}”."
+                    message = phrase(
+                        "The learner's “{name}” names an unknown unit, “{code}”.", name=name, code=code
+                    )
                     fix = did_you_mean(code, curriculum.unit_by_code)
                     yield Finding("error", message, (code,), "unknown_code", fix, name)

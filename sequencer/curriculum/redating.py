@@ -8,7 +8,7 @@ from . import limits
 from .course import Curriculum
 from .fields.declaration import declared_fields
 from .fields.field_types import DateType
-from .findings import InvalidInput
+from .findings import InvalidInput, phrase
 from .parts import Unit
 from .study_time import Break
 from .terms import CycleTerm
@@ -32,7 +32,13 @@ def redated(curriculum: Curriculum, first: date) -> Curriculum:
         return curriculum
     earliest, latest = date(limits.FIRST_YEAR, 1, 1), date(limits.LAST_YEAR, 12, 31)
     if first < earliest or latest - first < days[-1] - days[0]:
-        raise InvalidInput(f"All dates must stay in the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}.")
+        raise InvalidInput(
+            phrase(
+                "All dates must stay in the years {FIRST_YEAR} to {LAST_YEAR}.",
+                FIRST_YEAR=limits.FIRST_YEAR,
+                LAST_YEAR=limits.LAST_YEAR,
+            )
+        )
     shift = first - days[0]
 
     def shifted(value: _Dated) -> _Dated:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from .fields.declaration import InvalidField, clean_fields
 from .fields.field_types import WEEKDAYS, ChoiceType, DateType, ListType, WeekdayType, WholeType
-from .findings import InvalidInput
+from .findings import InvalidInput, phrase
 from .limits import MINUTES_IN_A_DAY
 
 WORKING_DAYS = WEEKDAYS[:5]
@@ -22,7 +22,13 @@ class Break:
     def __post_init__(self) -> None:
         clean_fields(self, "Break")
         if self.last < self.first:
-            raise InvalidInput(f"The break from {self.first} to {self.last} ends before it starts.")
+            raise InvalidInput(
+                phrase(
+                    "The break from {first} to {last} ends before it starts.",
+                    first=self.first,
+                    last=self.last,
+                )
+            )
 
 
 @dataclass(frozen=True, slots=True)

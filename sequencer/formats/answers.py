@@ -6,7 +6,7 @@ from statistics import fmean
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis.naming import counted
 from sequencer.curriculum.fields.declaration import declared_fields
-from sequencer.curriculum.findings import Finding
+from sequencer.curriculum.findings import Finding, phrase
 from sequencer.curriculum.parts import Unit
 
 from .course_file import CourseFile, ReadOptions
@@ -93,8 +93,10 @@ def warnings_after_merge(file: CourseFile, merged: Curriculum) -> list[Finding]:
     if merged.terms != file.curriculum.terms:
         warnings = [warning for warning in warnings if warning.kind != BY_TERMS]
         if merged.terms is None:
-            message = "The file is of a degree, but this course is not planned by terms, and stays so."
-            warnings.append(Finding("warning", message, kind=BY_TERMS, fix="You can ask for terms."))
+            message = phrase(
+                "The file is of a degree, but this course is not planned by terms, and stays so."
+            )
+            warnings.append(Finding("warning", message, kind=BY_TERMS, fix=phrase("You can ask for terms.")))
     hour = declared_fields(Unit)["minutes"].default
     count = sum(unit.minutes == hour for unit in merged.units if not _has_minutes(file, unit.code))
     return warnings + _assumed_hours_warnings(merged, count)
@@ -109,10 +111,10 @@ def _assumed_hours_warnings(course: Curriculum, count: int) -> list[Finding]:
     if not count or course.terms:
         return []
     message = f"The file gives no study time for {counted(count, 'unit')}, so an hour each is assumed."
-    fix = "Add their minutes, or give the course's total hours."
+    fix = phrase("Add their minutes, or give the course's total hours.")
     if not course.counts_hours:
-        message = "The file gives credits but no study times, so paths have no hours or dates."
-        fix = "Plan it by terms, add the units' minutes, or give the course's total hours."
+        message = phrase("The file gives credits but no study times, so paths have no hours or dates.")
+        fix = phrase("Plan it by terms, add the units' minutes, or give the course's total hours.")
     return [Finding("warning", message, kind="hours", fix=fix)]
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 
 from .answers import apply_options, read_outline
 from .course_file import NO_OPTIONS, CourseFile, ReadOptions
@@ -93,7 +93,9 @@ def read_course(source: Source, *, name: str = "", options: ReadOptions = NO_OPT
         OSError: The path cannot be opened. As with `open`, a missing file raises `FileNotFoundError`.
     """
     if not isinstance(options, ReadOptions):
-        raise InvalidInput(f"The options must be a ReadOptions, not {type(options).__name__}.")
+        raise InvalidInput(
+            phrase("The options must be a ReadOptions, not {name}.", name=type(options).__name__)
+        )
     with open_source(source, name) as file:
         format = _format_of(file)
         if format and format.read_table:
@@ -111,7 +113,7 @@ def read_table(source: Source, *, name: str = "", options: ReadOptions = NO_OPTI
     with open_source(source, name) as file:
         read_rows = _table_reader(file)
         if read_rows is None:
-            _refuse("The file is not a spreadsheet.", "Save it as CSV or XLSX.")
+            _refuse(phrase("The file is not a spreadsheet."), phrase("Save it as CSV or XLSX."))
         return read_rows(file, options)
 
 
@@ -191,7 +193,11 @@ def _refuse_archive(file: OpenedFile) -> NoReturn:
         if entry in names:
             _refuse(f"The file is {what}.", describe_readable_formats())
     refuse_if_known(names)
-    message = f"The archive holds no course: it has neither {MANIFEST} nor {BACKUP_INDEX}."
+    message = phrase(
+        "The archive holds no course: it has neither {manifest} nor {backup_index}.",
+        manifest=MANIFEST,
+        backup_index=BACKUP_INDEX,
+    )
     _refuse(message, describe_readable_formats())
 
 

@@ -4,7 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from sequencer.curriculum.course import Curriculum
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.curriculum.parts import Group, Unit
 from sequencer.curriculum.rules.expression import any_of
 
@@ -31,7 +31,13 @@ def write_course(curriculum: Curriculum, format: str) -> Export:
     file_format = WRITABLE_FORMATS.get(format)
     if file_format is None or file_format.write is None:
         choices = ", ".join(WRITABLE_FORMATS)
-        raise InvalidInput(f"A course cannot be written as “{format}”. Choose from {choices}.")
+        raise InvalidInput(
+            phrase(
+                "A course cannot be written as “{format}”. Choose from {choices}.",
+                format=format,
+                choices=choices,
+            )
+        )
     data = file_format.write(curriculum)
     left_out = left_out_of_sheets(curriculum) if file_format.is_spreadsheet else ()
     return Export(data, file_format.media_type, tuple(left_out))

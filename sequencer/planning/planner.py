@@ -6,7 +6,7 @@ from dataclasses import replace
 from sequencer.curriculum.choice.heartbeat import heartbeat
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import check_curriculum, diagnose
-from sequencer.curriculum.findings import InvalidInput, errors_in
+from sequencer.curriculum.findings import InvalidInput, errors_in, phrase
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.plan import Cost, Plan, Step
 from sequencer.curriculum.study_time import Pace
@@ -310,13 +310,15 @@ def _make(
     if state is not None:
         made = plan_by_terms(unpaced, state, is_steady=keeps_terms)
         if faults := term_violations(curriculum, learner, made):
-            raise PlanRejected(f"The engine made a plan that breaks a rule: {faults[0]}")
+            raise PlanRejected(
+                phrase("The engine made a plan that breaks a rule: {faults}", faults=faults[0])
+            )
         return made
     dated = dated_order(unpaced, so_far)
     selection = dated.selection
     order, cost, solver = dated.ordering
     if faults := violations(curriculum, learner, order):
-        raise PlanRejected(f"The engine made an order that breaks a rule: {faults[0]}")
+        raise PlanRejected(phrase("The engine made an order that breaks a rule: {faults}", faults=faults[0]))
 
     reasons = step_reasons(
         with_own_dates, learner, selection, order, reference.among(order), dated.timeline, previous

@@ -9,7 +9,7 @@ from rest_framework_api_key.crypto import KeyGenerator
 from courses.models import ApiKey, Course
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .access import courses_taught_by
 from .names import is_one_line
@@ -24,11 +24,27 @@ def create_api_key(
 ) -> tuple[ApiKey, str]:
     """Create a key for an instructor. Return its row, and the secret, which cannot be shown again."""
     if not (owner.is_active and owner.is_staff):
-        raise InvalidInput(f"{owner.get_username()} is not an instructor, and only those can have a key.")
+        raise InvalidInput(
+            phrase(
+                "{username} is not an instructor, and only those can have a key.",
+                username=owner.get_username(),
+            )
+        )
     if course and not courses_taught_by(owner).filter(pk=course.pk).exists():
-        raise InvalidInput(f"{owner.get_username()} does not teach the course “{course.code}”.")
+        raise InvalidInput(
+            phrase(
+                "{username} does not teach the course “{course}”.",
+                username=owner.get_username(),
+                course=course.code,
+            )
+        )
     if not (0 < len(name) <= MAX_NAME_LENGTH and is_one_line(name)):
-        raise InvalidInput(f"A key's name must be one line of 1 to {MAX_NAME_LENGTH} characters.")
+        raise InvalidInput(
+            phrase(
+                "A key's name must be one line of 1 to {max_name_length} characters.",
+                max_name_length=MAX_NAME_LENGTH,
+            )
+        )
     secret, prefix, hashed_key = _generator.generate()
     key = ApiKey.objects.create(
         owner=owner, name=name, course=course, is_read_only=is_read_only, prefix=prefix, hashed_key=hashed_key

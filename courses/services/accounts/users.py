@@ -13,7 +13,7 @@ from courses.models import Course
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.errors import Conflict
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .addresses import AddressTaken, forget_verification, mark_verified
 from .api_keys import revoke_api_key
@@ -84,7 +84,7 @@ def check_details(user: User) -> None:
     """Raise `InvalidInput` for a username, name or mail address that an account cannot have."""
     text = "".join((user.username, user.first_name, user.last_name, user.email))
     if not is_plain_name(text):
-        raise InvalidInput("A name or mail address cannot hold control characters.")
+        raise InvalidInput(phrase("A name or mail address cannot hold control characters."))
     try:
         user.clean_fields(exclude={"password"})
     except ValidationError as refusal:
@@ -118,7 +118,7 @@ def save_new_account(user: User) -> User:
 
 
 def _save_under_free_name(user: User) -> None:
-    taken = NameTaken(f"There is already an account called “{user.username}”.")
+    taken = NameTaken(phrase("There is already an account called “{username}”.", username=user.username))
     namesakes = accounts_by_username([user.username])[fold(user.username)]
     if any(other.pk != user.pk for other in namesakes):
         raise taken
@@ -209,7 +209,7 @@ def _lock_for_change(user: User, role: Role, *, is_active: bool) -> User:
 
     was_administrator = user.is_active and role_of(user) == Role.ADMINISTRATOR
     if was_administrator and not others and not (is_active and role == Role.ADMINISTRATOR):
-        raise InvalidInput("This is the site’s only administrator. Make another one first.")
+        raise InvalidInput(phrase("This is the site’s only administrator. Make another one first."))
     if user.is_active and user.is_staff and (role == Role.STUDENT or not is_active):
         _check_every_course_has_another(user)
     return user

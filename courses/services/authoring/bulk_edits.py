@@ -14,6 +14,7 @@ from courses.services.locks import lock_course
 from courses.services.store.curricula import Snapshot, snapshot_of
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.editing import put_unit
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.parts import Unit
 
 from .concurrent_edits import fingerprint
@@ -82,7 +83,7 @@ def edit_units(
     snapshot = snapshot_of(lock_course(course))
     if _key(snapshot, change.aspect) not in seen or not snapshot.unit_codes.keys() >= set(unit_ids):
         raise Conflict(
-            "Someone else has changed units since you looked. Check them below, and apply it again."
+            phrase("Someone else has changed units since you looked. Check them below, and apply it again.")
         )
     codes = {snapshot.unit_codes[unit_id] for unit_id in unit_ids}
     return edit_course(course, lambda current: _changed(current, codes, change), actor=actor, draft=True)

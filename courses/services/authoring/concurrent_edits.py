@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from courses.services.errors import Conflict
 from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.parts import Group, Unit
 
 Edited = TypeVar("Edited", Unit, Group, Curriculum)
@@ -17,7 +18,11 @@ class Clash(Conflict):
 
     def __init__(self, current: Unit | Group | Curriculum, fields: Iterable[str]) -> None:
         self.current, self.fields = current, tuple(fields)
-        super().__init__(f"Someone else changed this while you were editing: {', '.join(self.fields)}.")
+        super().__init__(
+            phrase(
+                "Someone else changed this while you were editing: {fields}.", fields=", ".join(self.fields)
+            )
+        )
 
 
 def fingerprint(value: object) -> str:

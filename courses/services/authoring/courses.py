@@ -22,7 +22,7 @@ from courses.services.store.curriculum_rows import write_curriculum
 from courses.services.store.learner_state import learners_with_progress
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
-from sequencer.curriculum.findings import Finding, InvalidInput, errors_in
+from sequencer.curriculum.findings import Finding, InvalidInput, errors_in, phrase
 from sequencer.curriculum.redating import dates_in, redated
 
 from .finishers import set_keeps_finished, waive_new_units
@@ -70,7 +70,7 @@ def edit_course(
     course = lock_course(course)
     check_not_archived(course)
     if seen_revision not in (None, course.revision):
-        raise Conflict("Someone else changed this course while you were editing it.")
+        raise Conflict(phrase("Someone else changed this course while you were editing it."))
     before = snapshot_of(course)
     after = change(before.curriculum)
     if after == before.curriculum:
@@ -139,13 +139,17 @@ def check_code_is_free(code: str, instructor_ids: Iterable[int]) -> None:
     Call it within a transaction. The instructors stay locked, so that two requests cannot both find it free.
     """
     if not code:
-        raise InvalidInput(Finding("error", "The course needs a code.", kind="course_code"))
+        raise InvalidInput(Finding("error", phrase("The course needs a code."), kind="course_code"))
     for instructor in lock_instructors(instructor_ids):
         if Course.objects.filter(instructors=instructor, code=code).exists():
-            message = f"{instructor.get_username()} already has a course with the code “{code}”."
-            fix = "Choose another code."
+            message = phrase(
+                "{username} already has a course with the code “{code}”.",
+                username=instructor.get_username(),
+                code=code,
+            )
+            fix = phrase("Choose another code.")
             if instructor.unconfirmed_codes.filter(course__code=code).exists():
-                fix = (
+                fix = phrase(
                     "Choose another code. For an API key to reach that course, confirm it under “My courses”."
                 )
             raise InvalidInput(Finding("error", message, kind="course_code", fix=fix))
@@ -189,5 +193,7 @@ def _check_no_progress_is_lost(before: Snapshot, after: Curriculum, renames: Map
     marked = {unit_id for unit_id, _ in learners_with_progress(gone)}
     codes = tuple(before.unit_codes[pk] for pk in gone if pk in marked)
     if codes:
-        message = f"Students have progress on units that this would remove: {', '.join(codes)}."
+        message = phrase(
+            "Students have progress on units that this would remove: {codes}.", codes=", ".join(codes)
+        )
         raise ProgressAtStake(Finding("error", message, codes, "progress_at_stake"))

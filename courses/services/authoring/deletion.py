@@ -15,6 +15,7 @@ from courses.services.locks import lock_class, lock_course
 from courses.services.store.curricula import Snapshot, snapshot_of
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.editing import remove_group, remove_units
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.parts import Group, Unit
 
 from .concurrent_edits import fingerprint
@@ -104,7 +105,9 @@ def delete_parts(
     snapshot = snapshot_of(course)
     stored = _parts(snapshot.curriculum)
     if any(stored.get(part.code) != part for part in parts) or deletion_of(snapshot, parts).key != seen_key:
-        raise Conflict("Nothing was deleted: what this affects has changed since you looked. Check it again.")
+        raise Conflict(
+            phrase("Nothing was deleted: what this affects has changed since you looked. Check it again.")
+        )
     return edit_course(
         course, _without(parts, reconnect=reconnect), actor=actor, draft=True, discard_progress=True
     )

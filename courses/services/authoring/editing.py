@@ -12,6 +12,7 @@ from courses.services.locks import lock_course
 from courses.services.store.curricula import Snapshot, snapshot_of
 from sequencer.curriculum import editing
 from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.parts import Group, Unit
 
 from .concurrent_edits import Edit
@@ -83,7 +84,9 @@ def move_unit(
     group = None if group_id is None else _group(snapshot, group_id).code
     follower = None if before_id is None else _unit(snapshot, before_id)
     if follower and follower.group != group:
-        raise Conflict(f"Someone else has just moved “{follower.name}” to another group.")
+        raise Conflict(
+            phrase("Someone else has just moved “{follower}” to another group.", follower=follower.name)
+        )
     before = follower.code if follower else None
     return _edit(course, lambda current: editing.move_unit(current, code, group=group, before=before), actor)
 
@@ -130,10 +133,10 @@ def _code_of(ids: Mapping[str, int], wanted: int | None) -> str:
 def _unit(snapshot: Snapshot, unit_id: int) -> Unit:
     if unit := unit_with_id(snapshot, unit_id):
         return unit
-    raise Conflict("That unit is no longer in the course.")
+    raise Conflict(phrase("That unit is no longer in the course."))
 
 
 def _group(snapshot: Snapshot, group_id: int) -> Group:
     if group := group_with_id(snapshot, group_id):
         return group
-    raise Conflict("That group is no longer in the course.")
+    raise Conflict(phrase("That group is no longer in the course."))

@@ -17,7 +17,7 @@ from courses.services.store.learner_state import learners_with_progress
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
 from sequencer.curriculum.editing import CourseDifference, difference
-from sequencer.curriculum.findings import Finding, errors_in
+from sequencer.curriculum.findings import Finding, errors_in, phrase
 from sequencer.formats import CourseFile, ReadOptions, apply_options
 from sequencer.formats.answers import warnings_after_merge
 from sequencer.formats.degrees.catalogue import ALL_OPTIONAL, with_optional_units
@@ -143,7 +143,9 @@ def overlap_warnings(preview: ImportPreview) -> list[Finding]:
     warnings = []
     for overlap in preview.merged.overlaps:
         owner = f"“{preview.after.name_of(overlap.code)}”" if overlap.code else "the course"
-        outcome = "The LMS's value replaces yours." if overlap.lms_wins else "Your value stays."
+        outcome = (
+            phrase("The LMS's value replaces yours.") if overlap.lms_wins else phrase("Your value stays.")
+        )
         change = "both here and in the LMS" if overlap.is_certain else "either here or in the LMS"
         message = f"“{overlap.field}” of {owner} was changed {change}. {outcome}"
         codes = (overlap.code,) if overlap.code else ()
@@ -211,12 +213,15 @@ def _standing_questions(file: CourseFile) -> frozenset[str]:
 def _consume_upload(upload: Upload | None) -> None:
     """Delete the upload, or refuse if it is already gone, so that it is imported only once."""
     if upload and not discard_upload(upload):
-        raise Conflict("This file has already been imported or discarded.")
+        raise Conflict(phrase("This file has already been imported or discarded."))
 
 
 def _warn_of_other_code(course: Curriculum, file: CourseFile) -> tuple[Finding, ...]:
     """Return a warning if the file names a course other than the one that it is imported into."""
     if file.curriculum.code in ("", course.code):
         return ()
-    message = f"The file is of a course called “{file.curriculum.code}”. This course keeps its code."
-    return (Finding("warning", message, kind="course_code", fix="Check that it is the right file."),)
+    message = phrase(
+        "The file is of a course called “{curriculum}”. This course keeps its code.",
+        curriculum=file.curriculum.code,
+    )
+    return (Finding("warning", message, kind="course_code", fix=phrase("Check that it is the right file.")),)

@@ -17,7 +17,7 @@ from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.errors import Conflict
 from courses.services.locks import lock_course
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 
 from .courses import check_code_is_free
 
@@ -72,7 +72,7 @@ def remove_instructor(course: Course, user: User) -> None:
     """Take an instructor off the course, or refuse if no working instructor would be left."""
     course = lock_course(course)
     if not working_instructors().filter(courses_taught=course).exclude(pk=user.pk).exists():
-        raise InvalidInput("A course needs an instructor. Add another before you remove this one.")
+        raise InvalidInput(phrase("A course needs an instructor. Add another before you remove this one."))
     if course.instructors.contains(user):
         course.instructors.remove(user)
         course.teaching_invitations.filter(Q(invitee=user) | Q(invited_by=user)).delete()
@@ -124,7 +124,9 @@ def _instructor_called(name: str) -> User:
     accounts = [owner] if owner else accounts_named(name)
     found = [user for user in accounts if user.is_staff and user.is_active]
     if len(found) > 1:
-        raise InvalidInput(f"More than one instructor goes by “{name}”. Type their exact username.")
+        raise InvalidInput(
+            phrase("More than one instructor goes by “{name}”. Type their exact username.", name=name)
+        )
     if found:
         return found[0]
     message = _("No instructor has the username or verified mail address “%(name)s”.") % {"name": name}

@@ -18,6 +18,7 @@ from courses.services.authoring.uploads import keep_reading
 from courses.services.errors import Conflict
 from courses.services.lti.links import link_new_course
 from courses.services.runs.scheduling import publish_default_path
+from sequencer.curriculum.findings import phrase
 from sequencer.formats import CourseFile, ReadOptions
 from sequencer.formats.lms.lms_course import lms_course as course_file_of
 
@@ -80,7 +81,7 @@ def start_following(course: Course, *, actor: User) -> None:
     """Make a linked course follow, after its first live import. Publish a default path if it has none."""
     lms_course = LmsCourse.objects.filter(course=course).first()
     if lms_course is None:
-        raise Conflict("This course is no longer linked to a course in an LMS.")
+        raise Conflict(phrase("This course is no longer linked to a course in an LMS."))
     now = timezone.now()
     columns = {"due_at": now, "read_at": now, "launched_at": recent_launch(actor, lms_course)}
     if Following.objects.get_or_create(lms_course=lms_course, defaults=columns)[1]:

@@ -4,7 +4,7 @@ from django.db.models import F, QuerySet
 
 from courses.models import Following, Platform, ServiceToken
 from courses.services.lti.connection import open_platforms
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .moodle.site import MoodleSite
 
@@ -23,7 +23,11 @@ def site_of(platform: Platform) -> MoodleSite:
     """Return the reader for the platform's LMS. Raise `InvalidInput` if it has no usable token."""
     token = token_of(platform)
     if token is None:
-        raise InvalidInput(f"Coursepath has no token for “{platform}”. An administrator can add one.")
+        raise InvalidInput(
+            phrase(
+                "Coursepath has no token for “{platform}”. An administrator can add one.", platform=platform
+            )
+        )
     return SYSTEMS[token.system](token)
 
 

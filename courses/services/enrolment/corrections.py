@@ -12,6 +12,7 @@ from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.learner_state import learner_state_of, marks_of
 from courses.services.store.plans import key_of
 from sequencer.curriculum import learner as values
+from sequencer.curriculum.findings import phrase
 
 from .learners import without_waived, write_learner_state
 
@@ -35,7 +36,7 @@ def correct_answers(learner: Learner, wanted: values.Learner, *, seen_key: str) 
     learner = lock_learner(learner)
     snapshot = snapshot_of(learner.course)
     if key_of(answers_of(learner, snapshot)) != seen_key:
-        raise Conflict("Someone else changed these answers while you were editing them.")
+        raise Conflict(phrase("Someone else changed these answers while you were editing them."))
     wanted.check_against(snapshot.curriculum)
     marks = marks_of(learner, snapshot)
     known = without_waived(wanted.known, marks)

@@ -13,7 +13,7 @@ from courses.services.runs.scheduling import refresh_path
 from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.learner_state import extensions_of
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.study_time import Extension
 from sequencer.planning.dates.own_dates import own_unit
@@ -23,12 +23,20 @@ def check_extension(unit: Unit, extension: Extension) -> None:
     """Refuse an extension of a held unit, or one that would be due before it opens."""
     if unit.held_on:
         day = date_text(unit.held_on)
-        raise InvalidInput(f"“{unit.name}” is held on {day} for everyone, so it takes no extension.")
+        raise InvalidInput(
+            phrase(
+                "“{unit}” is held on {day} for everyone, so it takes no extension.", unit=unit.name, day=day
+            )
+        )
     own = own_unit(unit, {unit.code: extension})
     if own.opens and own.due and own.due < own.opens:
         raise InvalidInput(
-            f"“{unit.name}” would be due on {date_text(own.due)}, "
-            f"before it opens on {date_text(own.opens)}. Give both dates."
+            phrase(
+                "“{unit}” would be due on {due}, before it opens on {opens}. Give both dates.",
+                unit=unit.name,
+                due=date_text(own.due),
+                opens=date_text(own.opens),
+            )
         )
 
 

@@ -21,7 +21,7 @@ from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.webhooks.events import record_result_events
 from sequencer.curriculum import results as values
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_RESULTS
 
 from .outcomes import derive_progress
@@ -210,7 +210,7 @@ def _lock(course: Course, learners: Sequence[Learner]) -> list[Learner]:
     ids = {learner.pk for learner in learners}
     locked = lock_learners(ids)
     if len(locked) < len(ids) or any(one.course_id != course.pk or one.is_default for one in locked):
-        raise Conflict("This student is no longer in the course.")
+        raise Conflict(phrase("This student is no longer in the course."))
     check_not_archived(locked[0].course)
     return locked
 
@@ -246,7 +246,12 @@ def _rows_for(
 
 def _checked_id(external_id: str) -> str:
     if len(external_id) > MAX_EXTERNAL_ID_LENGTH or not external_id.isprintable():
-        raise InvalidInput(f"A result's id must be one line of at most {MAX_EXTERNAL_ID_LENGTH} characters.")
+        raise InvalidInput(
+            phrase(
+                "A result's id must be one line of at most {max_external_id_length} characters.",
+                max_external_id_length=MAX_EXTERNAL_ID_LENGTH,
+            )
+        )
     return external_id
 
 
@@ -309,7 +314,12 @@ def _check_number_of_results(learner_ids: Iterable[int]) -> None:
     """Raise `InvalidInput` if one of these learners now has more results than can be planned for."""
     standing = Result.objects.filter(learner__in=learner_ids, taken_back_at=None)
     if standing.values("learner").annotate(count=Count("pk")).filter(count__gt=MAX_RESULTS).exists():
-        raise InvalidInput(f"A student may have at most {MAX_RESULTS:,} results. Take some back first.")
+        raise InvalidInput(
+            phrase(
+                "A student may have at most {max_results:,} results. Take some back first.",
+                max_results=MAX_RESULTS,
+            )
+        )
 
 
 def _follow_results(locked: Sequence[Learner], *, replan: bool = True) -> None:

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from typing import BinaryIO, NamedTuple
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.formats import ReadOptions, Row, Table, read_table
 
 MAX_STUDENTS = 5_000
@@ -101,13 +101,17 @@ def read_roster(source: bytes | BinaryIO, *, encoding: str | None = None) -> Ros
         entries = [entry for row in table.rows for entry in _without_headers(row)]
 
     if not any(entry.username or entry.email for entry in entries):
-        fix = "Give it a column headed “email” or “username”, with one student a row."
+        fix = phrase("Give it a column headed “email” or “username”, with one student a row.")
         if non_students:
-            fix = "Each of its rows has another role, or is a test student."
-        raise InvalidInput(Finding("error", "No student was found in the list.", fix=fix))
+            fix = phrase("Each of its rows has another role, or is a test student.")
+        raise InvalidInput(Finding("error", phrase("No student was found in the list."), fix=fix))
     if len(entries) > MAX_STUDENTS:
         raise InvalidInput(
-            f"The list has {len(entries):,} students. The limit is {MAX_STUDENTS:,} at a time."
+            phrase(
+                "The list has {count:,} students. The limit is {max_students:,} at a time.",
+                count=len(entries),
+                max_students=MAX_STUDENTS,
+            )
         )
     sheet = table.sheet if len(table.sheets) > 1 else None
     return Roster(entries, ignored, table.encoding, sheet, non_students[:MAX_STUDENTS], id_column)

@@ -13,7 +13,7 @@ from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.errors import Conflict
 from courses.services.locks import lock_course
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .learners import enrol
 from .roster_directory import RosterDirectory
@@ -107,7 +107,9 @@ def _create_accounts(course: Course, users: list[User]) -> None:
         # In one order, so that two lists with the same people cannot deadlock.
         User.objects.bulk_create(sorted(users, key=User.get_username), batch_size=500)
     except IntegrityError:
-        raise Conflict("One of these accounts was made just now by someone else. Please try again.") from None
+        raise Conflict(
+            phrase("One of these accounts was made just now by someone else. Please try again.")
+        ) from None
     states = (AccountState(user=user, source=AccountState.Source.CLASS_LIST) for user in users)
     AccountState.objects.bulk_create(states, batch_size=500)
     record(Action.ACCOUNT_CREATED, f"{len(users)} from a class list", course=course)

@@ -22,6 +22,7 @@ from pylti1p3.message_validators.deep_link import DeepLinkMessageValidator
 from pylti1p3.message_validators.resource_message import ResourceMessageValidator
 
 from courses.models import Platform, SpentNonce
+from sequencer.curriculum.findings import phrase
 
 from .connection import GuardedSession, LmsFailure, failures_in_words
 from .messages import Launch, LaunchRefused, read_launch
@@ -31,7 +32,7 @@ CLOCK_LEEWAY = timedelta(minutes=1)
 _ALGORITHMS = ["RS256", "RS384", "RS512"]
 _KEY_CACHE_SECONDS = 600
 _SECONDS_BETWEEN_REREADS = 10
-_TRY_AGAIN = "Go back to the LMS, and open the link again."
+_TRY_AGAIN = phrase("Go back to the LMS, and open the link again.")
 # By key set. The cache is this process's own, so a lock between its threads is enough.
 _reread_locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
 
@@ -58,12 +59,23 @@ def find_platform(issuer: str, client_id: str, deployment_id: str) -> Platform:
     if len(found) > 1:
         found = [platform for platform in found if deployment_id in platform.deployment_ids] or found
     if len(found) > 1:
-        raise LaunchRefused("This LMS is registered more than once, and did not send its client ID.")
+        raise LaunchRefused(phrase("This LMS is registered more than once, and did not send its client ID."))
     if not found:
-        with_client_id = f" with the client ID “{client_id[:200]}”" if client_id else ""
+        if client_id:
+            raise LaunchRefused(
+                phrase(
+                    "This LMS is not registered with Coursepath. An administrator can register the "
+                    "issuer “{issuer}” with the client ID “{client_id}”.",
+                    issuer=issuer[:200],
+                    client_id=client_id[:200],
+                )
+            )
         raise LaunchRefused(
-            "This LMS is not registered with Coursepath. An administrator can register the issuer "
-            f"“{issuer[:200]}”{with_client_id}."
+            phrase(
+                "This LMS is not registered with Coursepath. An administrator can register the issuer "
+                "“{issuer}”.",
+                issuer=issuer[:200],
+            )
         )
     return _require_active(found[0])
 
@@ -103,12 +115,14 @@ def read_state(state: str) -> LaunchAttempt:
     try:
         platform_id, nonce, is_partitioned = signing.loads(state, salt=__name__, max_age=TIME_TO_FINISH)
     except signing.SignatureExpired:
-        raise LaunchRefused(f"This launch has expired. {_TRY_AGAIN}") from None
+        raise LaunchRefused(phrase("This launch has expired. {try_again}", try_again=_TRY_AGAIN)) from None
     except signing.BadSignature:
-        raise LaunchRefused(f"This launch did not start here. {_TRY_AGAIN}") from None
+        raise LaunchRefused(
+            phrase("This launch did not start here. {try_again}", try_again=_TRY_AGAIN)
+        ) from None
     platform = Platform.objects.filter(pk=platform_id).first()
     if platform is None:
-        raise LaunchRefused("This LMS is no longer registered with Coursepath.")
+        raise LaunchRefused(phrase("This LMS is no longer registered with Coursepath."))
     return LaunchAttempt(_require_active(platform), nonce, is_partitioned)
 
 
@@ -117,23 +131,32 @@ def accept_token(attempt: LaunchAttempt, token: str, secret: str) -> Launch:
 
     It succeeds only once for an attempt. `secret` is what the browser's cookie holds.
     """
-    used = LaunchRefused(f"This launch has already been used. {_TRY_AGAIN}")
+    used = LaunchRefused(phrase("This launch has already been used. {try_again}", try_again=_TRY_AGAIN))
     if SpentNonce.objects.filter(nonce=attempt.nonce).exists():
         raise used
     if nonce_of(secret) != attempt.nonce:
         raise LaunchRefused(
-            f"This browser did not start the launch, or has dropped its cookie. {_TRY_AGAIN} "
-            "If that fails too, open it in a new window."
+            phrase(
+                "This browser did not start the launch, or has dropped its cookie. {try_again} If that "
+                "fails too, open it in a new window.",
+                try_again=_TRY_AGAIN,
+            )
         )
     jwt_claims = _verified_jwt_claims(attempt.platform, token)
     if jwt_claims["nonce"] != attempt.nonce:
-        raise LaunchRefused(f"The LMS’s message was made for another launch. {_TRY_AGAIN}")
+        raise LaunchRefused(
+            phrase("The LMS’s message was made for another launch. {try_again}", try_again=_TRY_AGAIN)
+        )
     launch = read_launch(jwt_claims)
     _check_kind(jwt_claims, launch)
     if launch.deployment_id not in attempt.platform.deployment_ids:
         raise LaunchRefused(
-            f"The deployment “{launch.deployment_id}” is not registered. "
-            f"An administrator of Coursepath can add it to “{attempt.platform}”."
+            phrase(
+                "The deployment “{deployment_id}” is not registered. An administrator of Coursepath can "
+                "add it to “{platform}”.",
+                deployment_id=launch.deployment_id,
+                platform=attempt.platform,
+            )
         )
     try:
         with transaction.atomic():
@@ -147,7 +170,7 @@ def accept_token(attempt: LaunchAttempt, token: str, secret: str) -> Launch:
 
 def _require_active(platform: Platform) -> Platform:
     if not platform.is_active:
-        raise LaunchRefused("An administrator of Coursepath has switched this LMS off.")
+        raise LaunchRefused(phrase("An administrator of Coursepath has switched this LMS off."))
     return platform
 
 
@@ -168,22 +191,26 @@ def _verified_jwt_claims(platform: Platform, token: str) -> dict[str, Any]:
         if (has_many_audiences or "azp" in jwt_claims) and jwt_claims.get("azp") != platform.client_id:
             raise jwt.InvalidAudienceError
     except jwt.ExpiredSignatureError:
-        cause = f"has expired. {_TRY_AGAIN}"
+        cause = phrase("The LMS’s message has expired. {try_again}", try_again=_TRY_AGAIN)
     except jwt.ImmatureSignatureError:
-        cause = "is dated in the future. The clock of one of the two servers is wrong."
+        cause = phrase(
+            "The LMS’s message is dated in the future. The clock of one of the two servers is wrong."
+        )
     except (jwt.InvalidSignatureError, jwt.InvalidAlgorithmError):
-        cause = "is not signed with a key that the LMS publishes."
+        cause = phrase("The LMS’s message is not signed with a key that the LMS publishes.")
     except jwt.InvalidAudienceError:
-        cause = "is meant for another tool: its audience is not the registered client ID."
+        cause = phrase(
+            "The LMS’s message is meant for another tool: its audience is not the registered client ID."
+        )
     except jwt.InvalidIssuerError:
-        cause = "names another issuer than the registered one."
+        cause = phrase("The LMS’s message names another issuer than the registered one.")
     except jwt.MissingRequiredClaimError as failure:
-        cause = f"has no usable “{failure.claim}”."
+        cause = phrase("The LMS’s message has no usable “{claim}”.", claim=failure.claim)
     except (jwt.PyJWTError, OverflowError):
-        cause = "cannot be read."
+        cause = phrase("The LMS’s message cannot be read.")
     else:
         return jwt_claims
-    raise LaunchRefused(f"The LMS’s message {cause}")
+    raise LaunchRefused(cause)
 
 
 def _public_key(platform: Platform, key_id: str | None) -> Any:
@@ -226,17 +253,21 @@ def _read_keys(platform: Platform) -> list[dict[str, Any]]:
             usable = (key for key in response.json()["keys"] if key.get("kty") == "RSA")
             return [{part: str(key.get(part)) for part in ("kty", "kid", "n", "e")} for key in usable]
     except LmsFailure as failure:
-        raise LaunchRefused(f"The LMS’s public keys cannot be read. {failure}") from None
+        raise LaunchRefused(
+            phrase("The LMS’s public keys cannot be read. {failure}", failure=failure)
+        ) from None
 
 
 def _check_kind(jwt_claims: dict[str, Any], launch: Launch) -> None:
     """Refuse a message that is neither a valid resource link launch nor a valid deep linking request."""
     validator = DeepLinkMessageValidator() if launch.deep_linking else ResourceMessageValidator()
     if not validator.can_validate(jwt_claims):
-        raise LaunchRefused("The LMS’s message is neither a launch nor a request for a deep link.")
+        raise LaunchRefused(phrase("The LMS’s message is neither a launch nor a request for a deep link."))
     try:
         if not (launch.deep_linking or launch.resource_link):
             raise LtiException("It has no resource link")
         validator.validate(jwt_claims)
     except LtiException as failure:
-        raise LaunchRefused(f"The LMS’s message is not valid LTI 1.3. {failure}.") from None
+        raise LaunchRefused(
+            phrase("The LMS’s message is not valid LTI 1.3. {failure}.", failure=failure)
+        ) from None

@@ -16,7 +16,7 @@ from courses.services.audit.trail import move_entries
 from courses.services.authoring.courses import check_code_is_free
 from courses.services.authoring.instructors import hold_back_keys
 from courses.services.locks import lock_course
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .messages import Person
 
@@ -91,9 +91,9 @@ def connect_account(identity: Identity, account: User) -> None:
     """
     old = identity.user
     if not account.is_staff:
-        raise InvalidInput("That is a student’s account. Only an instructor’s can be connected.")
+        raise InvalidInput(phrase("That is a student’s account. Only an instructor’s can be connected."))
     if identity.is_connected or old == account or old.is_superuser:
-        raise InvalidInput("You already use this LMS with an account of your own.")
+        raise InvalidInput(phrase("You already use this LMS with an account of your own."))
     taught = [lock_course(course) for course in old.courses_taught.order_by("pk")]
     for course in taught:
         if not course.instructors.contains(account):
@@ -104,7 +104,7 @@ def connect_account(identity: Identity, account: User) -> None:
         course.instructors.remove(old)
         record(Action.INSTRUCTOR_REMOVED, person=old, course=course)
     if old.learners.filter(course__learners__user=account).exists():
-        raise InvalidInput("Both accounts are students of one course, so they cannot become one.")
+        raise InvalidInput(phrase("Both accounts are students of one course, so they cannot become one."))
     old.learners.update(user=account)
     old.identities.update(user=account, is_connected=True)
     record(Action.IDENTITY_CONNECTED, identity.issuer, person=account, actor=account)

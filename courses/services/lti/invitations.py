@@ -13,7 +13,7 @@ from django.utils import timezone
 from courses.models import Channel, Invitation, Platform
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import Origin, acting, record
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .connection import GuardedSession, LmsFailure, failures_in_words, reason_in
 from .deep_links import link_title
@@ -74,7 +74,7 @@ def register(invitation: Invitation, configuration_url: str, token: str, tool: T
     again.
     """
     if not is_address(configuration_url):
-        raise InvalidInput("The LMS did not say where its configuration is.")
+        raise InvalidInput(phrase("The LMS did not say where its configuration is."))
     with failures_in_words(), GuardedSession() as session:
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         configuration = _json_of(session.get(configuration_url, headers=headers), "its configuration")
@@ -100,7 +100,7 @@ def register(invitation: Invitation, configuration_url: str, token: str, tool: T
     with transaction.atomic(), acting(Origin(Channel.LMS, platform.name)):
         deleted_count, _ = open_invitations().filter(pk=invitation.pk).delete()
         if not deleted_count:
-            raise InvalidInput("This registration link has been used or withdrawn.")
+            raise InvalidInput(phrase("This registration link has been used or withdrawn."))
         return save_platform(platform)
 
 
@@ -158,7 +158,7 @@ def _registration_request(tool: ToolAddresses, supported_scopes: list[str] | Non
         _TOOL: {
             "domain": urlsplit(tool.launch).netloc,
             "target_link_uri": tool.launch,
-            "description": "Each student’s own path through the course.",
+            "description": phrase("Each student’s own path through the course."),
             "claims": ["iss", "sub", "name", "given_name", "family_name"],
             f"{CANVAS}/privacy_level": "name_only",
             "custom_parameters": VARIABLES,

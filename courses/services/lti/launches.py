@@ -16,7 +16,7 @@ from courses.services.enrolment.learners import enrol, unenrol
 from courses.services.locks import lock_course
 from courses.services.store.archived import Archived
 from courses.services.student.self_service import plan_if_never_planned
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .gradebook import resend_scores
 from .identities import identities_of, known_identities, make_instructor
@@ -44,18 +44,20 @@ def arrive(platform: Platform, launch: Launch) -> Arrival | StudentView:
     Raises `LaunchRefused` if they may not come in.
     """
     if launch.role == "observer":
-        raise LaunchRefused("Coursepath is for this course’s students and instructors, and you observe it.")
+        raise LaunchRefused(
+            phrase("Coursepath is for this course’s students and instructors, and you observe it.")
+        )
     if launch.deep_linking and launch.role != "instructor":
-        raise LaunchRefused("Only an instructor of this course can add Coursepath to it.")
+        raise LaunchRefused(phrase("Only an instructor of this course can add Coursepath to it."))
     lms_course = _lms_course_of(platform, launch)
     if lms_course.course is None and launch.role != "instructor":
-        raise LaunchRefused("This link is not set up yet. Ask your instructor to open it once.")
+        raise LaunchRefused(phrase("This link is not set up yet. Ask your instructor to open it once."))
     if lms_course.course and _is_student_view(lms_course, lms_course.course, launch):
         _record_student_view(lms_course, launch)
         return StudentView(lms_course.course)
     identity = identities_of(platform, [launch])[launch.subject]
     if not identity.user.is_active:
-        raise LaunchRefused("Your Coursepath account is closed. An administrator can open it again.")
+        raise LaunchRefused(phrase("Your Coursepath account is closed. An administrator can open it again."))
     by_lms = Origin(Channel.LMS, platform.name)  # and not by whoever is signed in in this browser
     if launch.role == "instructor":
         with acting(by_lms):
@@ -99,7 +101,7 @@ def _lms_course_of(platform: Platform, launch: Launch) -> LmsCourse:
             id=f"link:{launch.resource_link.id}"[:MAX_ID_LENGTH], title=launch.resource_link.title
         )
     if context is None:
-        raise LaunchRefused("The LMS did not say which of its courses this is for.")
+        raise LaunchRefused(phrase("The LMS did not say which of its courses this is for."))
     key = {"deployment_id": launch.deployment_id, "context_id": context.id}
     if course := Course.objects.filter(lms_course__in=platform.lms_courses.filter(**key)).first():
         lock_course(course)
@@ -149,7 +151,9 @@ def _admit(lms_course: LmsCourse, locked: Course, identity: Identity, launch: La
         try:
             is_joining = bool(enrol(locked, [user]))
         except Archived:
-            raise LaunchRefused("This course is archived in Coursepath, and takes no new students.") from None
+            raise LaunchRefused(
+                phrase("This course is archived in Coursepath, and takes no new students.")
+            ) from None
         learner = locked.learners.get(user=user)
         plan_if_never_planned(learner)
         changes["learner"] = learner
@@ -160,8 +164,11 @@ def _admit(lms_course: LmsCourse, locked: Course, identity: Identity, launch: La
             check_code_is_free(locked.code, [user.pk])
         except InvalidInput:
             raise LaunchRefused(
-                f"This course has the code “{locked.code}”, as another of your courses has. "
-                "Change the code of one of the two in its settings, and open the link again."
+                phrase(
+                    "This course has the code “{locked}”, as another of your courses has. Change the "
+                    "code of one of the two in its settings, and open the link again.",
+                    locked=locked.code,
+                )
             ) from None
         locked.instructors.add(user)
         record(Action.INSTRUCTOR_ADDED, person=user, course=locked)

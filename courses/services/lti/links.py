@@ -14,6 +14,7 @@ from courses.services.authoring.courses import copy_course, create_course
 from courses.services.errors import Conflict
 from courses.services.locks import lock_class, lock_course
 from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.findings import phrase
 
 from .roster import request_roster
 
@@ -25,10 +26,14 @@ def link_course(lms_course: LmsCourse, course: Course) -> Course:
     """Link the course to the LMS course, and make its roster due. Raises `Conflict` if either is linked."""
     course = lock_course(course)
     if LmsCourse.objects.filter(course=course).exists():
-        raise Conflict(f"“{course}” is already linked to a course in an LMS. Link a copy of it.")
+        raise Conflict(
+            phrase("“{course}” is already linked to a course in an LMS. Link a copy of it.", course=course)
+        )
     unlinked = LmsCourse.objects.filter(pk=lms_course.pk, course=None)
     if not unlinked.update(course=course, roster_due_at=timezone.now()):
-        raise Conflict("Another instructor has just linked this course. Open the link in the LMS again.")
+        raise Conflict(
+            phrase("Another instructor has just linked this course. Open the link in the LMS again.")
+        )
     lms_course.refresh_from_db()
     record(Action.COURSE_LINKED, f"{lms_course.platform}: {lms_course}", course=course)
     return course

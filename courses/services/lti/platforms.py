@@ -13,7 +13,7 @@ from courses.models.lti import MAX_ID_LENGTH
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.locks import lock_class
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 
 from .keys import signing_key
 
@@ -67,7 +67,7 @@ def save_platform(platform: Platform) -> Platform:
             _move_people(platform)
             platform.save()
     except IntegrityError:
-        message = "An LMS with this issuer and client ID is already registered."
+        message = phrase("An LMS with this issuer and client ID is already registered.")
         raise InvalidInput(Finding("error", message, field="client_id")) from None
     return platform
 
@@ -107,9 +107,9 @@ def _move_people(platform: Platform) -> None:
     if not others.exists() and not people.filter(school=platform.school).exists():
         people.filter(school=stored.school).update(school=platform.school)
     elif Membership.objects.filter(lms_course__platform=platform, lms_course__course__isnull=False).exists():
-        message = (
-            "This registration’s people would lose their accounts: another registration has the old school, "
-            "or the new one has people already."
+        message = phrase(
+            "This registration’s people would lose their accounts: another registration has the old "
+            "school, or the new one has people already."
         )
         raise InvalidInput(Finding("error", message, field="school"))
 
@@ -132,14 +132,23 @@ def _faults(platform: Platform) -> Iterable[tuple[str, str]]:
         yield from ((field, messages[0]) for field, messages in refusal.message_dict.items())
     for field in ("name", "issuer", "school", "client_id", "audience"):
         if not getattr(platform, field).isprintable():
-            yield field, "This must be one line of text."
+            yield field, phrase("This must be one line of text.")
     for field in _ADDRESSES:
         if not is_address(getattr(platform, field)):
-            yield field, "Give a whole address, such as https://lms.example.edu/lti/auth."
+            yield field, phrase("Give a whole address, such as https://lms.example.edu/lti/auth.")
     for deployment_id in platform.deployment_ids:
         if not (deployment_id.isprintable() and 0 < len(deployment_id) <= MAX_ID_LENGTH):
-            yield "deployment_ids", f"A deployment ID is one line of at most {MAX_ID_LENGTH} characters."
+            yield (
+                "deployment_ids",
+                phrase(
+                    "A deployment ID is one line of at most {max_id_length} characters.",
+                    max_id_length=MAX_ID_LENGTH,
+                ),
+            )
             break
     for url in platform.other_origins:
         if not origin_of(url):
-            yield "other_origins", f"“{url[:80]}” is not an address such as https://courses.example.edu."
+            yield (
+                "other_origins",
+                phrase("“{url}” is not an address such as https://courses.example.edu.", url=url[:80]),
+            )

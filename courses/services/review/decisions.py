@@ -21,7 +21,7 @@ from courses.services.store.learner_state import settled_state_of
 from courses.services.store.plans import key_of, load_outline, load_plan, load_terms, store_plan
 from sequencer import planning
 from sequencer.curriculum import learner as values
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.curriculum.plan import Plan
 from sequencer.curriculum.rules.pin_limit import check_added_pins
 from sequencer.planning.wishes import with_wishes_of
@@ -131,9 +131,9 @@ def restore_path(old: Path, *, actor: User | None, note: str = "") -> Path:
     learner = old.learner = lock_learner(old.learner)
     current = versions.published_path(learner)
     if old.version is None or current is None or current.pk == old.pk:
-        raise Conflict("Only an earlier published version can be restored.")
+        raise Conflict(phrase("Only an earlier published version can be restored."))
     if faults := faults_of(old):
-        raise InvalidInput(f"Version {old.version} is no longer valid.", *faults)
+        raise InvalidInput(phrase("Version {version} is no longer valid.", version=old.version), *faults)
 
     snapshot = snapshot_of(learner.course)
     learner_state = settled_state_of(learner, snapshot)
@@ -161,12 +161,14 @@ def move_step(
     learner = lock_learner(path.learner)
     latest = learner.paths.waiting().first() or versions.published_path(learner)
     if latest is None or latest.pk != path.pk or latest.is_stale:
-        raise Conflict("This path is no longer the newest. Open the newest one, and move the unit there.")
+        raise Conflict(
+            phrase("This path is no longer the newest. Open the newest one, and move the unit there.")
+        )
     snapshot = snapshot_of(learner.course)
     learner_state = settled_state_of(learner, snapshot)
     order = _remaining_order(latest, snapshot, learner_state)
     if code not in order or before not in (None, *order):
-        raise InvalidInput("That unit is not among those left in this path.")
+        raise InvalidInput(phrase("That unit is not among those left in this path."))
 
     if before == code:
         return None

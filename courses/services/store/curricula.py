@@ -11,7 +11,7 @@ from courses import models
 from sequencer.curriculum.comfort import Comfort
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
-from sequencer.curriculum.findings import Finding, InvalidInput, errors_in
+from sequencer.curriculum.findings import Finding, InvalidInput, errors_in, phrase
 from sequencer.curriculum.parts import LINK_FIELDS, Group, Unit
 from sequencer.curriculum.rules.expression import AtLeast, Rule
 from sequencer.curriculum.terms import Terms
@@ -56,7 +56,11 @@ class Snapshot:
 
     def unit_id(self, code: str) -> int:
         if code not in self.unit_ids:
-            raise InvalidInput(Finding("error", f"The course has no unit “{code}”.", (code,), "unknown_code"))
+            raise InvalidInput(
+                Finding(
+                    "error", phrase("The course has no unit “{code}”.", code=code), (code,), "unknown_code"
+                )
+            )
         return self.unit_ids[code]
 
 

@@ -16,6 +16,7 @@ from courses.services.runs.scheduling import refresh_path
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import TESTED_OUT, learner_state_of, marks_of
 from sequencer.curriculum import learner as values
+from sequencer.curriculum.findings import phrase
 
 
 class JoinRefused(Conflict):
@@ -38,7 +39,7 @@ def join_course(course: Course, user: User) -> Learner:
     locked = lock_course(course)
     is_open = locked.join_token and locked.join_token == course.join_token and not locked.archived_at
     if not is_open or was_taken_off(locked, user) or was_merged(locked, user):
-        raise JoinRefused("This link does not let you join the course.")
+        raise JoinRefused(phrase("This link does not let you join the course."))
     enrol(locked, [user])
     learner = locked.learners.get(user=user)
     plan_if_never_planned(learner)

@@ -22,7 +22,7 @@ from courses.services.audit.actions import Action
 from courses.services.audit.recording import record
 from courses.services.locks import lock_learners
 from courses.services.retries import next_attempt_at, pause_ends_at
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 # The waits between attempts: ten attempts in a little over three days.
 BACK_OFF = [timedelta(seconds=5), timedelta(minutes=5), timedelta(minutes=30)] + [
@@ -36,9 +36,15 @@ def create_webhook(owner: User, url: str, events: Iterable[str], *, course: Cour
     """Create a webhook with a new signing secret, for one course or for all that its owner teaches."""
     wanted = [event for event in Event.values if event in set(events)]
     if not wanted:
-        raise InvalidInput("Choose at least one event.")
+        raise InvalidInput(phrase("Choose at least one event."))
     if course and not courses_taught_by(owner).filter(pk=course.pk).exists():
-        raise InvalidInput(f"{owner.get_username()} does not teach the course “{course.code}”.")
+        raise InvalidInput(
+            phrase(
+                "{username} does not teach the course “{course}”.",
+                username=owner.get_username(),
+                course=course.code,
+            )
+        )
     outbound.check_address(url)
     with transaction.atomic():
         webhook = Webhook.objects.create(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..course import Curriculum
-from ..findings import Finding, errors_in, wrong_argument
+from ..findings import Finding, errors_in, phrase, wrong_argument
 from ..limits import MAX_FINDINGS
 from .exclusions import exclusion_findings
 from .loops import loop_findings
@@ -52,18 +52,22 @@ def check_curriculum(curriculum: object) -> None:
         return
     # A course file is known by its attribute, since `formats` is a layer above this one.
     if isinstance(getattr(curriculum, "curriculum", None), Curriculum):
-        fix = "Use its .curriculum."
+        fix = phrase("Use its .curriculum.")
     else:
-        fix = "Make one with Curriculum(units), or read one with read_course(path).curriculum."
+        fix = phrase("Make one with Curriculum(units), or read one with read_course(path).curriculum.")
     raise wrong_argument("curriculum", curriculum, "a Curriculum", fix)
 
 
 def _empty_course(curriculum: Curriculum) -> Finding:
     """Return the finding for a course in which students would see no unit."""
     if curriculum.units:
-        message = "All the units of the course are hidden, so every path is empty."
-        return Finding("warning", message, (), "all_hidden", "Show a unit when students should begin.")
-    return Finding("error", "The course is empty: it has no units.", (), "empty_course", "Add a unit.")
+        message = phrase("All the units of the course are hidden, so every path is empty.")
+        return Finding(
+            "warning", message, (), "all_hidden", phrase("Show a unit when students should begin.")
+        )
+    return Finding(
+        "error", phrase("The course is empty: it has no units."), (), "empty_course", phrase("Add a unit.")
+    )
 
 
 def _quotas_too_large(curriculum: Curriculum) -> Iterator[Finding]:
@@ -75,10 +79,10 @@ def _quotas_too_large(curriculum: Curriculum) -> Iterator[Finding]:
         if group.choose_credits:
             asks = f"asks for {counted(group.choose_credits, 'credit')}"
             cause = f"{asks}, but its units give only {quota.offered / quota.scale:.10g}"
-            fix = "Lower “choose_credits”, add units to the group, or give its units more credits."
+            fix = phrase("Lower “choose_credits”, add units to the group, or give its units more credits.")
         else:
             has = f"only {quota.offered:,}" if quota.offered else "none"
             cause = f"asks students to choose {counted(group.choose, 'unit')}, but it has {has}"
-            fix = "Lower “choose”, or add units to the group."
-        message = f"The group {named(curriculum, group.code)} {cause}."
+            fix = phrase("Lower “choose”, or add units to the group.")
+        message = phrase("The group {group} {cause}.", group=named(curriculum, group.code), cause=cause)
         yield Finding("error", message, (group.code,), "quota_too_large", fix)

@@ -9,7 +9,7 @@ from ..choice.rule_graph import ResidualGraph, RuleGraph
 from ..choice.simulation import earliest_parts, simulate
 from ..choice.ways import Undecided, fewest, find_way
 from ..course import Curriculum
-from ..findings import Finding
+from ..findings import Finding, phrase
 from ..limits import MAX_FINDINGS
 from .naming import listed, named
 
@@ -68,7 +68,7 @@ class _ExclusionCheck:
             is_impossible = find_way(self._residual(pairs), self.roots) is None
         except Undecided:
             lead = "The exclusions are too tangled to tell whether the course can be finished"
-            yield self._error(lead, (), pairs, "Remove some of them, or ask for less.")
+            yield self._error(lead, (), pairs, phrase("Remove some of them, or ask for less."))
             return
         while is_impossible:
             yield self._unfinishable_error(culprits := self._culprits(self.roots, pairs))
@@ -82,7 +82,9 @@ class _ExclusionCheck:
             f"The course cannot be finished. It asks for {listed(self.curriculum, codes)}, "
             "and every way there takes units that exclude each other"
         )
-        return self._error(lead, codes, culprits, "Remove an exclusion, or let students do without one side.")
+        return self._error(
+            lead, codes, culprits, phrase("Remove an exclusion, or let students do without one side.")
+        )
 
     def unreachable_units(self) -> Iterator[Finding]:
         """Yield an error for each unit whose own needs exclude it, or each other, whichever way they are met.
@@ -128,7 +130,7 @@ class _ExclusionCheck:
             f"{named(self.curriculum, code)} can never be taken. "
             "Every way to it takes units that exclude each other"
         )
-        fix = "Remove an exclusion, or change what it needs."
+        fix = phrase("Remove an exclusion, or change what it needs.")
         return self._error(lead, [code], self._culprits([unit], self.pairs), fix)
 
     def shut_out_units(self) -> Iterator[Finding]:
@@ -138,11 +140,15 @@ class _ExclusionCheck:
         pairs = [pair for pair in self.pairs if not forced.isdisjoint(pair)]
         codes = [self.codes[unit] for unit in sorted({unit for pair in pairs for unit in pair} - forced)]
         if codes:
-            message = (
-                f"A student who takes {listed(self.curriculum, codes)} cannot finish the course, "
-                f"which needs the other side of an exclusion: {self._words(pairs)}."
+            message = phrase(
+                "A student who takes {codes} cannot finish the course, which needs the other side "
+                "of an exclusion: {pairs}.",
+                codes=listed(self.curriculum, codes),
+                pairs=self._words(pairs),
             )
-            fix = "If either unit will do, put both in an optional group, and let students choose one."
+            fix = phrase(
+                "If either unit will do, put both in an optional group, and let students choose one."
+            )
             yield Finding("warning", message, tuple(codes), "excluded_by_required", fix)
 
     def _words(self, pairs: Sequence[Pair]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Container
 
 from sequencer.curriculum.rules.text import format_rule
 
-from ..findings import Finding
+from ..findings import Finding, phrase
 from .naming import counted, listed, named
 from .needs import Need, NeedGraph
 
@@ -32,13 +32,16 @@ def describe_loop(graph: NeedGraph, loop: list[Need], reached: Container[int]) -
     fix = ", or ".join(fixes) + "."
 
     if not all(need.is_strict for need in loop):
-        kind, message = "corequisite_clash", f"Corequisites clash in a loop: {story}."
+        kind, message = "corequisite_clash", phrase("Corequisites clash in a loop: {story}.", story=story)
     elif len(links) > 1:
-        kind, message = "loop", f"These units wait for each other in a loop: {story}."
+        kind, message = "loop", phrase("These units wait for each other in a loop: {story}.", story=story)
     elif len(loop) == 1 and links[0].cause == "rule":
-        kind, message = "self_requirement", f"{links[0].owner} requires itself, which is a loop."
+        kind, message = (
+            "self_requirement",
+            phrase("{owner} requires itself, which is a loop.", owner=links[0].owner),
+        )
     else:
-        kind, message = "self_requirement", f"A unit requires itself, in a loop: {story}."
+        kind, message = "self_requirement", phrase("A unit requires itself, in a loop: {story}.", story=story)
     return Finding("error", message + choices, tuple(dict.fromkeys(codes)), kind, fix[0].upper() + fix[1:])
 
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 from sequencer.curriculum.algorithms.components import strong_components
 
-from ..findings import Finding
+from ..findings import Finding, phrase
 from ..limits import MAX_FINDINGS
 from .loop_words import describe_loop
 from .naming import counted, listed
@@ -28,7 +28,7 @@ def loop_findings(graph: NeedGraph, reached: Container[int]) -> list[Finding]:
             f"{counted(len(behind), 'more unit')} can never be reached, behind a loop: "
             f"{listed(graph.curriculum, behind)}."
         )
-        findings.append(Finding("error", message, behind, "unreachable", "Mend the loops first."))
+        findings.append(Finding("error", message, behind, "unreachable", phrase("Mend the loops first.")))
     return findings
 
 

@@ -6,7 +6,7 @@
 from collections.abc import Iterator, Sequence
 
 from ..course import Curriculum
-from ..findings import Finding
+from ..findings import Finding, phrase
 from ..rules.expression import certain_codes
 from .naming import listed, named
 from .needs import NeedGraph
@@ -17,11 +17,13 @@ def late_pre_tests(graph: NeedGraph, before: Sequence[int]) -> Iterator[Finding]
     curriculum = graph.curriculum
     for place, unit in enumerate(curriculum.units):
         if needed := [code for code in unit.tests_out if before[place] >> graph.index[code] & 1]:
-            message = (
-                f"{named(curriculum, unit.code)} tests out of {listed(curriculum, needed)}, "
-                "but the rules put it later, when there is nothing left to skip."
+            message = phrase(
+                "{unit} tests out of {needed}, but the rules put it later, when there is nothing "
+                "left to skip.",
+                unit=named(curriculum, unit.code),
+                needed=listed(curriculum, needed),
             )
-            fix = "Change its rule, or its place in its group, so that it can be taken first."
+            fix = phrase("Change its rule, or its place in its group, so that it can be taken first.")
             yield Finding("warning", message, (unit.code, *needed), "late_pre_test", fix)
 
 
@@ -34,7 +36,7 @@ def pre_tests_without_a_mark(curriculum: Curriculum) -> Iterator[Finding]:
                 f"{named(curriculum, unit.code)} has no pass mark, "
                 f"so any score tests out of {listed(curriculum, others)}."
             )
-            fix = "Give it a pass mark, unless every result says whether it is a pass."
+            fix = phrase("Give it a pass mark, unless every result says whether it is a pass.")
             yield Finding("warning", message, (unit.code,), "no_pass_mark", fix)
 
 
@@ -43,11 +45,13 @@ def remedies_done_already(graph: NeedGraph, before: Sequence[int]) -> Iterator[F
     curriculum = graph.curriculum
     for place, unit in enumerate(curriculum.units):
         if needed := [code for code in unit.remedy if before[place] >> graph.index[code] & 1]:
-            message = (
-                f"{named(curriculum, unit.code)} has {listed(curriculum, needed)} as a remedy, but also "
-                "needs that first. A unit that is done does not come back after a failure."
+            message = phrase(
+                "{unit} has {needed} as a remedy, but also needs that first. A unit that is done "
+                "does not come back after a failure.",
+                unit=named(curriculum, unit.code),
+                needed=listed(curriculum, needed),
             )
-            fix = "Add an extra unit to review with, and make that the remedy."
+            fix = phrase("Add an extra unit to review with, and make that the remedy.")
             yield Finding("warning", message, (unit.code, *needed), "remedy_done_already", fix)
 
 
@@ -55,11 +59,12 @@ def excluded_remedies(curriculum: Curriculum) -> Iterator[Finding]:
     """Warn of remedies that can never be in a path with their unit."""
     for unit in curriculum.units:
         if rivals := [code for code in unit.remedy if code in curriculum.exclusions.get(unit.code, ())]:
-            message = (
-                f"{named(curriculum, unit.code)} has {listed(curriculum, rivals)} as a remedy, "
-                "but they cannot be taken together."
+            message = phrase(
+                "{unit} has {rivals} as a remedy, but they cannot be taken together.",
+                unit=named(curriculum, unit.code),
+                rivals=listed(curriculum, rivals),
             )
-            fix = "Remove the exclusion, or the remedy."
+            fix = phrase("Remove the exclusion, or the remedy.")
             yield Finding("warning", message, (unit.code, *rivals), "excluded_remedy", fix)
 
 
@@ -71,11 +76,13 @@ def remedies_ahead_of_their_needs(graph: NeedGraph, before: Sequence[int]) -> It
             needs = certain_codes(curriculum.unit_by_code[remedy].requires)
             others = [code for code in needs if code in curriculum.position and code not in unit.remedy]
             if later := [code for code in others if before[graph.index[code]] >> place & 1]:
-                message = (
-                    f"{named(curriculum, unit.code)} has the remedy {named(curriculum, remedy)}, which needs "
-                    f"{listed(curriculum, later)}. That comes only after a pass, "
-                    "so the remedy goes without it."
+                message = phrase(
+                    "{unit} has the remedy {remedy}, which needs {later}. That comes only after a "
+                    "pass, so the remedy goes without it.",
+                    unit=named(curriculum, unit.code),
+                    remedy=named(curriculum, remedy),
+                    later=listed(curriculum, later),
                 )
-                fix = "Change the remedy's rule, or make what it needs a remedy too."
+                fix = phrase("Change the remedy's rule, or make what it needs a remedy too.")
                 yield Finding("warning", message, (unit.code, remedy, *later), "remedy_needs_later_unit", fix)
                 break

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ..course import Curriculum
-from ..findings import Finding
+from ..findings import Finding, phrase
 from ..terms.building import TermRules
 from ..terms.calendar import TermCalendar
 from ..terms.problem import NEVER, TermProblem, deciding_block
@@ -25,17 +25,23 @@ def block_fault(curriculum: Curriculum, calendar: TermCalendar, codes: Sequence[
             message = f"{named(curriculum, unit.code)} is offered only in {', '.join(unit.offered)}"
             return error(
                 "never_offered",
-                f"{message}, but the terms are {names}.",
-                "Correct “offered”, or add that term to the cycle.",
+                phrase("{message}, but the terms are {names}.", message=message, names=names),
+                phrase("Correct “offered”, or add that term to the cycle."),
             )
     together = f"{listed(curriculum, codes)} must be taken in the same term, but"
     shared = [term for term in cycle if all(calendar.offers(unit, term) for unit in units)]
     if not shared:
-        fix = "Offer them in a common term, or let one come before the other."
-        return error("never_together", f"{together} are never offered together.", fix)
+        fix = phrase("Offer them in a common term, or let one come before the other.")
+        return error(
+            "never_together", phrase("{together} are never offered together.", together=together), fix
+        )
     if len(units) > (calendar.terms.max_units or NEVER):
         most = counted(calendar.terms.max_units or 0, "unit")
-        return error("above_cap", f"{together} a term takes at most {most}.", "Raise “max_units”.")
+        return error(
+            "above_cap",
+            phrase("{together} a term takes at most {most}.", together=together, most=most),
+            phrase("Raise “max_units”."),
+        )
     credits = sum(unit.credits for unit in units)
     cap = max(NEVER if (cap := calendar.cap(term)) is None else cap for term in shared)
     if credits <= cap + 1e-3:
@@ -44,7 +50,9 @@ def block_fault(curriculum: Curriculum, calendar: TermCalendar, codes: Sequence[
     whose = "the learner's own cap" if cap == calendar.own_cap else "the cap"
     where = "a term" if len(shared) == calendar.period else "the terms in which that is offered"
     message = f"{has} {counted(credits, 'credit')}, which exceeds {whose} of {cap:g} for {where}."
-    return error("above_cap", message, f"Raise “max_credits” to at least {credits:g}.")
+    return error(
+        "above_cap", message, phrase("Raise “max_credits” to at least {credits:g}.", credits=credits)
+    )
 
 
 def obstacles(rules: TermRules, problem: TermProblem) -> list[Finding]:
@@ -79,7 +87,9 @@ def _too_few_credits(curriculum: Curriculum, codes: Sequence[str], within_reach:
         f"{named(curriculum, unit.code)} needs {counted(unit.after_credits, 'credit')} from earlier terms, "
         f"but only {within_reach:g} can be earned before it."
     )
-    return Finding("error", message, (unit.code,), "after_credits", "Lower “after_credits”, or add units.")
+    return Finding(
+        "error", message, (unit.code,), "after_credits", phrase("Lower “after_credits”, or add units.")
+    )
 
 
 def limits_fault(rules: TermRules, problem: TermProblem, *, is_proved: bool) -> Finding:
@@ -94,8 +104,14 @@ def limits_fault(rules: TermRules, problem: TermProblem, *, is_proved: bool) -> 
     ]
     limits = ", ".join(f"“{key}” {getattr(terms, key):g}" for key in keys) or "the terms' caps"
     start = "No plan keeps" if is_proved else "No plan was found, within the search's budget, that keeps"
-    message = f"{start} the prerequisites and offerings together with these limits: {limits}."
-    return Finding("error", message, (), "term_limits", "Allow more terms or credits, or lower the minimums.")
+    message = phrase(
+        "{start} the prerequisites and offerings together with these limits: {limits}.",
+        start=start,
+        limits=limits,
+    )
+    return Finding(
+        "error", message, (), "term_limits", phrase("Allow more terms or credits, or lower the minimums.")
+    )
 
 
 def _broken_limits(rules: TermRules, problem: TermProblem) -> Iterator[tuple[str, str, str, tuple[str, ...]]]:
@@ -114,19 +130,32 @@ def _broken_limits(rules: TermRules, problem: TermProblem) -> Iterator[tuple[str
             message = (
                 f"The units have {counted(credits, 'credit')}, but the cap allows only {room:g} in {span}."
             )
-            yield message, "too_few_terms", "Raise “count” or “max_credits”.", ()
+            yield message, "too_few_terms", phrase("Raise “count” or “max_credits”."), ()
         if terms.max_units and units > terms.max_units * terms.count:
             places = terms.max_units * terms.count
-            message = f"There are {units:,} units, but the cap allows only {places:,} in {span}."
-            yield message, "too_few_terms", "Raise “count” or “max_units”.", ()
+            message = phrase(
+                "There are {units:,} units, but the cap allows only {places:,} in {span}.",
+                units=units,
+                places=places,
+                span=span,
+            )
+            yield message, "too_few_terms", phrase("Raise “count” or “max_units”."), ()
         if final is not None and needed > terms.count:
             chain = _chain_to(problem, earliest, final)
-            message = (
-                f"{named(curriculum, chain[-1])} cannot come before term {needed}, but the course has {span}."
+            message = phrase(
+                "{chain} cannot come before term {needed}, but the course has {span}.",
+                chain=named(curriculum, chain[-1]),
+                needed=needed,
+                span=span,
             )
             if len(chain) > 1:
                 message += f" Its chain of prerequisites is {listed(curriculum, chain[:-1])}."
-            yield message, "too_few_terms", "Raise “count”, or loosen its prerequisites or offerings.", chain
+            yield (
+                message,
+                "too_few_terms",
+                phrase("Raise “count”, or loosen its prerequisites or offerings."),
+                chain,
+            )
     count = terms.count or needed
     all_credits = float(problem.step * sum(block.credits for block in problem.blocks))
     for key, noun, total in (
@@ -138,7 +167,12 @@ def _broken_limits(rules: TermRules, problem: TermProblem) -> Iterator[tuple[str
             message = (
                 f"A minimum of {counted(least, noun)} in {counted(count, 'term')} takes {least * count:g}"
             )
-            yield f"{message}, but the course has only {total:g}.", "term_minimum", f"Lower “{key}”.", ()
+            yield (
+                phrase("{message}, but the course has only {total:g}.", message=message, total=total),
+                "term_minimum",
+                f"Lower “{key}”.",
+                (),
+            )
 
 
 def _chain_to(problem: TermProblem, earliest: list[int], number: int) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from itertools import islice
 
 from ..choice.rule_graph import ResidualGraph, RuleGraph
 from ..course import Curriculum
-from ..findings import Finding, did_you_mean
+from ..findings import Finding, did_you_mean, phrase
 from ..limits import MAX_FINDINGS
 from ..terms import Terms
 from ..terms.budget import SHIFTS, WORK, TermBudget
@@ -55,17 +55,24 @@ def _warnings(rules: TermRules) -> Iterator[Finding]:
     for block in rules.problem(range(len(curriculum.units))).blocks:
         if not block.allowed and (fault := block_fault(curriculum, calendar, block.codes)):
             yield Finding(
-                "warning", f"{fault.message} So no plan can take that.", fault.units, fault.kind, fault.fix
+                "warning",
+                phrase("{message} So no plan can take that.", message=fault.message),
+                fault.units,
+                fault.kind,
+                fault.fix,
             )
     yield from _unknown_terms(curriculum, calendar.terms)
     if dated := [unit.code for unit in curriculum.units if unit.opens or unit.due or unit.held_on]:
-        message = (
-            f"The course is planned by terms, so the dates of {listed(curriculum, dated)} decide no term."
+        message = phrase(
+            "The course is planned by terms, so the dates of {dated} decide no term.",
+            dated=listed(curriculum, dated),
         )
-        yield Finding("warning", message, tuple(dated), "dates_with_terms", "Use “offered” instead.")
+        yield Finding("warning", message, tuple(dated), "dates_with_terms", phrase("Use “offered” instead."))
     if not any(unit.credits for unit in curriculum.units) and not calendar.terms.max_units:
-        message = "No unit has credits, so nothing limits or balances the terms."
-        yield Finding("warning", message, (), "no_credits", "Give the units credits, or set “max_units”.")
+        message = phrase("No unit has credits, so nothing limits or balances the terms.")
+        yield Finding(
+            "warning", message, (), "no_credits", phrase("Give the units credits, or set “max_units”.")
+        )
 
 
 def _unknown_terms(curriculum: Curriculum, terms: Terms) -> Iterator[Finding]:
@@ -77,6 +84,12 @@ def _unknown_terms(curriculum: Curriculum, terms: Terms) -> Iterator[Finding]:
                 users.setdefault(name, []).append(unit.code)
     for name, codes in users.items():
         who = listed(curriculum, codes)
-        message = f"“{name}” is not a term of this course, so offering {who} in it changes nothing."
-        fix = did_you_mean(name, [term.name for term in terms.cycle]) or "Add it to the cycle of terms."
+        message = phrase(
+            "“{name}” is not a term of this course, so offering {who} in it changes nothing.",
+            name=name,
+            who=who,
+        )
+        fix = did_you_mean(name, [term.name for term in terms.cycle]) or phrase(
+            "Add it to the cycle of terms."
+        )
         yield Finding("warning", message, tuple(codes), "unknown_term", fix)

@@ -5,7 +5,7 @@ from functools import reduce
 from operator import and_, or_
 
 from sequencer.curriculum.course import Curriculum
-from sequencer.curriculum.findings import Finding
+from sequencer.curriculum.findings import Finding, phrase
 from sequencer.curriculum.parts import LINK_FIELDS
 from sequencer.curriculum.rules.expression import codes_in
 
@@ -67,7 +67,7 @@ def _impossible_dates(graph: NeedGraph, reached: Mapping[int, Opening]) -> Itera
         lead = f"{named(curriculum, unit.code)} is {'held' if unit.held_on else 'due'} on {day}"
         fix = f"Move the {'day' if unit.held_on else 'due date'} later, or the opening date earlier."
         if unit.opens and day < unit.opens:
-            message = f"{lead}, before it opens on {unit.opens}."
+            message = phrase("{lead}, before it opens on {opens}.", lead=lead, opens=unit.opens)
             yield Finding("warning", message, (unit.code,), "due_before_opens", fix)
         elif day < opening.day:
             late = curriculum.units[opening.unit]
@@ -93,15 +93,22 @@ def _dates_out_of_range(curriculum: Curriculum) -> Iterator[Finding]:
         else:
             continue
         message = f"{named(curriculum, unit.code)} {cause}."
-        yield Finding("warning", message, (unit.code,), "date_out_of_range", "Move one of the two dates.")
+        yield Finding(
+            "warning", message, (unit.code,), "date_out_of_range", phrase("Move one of the two dates.")
+        )
 
 
 def _empty_groups(curriculum: Curriculum) -> Iterator[Finding]:
     """Warn of groups with no units and no quota."""
     for group in curriculum.groups:
         if not (curriculum.members[group.code] or group.choose or group.choose_credits):
-            message = f"The group {named(curriculum, group.code)} is empty, so it always counts as fulfilled."
-            yield Finding("warning", message, (group.code,), "empty_group", "Add units to it, or remove it.")
+            message = phrase(
+                "The group {group} is empty, so it always counts as fulfilled.",
+                group=named(curriculum, group.code),
+            )
+            yield Finding(
+                "warning", message, (group.code,), "empty_group", phrase("Add units to it, or remove it.")
+            )
 
 
 def _lowered_quotas(written: Curriculum) -> Iterator[Finding]:
@@ -116,7 +123,7 @@ def _lowered_quotas(written: Curriculum) -> Iterator[Finding]:
             f"{counted(asked.choose or asked.choose_credits, noun)}, but hidden and extra units do not "
             f"count, so students need {counted(group.choose or group.choose_credits, noun)}."
         )
-        fix = "Lower its quota, or make more of its units ordinary ones."
+        fix = phrase("Lower its quota, or make more of its units ordinary ones.")
         yield Finding("warning", message, (group.code,), "quota_lowered", fix)
 
 
@@ -128,13 +135,17 @@ def _rules_that_ask_nothing(curriculum: Curriculum) -> Iterator[Finding]:
     group_named_by = {owner.code: code for owner, _, code in curriculum.references() if code in free}
     for code, group in group_named_by.items():
         kind = curriculum.group_by_code[group].kind
-        message = (
-            f"{named(curriculum, code)} requires the {kind} group {named(curriculum, group)}, "
-            "which asks for no units, and so is always fulfilled."
+        message = phrase(
+            "{code} requires the {kind} group {group}, which asks for no units, and so is always fulfilled.",
+            code=named(curriculum, code),
+            kind=kind,
+            group=named(curriculum, group),
         )
-        fix = "Set the group's “choose” or “choose_credits”."
+        fix = phrase("Set the group's “choose” or “choose_credits”.")
         if all(unit.extra for unit in curriculum.members[group]):
-            fix = "All its units are extra. Name one of them in the rule, or make one an ordinary unit."
+            fix = phrase(
+                "All its units are extra. Name one of them in the rule, or make one an ordinary unit."
+            )
         yield Finding("warning", message, (code, group), "no_quota", fix)
 
 
@@ -148,7 +159,9 @@ def _units_without_credits(curriculum: Curriculum) -> Iterator[Finding]:
                 f"The group {named(curriculum, group.code)} is chosen by credits, "
                 f"but gets none from {counted(len(codes), 'unit')}: {listed(curriculum, codes)}."
             )
-            yield Finding("warning", message, (group.code, *codes), "no_credits", "Give each its “credits”.")
+            yield Finding(
+                "warning", message, (group.code, *codes), "no_credits", phrase("Give each its “credits”.")
+            )
 
 
 def _links_to_self(graph: NeedGraph, reached: Mapping[int, Opening]) -> Iterator[Finding]:
@@ -160,7 +173,7 @@ def _links_to_self(graph: NeedGraph, reached: Mapping[int, Opening]) -> Iterator
         if fields:
             name = named(graph.curriculum, unit.code)
             message = f"{name} names itself in {' and '.join(fields)}, which has no effect."
-            yield Finding("warning", message, (unit.code,), "self_link", "Remove it there.")
+            yield Finding("warning", message, (unit.code,), "self_link", phrase("Remove it there."))
 
 
 def _always_before(graph: NeedGraph, reached: Mapping[int, Opening]) -> list[int]:
@@ -186,11 +199,12 @@ def _hopeless_recommendations(graph: NeedGraph, before: list[int]) -> Iterator[F
     curriculum = graph.curriculum
     for place, unit in enumerate(curriculum.units):
         if later := [code for code in unit.recommended if before[graph.index[code]] >> place & 1]:
-            message = (
-                f"{named(curriculum, unit.code)} recommends studying {listed(curriculum, later)} first, "
-                "but the rules demand the opposite order."
+            message = phrase(
+                "{unit} recommends studying {later} first, but the rules demand the opposite order.",
+                unit=named(curriculum, unit.code),
+                later=listed(curriculum, later),
             )
-            fix = "Remove the recommendation."
+            fix = phrase("Remove the recommendation.")
             yield Finding("warning", message, (unit.code, *later), "hopeless_recommendation", fix)
 
 
@@ -210,13 +224,15 @@ def _redundant_prerequisites(graph: NeedGraph, before: list[int]) -> Iterator[Fi
             continue
         codes = [graph.nodes[target].code for target in spare]
         source = next(need for need, bits in brought if bits >> spare[0] & 1)
-        message = (
-            f"{named(curriculum, node.code)} has a redundant prerequisite: it needs "
-            f"{named(curriculum, codes[0])} anyway, through {_source_words(graph, source)}."
+        message = phrase(
+            "{node} has a redundant prerequisite: it needs {codes} anyway, through {graph}.",
+            node=named(curriculum, node.code),
+            codes=named(curriculum, codes[0]),
+            graph=_source_words(graph, source),
         )
         if codes[1:]:
             message += f" Also redundant: {listed(curriculum, codes[1:])}."
-        fix = "You can shorten the rule, unless it is meant for students who skip the units between."
+        fix = phrase("You can shorten the rule, unless it is meant for students who skip the units between.")
         yield Finding("warning", message, (node.code, *codes), "redundant_prerequisite", fix)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 Rule: TypeAlias = "str | AtLeast"
 
@@ -22,7 +22,13 @@ class AtLeast:
 
     def __post_init__(self) -> None:
         if len(self.parts) < 2 or not 1 <= self.count <= len(self.parts):
-            raise InvalidInput(f"A rule cannot ask for {self.count} of {len(self.parts)} parts.")
+            raise InvalidInput(
+                phrase(
+                    "A rule cannot ask for {count} of {other_count} parts.",
+                    count=self.count,
+                    other_count=len(self.parts),
+                )
+            )
         depth = 1 + max(0 if isinstance(part, str) else part.depth for part in self.parts)
         object.__setattr__(self, "depth", depth)
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from itertools import count
 
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .expression import Rule, all_of, any_of, at_least
 
@@ -46,7 +46,9 @@ def weighing(needed: int, weights: Mapping[Rule, int]) -> "Rule | bool":
         if needed > sum(weight * len(parts) for weight, parts in classes[first:]):
             return False
         if next(cases) > _MAX_CASES:
-            raise InvalidInput("The rules that name it would grow too long to read. Change them first.")
+            raise InvalidInput(
+                phrase("The rules that name it would grow too long to read. Change them first.")
+            )
         weight, parts = classes[first]
         ways = []
         enough = -(-needed // weight)  # Rounded up.

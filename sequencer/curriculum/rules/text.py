@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from typing import NamedTuple, NoReturn
 
-from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean, wrong_argument
+from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean, phrase, wrong_argument
 from sequencer.curriculum.limits import MAX_RULE_DEPTH
 
 from .expression import AtLeast, Rule, all_of, any_of, at_least
@@ -66,7 +66,7 @@ class _RuleParser:
         """Raise a syntax error at that token, or at the current one."""
         token = token or self.token
         if token.kind == '"':
-            cause = "This quotation mark is never closed."
+            cause = phrase("This quotation mark is never closed.")
         raise RuleSyntaxError(self.text, token.position, cause)
 
     def whole(self) -> "Rule | None":
@@ -75,7 +75,7 @@ class _RuleParser:
             return None
         rule = self.expression(0)
         if self.token.kind == ")":
-            self.fail("This bracket closes nothing.")
+            self.fail(phrase("This bracket closes nothing."))
         if self.token.kind != "end":
             self.fail_for_operator()
         return rule
@@ -83,8 +83,8 @@ class _RuleParser:
     def fail_for_operator(self) -> NoReturn:
         """Raise the syntax error for a token that stands where "and" or "or" should."""
         if self.token.kind == ",":
-            self.fail("A comma does not say whether all or one is needed: write “and” or “or”.")
-        self.fail("“and” or “or” is missing. A code that contains a bracket goes in double quotes.")
+            self.fail(phrase("A comma does not say whether all or one is needed: write “and” or “or”."))
+        self.fail(phrase("“and” or “or” is missing. A code that contains a bracket goes in double quotes."))
 
     def expression(self, depth: int) -> "Rule | None":
         """Parse operands that are joined by "and" alone, or by "or" alone."""
@@ -92,7 +92,9 @@ class _RuleParser:
         operator = self.token.kind
         while self.token.kind in _OPERATORS:
             if self.token.kind != operator:
-                self.fail("Mixing “and” with “or” is ambiguous: add brackets, as in “a and (b or c)”.")
+                self.fail(
+                    phrase("Mixing “and” with “or” is ambiguous: add brackets, as in “a and (b or c)”.")
+                )
             self.take()
             parts.append(self.operand(depth))
         return any_of(parts) if operator == "or" else all_of(parts)
@@ -105,17 +107,17 @@ class _RuleParser:
             token = self.take()
             code = token.text[1:-1].replace('""', '"').strip()
             if not code:
-                self.fail("This code is empty.", token)
+                self.fail(phrase("This code is empty."), token)
             return code
         first = self.token
         words = []
         while self.token.kind == "word":
             words.append(self.take().text)
         if not words:
-            self.fail("A unit or group code is missing.")
+            self.fail(phrase("A unit or group code is missing."))
         if len(words) >= 2 and words[0].isdecimal() and words[1].lower() == "of":
             if len(words) > 2 or self.token.kind != "(":
-                self.fail("“N of” needs a list in brackets, as in “2 of (a, b, c)”.", first)
+                self.fail(phrase("“N of” needs a list in brackets, as in “2 of (a, b, c)”."), first)
             return self.counted(first, depth)
         return " ".join(words)
 
@@ -123,22 +125,27 @@ class _RuleParser:
         """Parse the list that follows "N of"."""
         parts = self.bracketed(depth, listed=True)
         if len(set(parts)) < len(parts):
-            self.fail("This list names the same thing twice.", number)
+            self.fail(phrase("This list names the same thing twice."), number)
         if len(number.text) > 9 or not 1 <= int(number.text) <= len(parts):
-            self.fail(f"The count must be from 1 to {len(parts)}, the length of its list.", number)
+            self.fail(
+                phrase("The count must be from 1 to {count}, the length of its list.", count=len(parts)),
+                number,
+            )
         return at_least(int(number.text), parts)
 
     def bracketed(self, depth: int, *, listed: bool) -> list["Rule | None"]:
         """Parse one expression in brackets or, with `listed`, several with commas between them."""
         if depth >= MAX_RULE_DEPTH:
-            self.fail(f"A rule may be nested at most {MAX_RULE_DEPTH} deep.")
+            self.fail(
+                phrase("A rule may be nested at most {max_rule_depth} deep.", max_rule_depth=MAX_RULE_DEPTH)
+            )
         opening = self.take()
         parts = [self.expression(depth + 1)]
         while listed and self.token.kind == ",":
             self.take()
             parts.append(self.expression(depth + 1))
         if self.token.kind == "end":
-            self.fail("This bracket is never closed.", opening)
+            self.fail(phrase("This bracket is never closed."), opening)
         if self.token.kind != ")":
             self.fail_for_operator()
         self.take()
@@ -179,12 +186,16 @@ def operand_hint(operand: str, known: Collection[str]) -> str:
     """Return a sentence on what was probably meant by an operand that is no known code, or ""."""
     for code in known:
         if operand in code and operand in map(str.strip, _BREAKS.split(code)):
-            return f"For the code “{code}”, type it in double quotes: {quote_code(code)}."
+            return phrase(
+                "For the code “{code}”, type it in double quotes: {other_code}.",
+                code=code,
+                other_code=quote_code(code),
+            )
     words = [word for word in _SIGNS.split(operand) if word]
     if len(words) > 1 and all(word in known for word in words):
-        return "Join codes with the words “and” or “or”."
+        return phrase("Join codes with the words “and” or “or”.")
     if len(words) > 1 and words[0].lower() == "not" and " ".join(words[1:]) in known:
-        return "A rule has no “not”: it can only ask for units."
+        return phrase("A rule has no “not”: it can only ask for units.")
     return did_you_mean(operand, known)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from sequencer.curriculum.course import Curriculum
-from sequencer.curriculum.findings import Finding
+from sequencer.curriculum.findings import Finding, phrase
 from sequencer.curriculum.parts import Group, Unit
 from sequencer.formats.course_file import CourseFile, has_given_time
 from sequencer.formats.untrusted.import_log import NOTE_MARK, listing
@@ -35,11 +35,12 @@ def looks_like_a_catalogue(course: Curriculum) -> bool:
 
 def with_offer(file: CourseFile) -> CourseFile:
     """Return the file with the question whether its units are optional, and a warning that asks it."""
-    message = (
-        f"This looks like a whole catalogue. As it stands, a student has to take nearly all of its "
-        f"{len(file.curriculum.units):,} units."
+    message = phrase(
+        "This looks like a whole catalogue. As it stands, a student has to take nearly all of its "
+        "{count:,} units.",
+        count=len(file.curriculum.units),
     )
-    fix = "Make its units optional, so that each student plans towards their own goals."
+    fix = phrase("Make its units optional, so that each student plans towards their own goals.")
     warnings = [warning for warning in file.warnings if warning.kind != ALL_OPTIONAL]
     offer = Finding("warning", message, kind=ALL_OPTIONAL, fix=fix)
     return replace(file, warnings=(offer, *warnings), questions=file.questions | {ALL_OPTIONAL})

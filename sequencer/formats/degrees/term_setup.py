@@ -7,7 +7,7 @@ from dataclasses import replace
 from sequencer.curriculum.algorithms.components import strong_components
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
-from sequencer.curriculum.findings import Finding, errors_in
+from sequencer.curriculum.findings import Finding, errors_in, phrase
 from sequencer.curriculum.limits import MAX_CREDITS
 from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.terms import CycleTerm, Terms, term_key
@@ -42,15 +42,17 @@ def with_terms(file: CourseFile, wanted: bool | None, *, is_catalogue: bool) -> 
         # A guess of ours must not make a file invalid that can be planned without it.
         errors = () if wanted else errors_in(diagnose(by_terms))
         if errors and not errors_in(diagnose(course)):
-            message = f"It is not planned by terms, because that would fail: {errors[0].message}"
+            message = phrase(
+                "It is not planned by terms, because that would fail: {message}", message=errors[0].message
+            )
             warnings.append(Finding("warning", message, errors[0].units, BY_TERMS, errors[0].fix))
         else:
             course = by_terms
             warnings += _assumptions(course, file.format)
     elif wanted is None and is_placed:
-        message = "The terms in the file count only if the course is planned by terms."
+        message = phrase("The terms in the file count only if the course is planned by terms.")
         warnings.append(
-            Finding("warning", message, kind=BY_TERMS, fix="If it is a degree, plan it by terms.")
+            Finding("warning", message, kind=BY_TERMS, fix=phrase("If it is a degree, plan it by terms."))
         )
     settings = file.settings | {"terms"} if wanted else file.settings - {"terms"}
     return replace(file, curriculum=course, settings=settings, warnings=tuple(warnings), questions=questions)
@@ -98,9 +100,13 @@ def _assumptions(course: Curriculum, format: str) -> list[Finding]:
         return []
     names = [term.name for term in terms.cycle]
     cap = f"{terms.max_credits:g} credits" if terms.max_credits else f"{terms.max_units} units"
-    message = f"It is planned by terms, with at most {cap} in each. A year has {listing(names)}."
+    message = phrase(
+        "It is planned by terms, with at most {cap} in each. A year has {names}.",
+        cap=cap,
+        names=listing(names),
+    )
     if (terms.max_credits or 0) > USUAL_CAP:
         message += f" That is more than the usual {USUAL_CAP}, because its own plan or its units need it."
     if len(names) > 2 and "summer" in map(term_key, names):
         message += " Summer counts as an ordinary term, which a student can take off."
-    return [Finding("warning", message, kind=BY_TERMS, fix="The course's settings can change this.")]
+    return [Finding("warning", message, kind=BY_TERMS, fix=phrase("The course's settings can change this."))]

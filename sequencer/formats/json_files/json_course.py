@@ -12,7 +12,7 @@ from sequencer.curriculum.comfort import Comfort
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.fields.declaration import omitted_fields, value_from_data, value_to_data
 from sequencer.curriculum.fields.field_types import WholeType
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.curriculum.parts import LINK_FIELDS, Group, Unit, UnitOrGroup, parse_rule_of
 from sequencer.formats.course_file import GROUP_FIELDS, SETTINGS, UNIT_FIELDS, CourseFile
 from sequencer.formats.untrusted.size_limits import MAX_TOPICS, check_count, check_rule_texts
@@ -93,8 +93,16 @@ def _checked_keys(data: object) -> dict[str, Any]:
 
 def _check_format(number: object) -> None:
     if isinstance(number, int | float) and number != FORMAT:
-        fix = "Upgrade Coursepath to read it." if number > FORMAT else f"Write “format”: {FORMAT}."
-        message = f"This course file has format {number}, and this version reads format {FORMAT}."
+        fix = (
+            phrase("Upgrade Coursepath to read it.")
+            if number > FORMAT
+            else phrase("Write “format”: {format}.", format=FORMAT)
+        )
+        message = phrase(
+            "This course file has format {number}, and this version reads format {format}.",
+            number=number,
+            format=FORMAT,
+        )
         raise InvalidInput(Finding("error", message, kind="format", fix=fix))
 
 

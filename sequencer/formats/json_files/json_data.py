@@ -10,7 +10,7 @@ from typing import Annotated, Any, NoReturn, TypeVar, get_args
 from pydantic import BaseModel, BeforeValidator, Strict, ValidationError
 
 from sequencer.curriculum.fields.field_types import DateType
-from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean
+from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean, phrase
 from sequencer.curriculum.limits import MAX_FILE_BYTES, MAX_FINDINGS
 
 M = TypeVar("M", bound=BaseModel)
@@ -43,12 +43,19 @@ _EXPECTED = {
 def load_json(data: bytes) -> object:
     """Return the value that a JSON file holds. Raises `InvalidInput` for whatever could be misread."""
     if len(data) > MAX_FILE_BYTES:
-        raise InvalidInput(f"The file is too large. The limit for JSON is {MAX_FILE_BYTES // 1024**2} MB.")
+        raise InvalidInput(
+            phrase(
+                "The file is too large. The limit for JSON is {max_file_bytes} MB.",
+                max_file_bytes=MAX_FILE_BYTES // 1024**2,
+            )
+        )
     text = _decoded(data)
     if not text.strip():
-        raise InvalidInput("The file is empty.")
+        raise InvalidInput(phrase("The file is empty."))
     if _has_too_many_values(text) and _has_too_many_values(_TEXT.sub("", text)):
-        raise InvalidInput(f"The file holds too many values. The limit is {_MAX_VALUES:,}.")
+        raise InvalidInput(
+            phrase("The file holds too many values. The limit is {max_values:,}.", max_values=_MAX_VALUES)
+        )
     try:
         value = json.loads(
             text,
@@ -76,7 +83,9 @@ def _decoded(data: bytes) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         name = encoding.removesuffix("-sig").upper()
-        raise InvalidInput(f"Line {line} is not {name} text. Save the JSON file as UTF-8.") from error
+        raise InvalidInput(
+            phrase("Line {line} is not {name} text. Save the JSON file as UTF-8.", line=line, name=name)
+        ) from error
 
 
 def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -161,7 +170,12 @@ def _syntax_cause(error: json.JSONDecodeError) -> tuple[int, str]:
 def _refuse_at(text: str, position: int, cause: str) -> NoReturn:
     line = text.count("\n", 0, position) + 1
     column = position - text.rfind("\n", 0, position)
-    message = f"The JSON cannot be read at line {line}, column {column}. {cause}"
+    message = phrase(
+        "The JSON cannot be read at line {line}, column {column}. {cause}",
+        line=line,
+        column=column,
+        cause=cause,
+    )
     raise InvalidInput(Finding("error", message, kind="broken_file")) from None
 
 
@@ -212,10 +226,23 @@ def _finding(
         message = f"{subject} {_cause(error)}"
         return Finding("error", message, codes, "invalid_field", _nearest_choice(error), key)
     if error["type"] == "missing":
-        return Finding("error", f"{subject} has no “{key}”.", codes, "missing_key", field=key)
+        return Finding(
+            "error",
+            phrase("{subject} has no “{key}”.", subject=subject, key=key),
+            codes,
+            "missing_key",
+            field=key,
+        )
     known = _keys_at(model, path[:-1])
     fix = did_you_mean(key, known) or (f"The keys are {', '.join(known)}." if known else "")
-    return Finding("error", f"{subject} has an unknown key, “{key}”.", codes, "unknown_key", fix, key)
+    return Finding(
+        "error",
+        phrase("{subject} has an unknown key, “{key}”.", subject=subject, key=key),
+        codes,
+        "unknown_key",
+        fix,
+        key,
+    )
 
 
 def _place(data: Any, path: Sequence[str | int]) -> tuple[str, tuple[str, ...]]:

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_RULE_REFERENCES, MAX_UNITS
 from sequencer.curriculum.rules.expression import all_of, codes_in
 from sequencer.formats.estimates import Work, WorkKind
@@ -123,13 +124,15 @@ class _ManifestReader:
         if any(item.pass_mark for item in items):
             unit_fields.append("pass_mark")
         if self.files.manifest.find(".//preConditionRule") is not None:
-            self.log.warn("The package has SCORM 2004 sequencing rules, which are not read.", "unread_rule")
+            self.log.warn(
+                phrase("The package has SCORM 2004 sequencing rules, which are not read."), "unread_rule"
+            )
         if self.is_brightspace:
             unit_fields += ["opens", "due", "description"]
-            message = (
+            message = phrase(
                 "Release conditions, and dates inside Brightspace's quizzes and assignments, are not read."
             )
-            self.log.warn(message, "unread_rule", "Add those that matter after the import.")
+            self.log.warn(message, "unread_rule", phrase("Add those that matter after the import."))
         return LmsOutline(
             "cartridge",
             title or text_at(organization, "title"),

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import NoReturn
 from xml.etree.ElementTree import Element
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 
 _OPEN_EDX_INDEX = re.compile(r"(?:[^/]+/){0,2}course\.xml")
 _MOODLE_FILE = re.compile(r".*/(?:inforef|section|module)\.xml")
@@ -18,14 +18,14 @@ def refuse_if_blackboard(manifest: Element) -> None:
     titles = {title.text for title in manifest.iter("title")}
     has_namespace = any("blackboard.com/content-packaging" in value for value in manifest.attrib.values())
     if "course/x-bb-coursetoc" in types or (has_namespace and "--TOP--" in titles):
-        fix = "In Blackboard, export the course as a Common Cartridge, and give that file."
-        _refuse("The file is in Blackboard's own export format, which Coursepath does not read.", fix)
+        fix = phrase("In Blackboard, export the course as a Common Cartridge, and give that file.")
+        _refuse(phrase("The file is in Blackboard's own export format, which Coursepath does not read."), fix)
 
 
 def refuse_if_known(names: Collection[str]) -> None:
     """Refuse an archive with no manifest and no backup's index, if its files' names show where it is from."""
     if any(map(_OPEN_EDX_INDEX.fullmatch, names)) and not any(map(_MOODLE_FILE.fullmatch, names)):
-        _refuse("The file is an Open edX export, which Coursepath does not read.", _USE_A_SPREADSHEET)
+        _refuse(phrase("The file is an Open edX export, which Coursepath does not read."), _USE_A_SPREADSHEET)
 
 
 def _refuse(message: str, fix: str) -> NoReturn:

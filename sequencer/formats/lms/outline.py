@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 from pydantic import PlainSerializer, PlainValidator, TypeAdapter
 
-from sequencer.curriculum.findings import Finding
+from sequencer.curriculum.findings import Finding, phrase
 from sequencer.curriculum.limits import FIRST_YEAR, LAST_YEAR
 from sequencer.curriculum.parts import GroupKind
 from sequencer.curriculum.rules.expression import AtLeast, Rule
@@ -76,7 +76,10 @@ def read_moment(text: str, owner: str, log: ImportLog, *, is_end: bool = False) 
 
 
 def warn_of_date(text: str, owner: str, log: ImportLog) -> None:
-    log.warn(f"{quoted(owner)} has a date that cannot be read: {quoted(text)}.", "unread_date")
+    log.warn(
+        phrase("{owner} has a date that cannot be read: {text}.", owner=quoted(owner), text=quoted(text)),
+        "unread_date",
+    )
 
 
 def latest(*moments: Moment | None) -> Moment | None:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable
 from xml.etree.ElementTree import Element
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.formats.untrusted.archive import EntryReader, Zip
 from sequencer.formats.untrusted.import_log import listing
 from sequencer.formats.untrusted.safe_xml import leading_tree
@@ -72,7 +72,9 @@ class SideFiles:
         self._bytes_used += len(head)
         if self._bytes_used > _MAX_BYTES_USED:
             limit = megabytes(_MAX_BYTES_USED)
-            refuse_past_limit(f"The archive's items hold too much text. The limit is {limit}.")
+            refuse_past_limit(
+                phrase("The archive's items hold too much text. The limit is {limit}.", limit=limit)
+            )
         return head
 
     def _parse(self, name: str) -> Element | None:
@@ -97,5 +99,9 @@ class SideFiles:
         """Return a warning about the files whose settings could not be read, if there are any."""
         if not self._unread:
             return ()
-        message = f"Damaged or too large, so dates or marks may be missing: {listing(self._unread)}."
-        return (Finding("warning", message, kind="unread_file", fix="Check those items against the LMS."),)
+        message = phrase(
+            "Damaged or too large, so dates or marks may be missing: {unread}.", unread=listing(self._unread)
+        )
+        return (
+            Finding("warning", message, kind="unread_file", fix=phrase("Check those items against the LMS.")),
+        )

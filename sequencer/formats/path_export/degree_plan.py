@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from sequencer.curriculum.course import Curriculum
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.plan import Plan
 from sequencer.curriculum.rules.expression import Rule
@@ -27,8 +27,12 @@ def write_degree_plan(curriculum: Curriculum, plan: Plan, *, title: str = "") ->
     course = curriculum.visible
     term_of = _terms_by_code(course, plan)
     if not term_of:
-        message = "Only a plan with units in terms can be written as a degree plan."
-        fix = "Plan the course by terms." if course.terms is None else "Give the student a goal first."
+        message = phrase("Only a plan with units in terms can be written as a degree plan.")
+        fix = (
+            phrase("Plan the course by terms.")
+            if course.terms is None
+            else phrase("Give the student a goal first.")
+        )
         raise InvalidInput(Finding("error", message, kind="format", fix=fix))
     ids = _ids(list(term_of))
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from sequencer.curriculum.course import Curriculum
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.plan import Plan
 
@@ -47,7 +47,9 @@ def _address(unit: Unit, link_of: Callable[[str], str] | None) -> str:
     if _WEB_ADDRESS.match(unit.url):
         return unit.url
     if link_of is None:
-        raise InvalidInput(f"Unit “{unit.code}” has no web address to link to. Give it a “url”.")
+        raise InvalidInput(
+            phrase("Unit “{unit}” has no web address to link to. Give it a “url”.", unit=unit.code)
+        )
     return link_of(unit.code)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from statistics import median
 
-from sequencer.curriculum.findings import Finding
+from sequencer.curriculum.findings import Finding, phrase
 from sequencer.curriculum.limits import MAX_MINUTES
 from sequencer.formats.course_file import CourseFile
 from sequencer.formats.estimates import with_estimates
@@ -30,8 +30,12 @@ def with_steady_estimates(file: CourseFile, earlier: Mapping[str, int]) -> Cours
             minutes[code] = earlier[code]
     if minutes == fresh:
         return file
-    message = "Unchanged units keep their estimated study times, and the others are timed at the same rate."
-    warning = Finding("warning", message, kind="estimated", fix="To share the hours anew, change the total.")
+    message = phrase(
+        "Unchanged units keep their estimated study times, and the others are timed at the same rate."
+    )
+    warning = Finding(
+        "warning", message, kind="estimated", fix=phrase("To share the hours anew, change the total.")
+    )
     others = [finding for finding in file.warnings if finding.kind != "estimated"]
     return replace(file, curriculum=with_estimates(file.curriculum, minutes), warnings=(*others, warning))
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from sequencer.curriculum.fields import field_types as types
+from sequencer.curriculum.findings import phrase
 from sequencer.formats.cells import cell_values as values
 from sequencer.formats.cells.cell_dates import detect_date_order, read_date
 from sequencer.formats.course_file import DecimalMark, ReadOptions
@@ -73,10 +74,11 @@ def _minutes_reader(
     per_number = values.minutes_per_number(header)
     look_like_hours = any(re.fullmatch(r"[1-9](?:[.,]\d+)?", text) for text in cells_in(records, "minutes"))
     if per_number is None and look_like_hours:
-        message = (
-            f"The column {quoted(header)} does not say what its numbers count. They are read as minutes."
+        message = phrase(
+            "The column {header} does not say what its numbers count. They are read as minutes.",
+            header=quoted(header),
         )
-        log.warn(message, "duration_unit", "If they are hours, add “(hours)” to its header.")
+        log.warn(message, "duration_unit", phrase("If they are hours, add “(hours)” to its header."))
     return partial(
         values.read_minutes,
         # "1.200" minutes may well be 1,200, so there the point is not assumed to start a fraction.
@@ -92,8 +94,8 @@ def _pass_mark_reader(records: Sequence[Record], mark: DecimalMark | None, log: 
     are_shares = all(re.fullmatch(r"0?[.,][0-9]+|[01](?:[.,]0+)?", text) for text in cells)
     if records[0].layout.is_export or not are_shares or all(text.isdigit() for text in cells):
         return partial(values.read_percentage, mark=mark)
-    message = "The pass marks are all between 0 and 1, so they are read as shares: 0.6 is 60%."
-    log.warn(message, "pass_mark", "To say otherwise, write them as percentages, such as “0.6%”.")
+    message = phrase("The pass marks are all between 0 and 1, so they are read as shares: 0.6 is 60%.")
+    log.warn(message, "pass_mark", phrase("To say otherwise, write them as percentages, such as “0.6%”."))
     return lambda text: round(100 * values.read_number(text, mark), 2)
 
 

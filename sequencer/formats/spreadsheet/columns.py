@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean
+from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean, phrase
 from sequencer.formats.tables.table import MAX_COLUMNS, Row
 from sequencer.formats.untrusted.import_log import quoted
 
@@ -23,7 +23,11 @@ def check_mapping(mapping: Mapping[str, str]) -> None:
     for header, field in mapping.items():
         if field and field not in COLUMN_FIELDS:
             fix = did_you_mean(field, COLUMN_FIELDS) or f"The fields are {', '.join(COLUMN_FIELDS)}."
-            message = f"Column {quoted(header)} cannot be read as {quoted(field)}: there is no such field."
+            message = phrase(
+                "Column {header} cannot be read as {field}: there is no such field.",
+                header=quoted(header),
+                field=quoted(field),
+            )
             raise InvalidInput(Finding("error", message, kind="columns", fix=fix))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.fields import field_types as types
 from sequencer.curriculum.fields.declaration import InvalidField
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
 from sequencer.curriculum.parts import Group, Unit
 from sequencer.curriculum.rules.expression import all_of
@@ -52,7 +52,7 @@ def course_of(
     check_count(sum(text.count(";") + 1 for text in cells_in(records, "topics")), MAX_TOPICS, "topic labels")
     if not unit_records:
         log.stop_if_errors()
-        raise InvalidInput("The spreadsheet has a header, but holds no units.")
+        raise InvalidInput(phrase("The spreadsheet has a header, but holds no units."))
     _check_repeats(unit_records, log)
 
     _name_groups(records)
@@ -110,7 +110,9 @@ def _check_repeats(records: Sequence[Record], log: ImportLog) -> None:
     for record in records:
         if (first := first_row.setdefault(record.code, record.row.number)) != record.row.number:
             message = f"{record.place('code')}: duplicate code. Row {first} also has {quoted(record.code)}."
-            log.error(message, "duplicate_code", "Give each unit a code of its own.", [record.code[:200]])
+            log.error(
+                message, "duplicate_code", phrase("Give each unit a code of its own."), [record.code[:200]]
+            )
 
 
 def _name_groups(records: Sequence[Record]) -> None:
@@ -141,7 +143,11 @@ def _values(record: Record, readers: dict[str, CellReader], log: ImportLog) -> I
         if not is_text and (name not in readers or _is_placeholder(name, text, record)):
             continue
         if name == "credits" and (span := _RANGE.fullmatch(values.normalised(text))):
-            message = f"{record.place(name)}: the credits are a range, {quoted(text)}. The lowest is used."
+            message = phrase(
+                "{name}: the credits are a range, {text}. The lowest is used.",
+                name=record.place(name),
+                text=quoted(text),
+            )
             log.warn(message, "credit_range", units=[record.code])
             text = span[1]
         try:
@@ -173,7 +179,9 @@ def _report_unreadable(record: Record, name: str, refusal: values.UnreadableCell
         log.error(message, refusal.kind, refusal.fix, units)
     else:
         record.unread.add(name)
-        log.warn(f"{message} The value is left out.", refusal.kind, refusal.fix, units)
+        log.warn(
+            phrase("{message} The value is left out.", message=message), refusal.kind, refusal.fix, units
+        )
 
 
 def _is_placeholder(name: str, text: str, record: Record) -> bool:
@@ -194,7 +202,11 @@ def _group_details(
     for record, given in rows:
         stated = [name for name in ("group", *GROUP_DETAILS) if given.get(name)]
         if stated and "group" not in given:
-            message = f"{record.place(stated[0])}: “{stated[0]}” describes a group, and the row names none."
+            message = phrase(
+                "{stated}: “{other_stated}” describes a group, and the row names none.",
+                stated=record.place(stated[0]),
+                other_stated=stated[0],
+            )
             report = log.warn if stated == ["keep_order"] else log.error
             report(message, "invalid_field", "Fill in its “group”.")
             continue
@@ -206,7 +218,7 @@ def _group_details(
                     f"{quoted(str(given[name]))} as its “{name}” here, "
                     f"but {quoted(str(value))} in row {first.row.number}."
                 )
-                log.error(message, "invalid_field", "Make them agree, or fill in only one.")
+                log.error(message, "invalid_field", phrase("Make them agree, or fill in only one."))
     check_count(len(details), MAX_GROUPS, "groups")
     return details
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sequencer.curriculum.findings import nearest
+from sequencer.curriculum.findings import nearest, phrase
 from sequencer.curriculum.limits import MAX_TITLE_LENGTH, MAX_UNITS
 from sequencer.formats.course_file import CourseFile, ReadOptions
 from sequencer.formats.tables.table import Row, Table
@@ -54,7 +54,12 @@ def read_curricular_analytics(
     if system := above.get("systemtype"):
         settings["term_system"] = nearest(system[:20], ("semester", "quarter")) or ""
         if not settings["term_system"]:
-            log.warn(f"The system type {quoted(system)} is unknown, so semesters are assumed.", "settings")
+            log.warn(
+                phrase(
+                    "The system type {system} is unknown, so semesters are assumed.", system=quoted(system)
+                ),
+                "settings",
+            )
     stated = {name: value for name, value in settings.items() if value}
     return CourseFile(
         curriculum=replace(course_of(records, table, options, log), **stated),  # type: ignore[arg-type]
@@ -103,7 +108,9 @@ def _sections(
         if row.number <= layout.header.number:
             continue
         if key in _OUTCOMES:
-            log.warn(f"The learning outcomes, from row {row.number} on, were ignored.", "row")
+            log.warn(
+                phrase("The learning outcomes, from row {number} on, were ignored.", number=row.number), "row"
+            )
             break
         if is_new_section and len(layout_of(row, {}, forgiving=False).column_of) > 1:
             if row.cells != layout.header.cells:
@@ -112,7 +119,14 @@ def _sections(
         elif (len(filled) > 1 and not is_total(filled)) or any(map(str.isdigit, key)):
             rows.append(row)
         elif key not in _COURSES:
-            log.warn(f"Row {row.number} is no course, and was ignored: {listing(filled)}.", "row")
+            log.warn(
+                phrase(
+                    "Row {number} is no course, and was ignored: {filled}.",
+                    number=row.number,
+                    filled=listing(filled),
+                ),
+                "row",
+            )
         is_new_section = key in _COURSES
     yield layout, rows
 
@@ -137,7 +151,15 @@ def _number(records: Sequence[Record], log: ImportLog) -> None:
         if not record.code:
             record.cells["code"] = f"row {record.row.number}"
             cells = listing(filter(None, record.row.cells))
-            log.warn(f"Row {record.row.number} has no id, so its code is “{record.code}”: {cells}.", "row")
+            log.warn(
+                phrase(
+                    "Row {number} has no id, so its code is “{record}”: {cells}.",
+                    number=record.row.number,
+                    record=record.code,
+                    cells=cells,
+                ),
+                "row",
+            )
 
 
 def _term(text: str) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_RULE_REFERENCES
 from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.rules.expression import Rule, all_of, codes_in, unmet_part
@@ -83,7 +83,14 @@ class LinkReader:
         words = quoted(standing.words)
         if owner not in self.units:
             links.notes.append(f"{NOTE_MARK}{words}, which its group asks for.")
-            self.log.warn(f"{place}: {words} cannot be asked of a group, and is kept as a note.", "standing")
+            self.log.warn(
+                phrase(
+                    "{place}: {words} cannot be asked of a group, and is kept as a note.",
+                    place=place,
+                    words=words,
+                ),
+                "standing",
+            )
             return
         credits = standing.credits or (standing.year - 1) * self.credits_a_year
         links.after_credits = max(links.after_credits, credits)
@@ -92,7 +99,9 @@ class LinkReader:
         if standing.year:
             message += f", assuming {self.credits_a_year} credits a year"
         message += ". That holds in a plan by terms."
-        self.log.warn(message, "standing", "For another number, add a column “after_credits”.", [owner])
+        self.log.warn(
+            message, "standing", phrase("For another number, add a column “after_credits”."), [owner]
+        )
 
     def read_exclusions(self, links: LinkCells, text: str, owner: str) -> None:
         """Add the exclusions that a description or a note states. Nothing else in it is a rule."""
@@ -163,7 +172,11 @@ class LinkReader:
     def _count_words(self, text: str) -> None:
         self.words += len(_WORD.findall(text))
         if self.words > _MAX_WORDS:
-            refuse_past_limit(f"The rules have more than {_MAX_WORDS:,} words of prose, the limit.")
+            refuse_past_limit(
+                phrase(
+                    "The rules have more than {max_words:,} words of prose, the limit.", max_words=_MAX_WORDS
+                )
+            )
 
     def _keep_units_in_lists(self, reading: Reading, owner: str) -> None:
         """Leave in the list fields only what they can hold: a unit's links to other units."""

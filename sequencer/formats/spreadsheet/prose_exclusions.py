@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
+from sequencer.curriculum.findings import phrase
 from sequencer.formats.untrusted.import_log import NOTE_MARK, ImportLog, listing, with_notes
 
 # A diagnosis tells only so many clashes at once.
@@ -31,8 +32,14 @@ def without_clashes(course: Curriculum, pairs: Collection[tuple[str, str]], log:
                     note = f"{NOTE_MARK}the exclusion of {listing([other])}, which would leave no way."
                     excludes = tuple(code for code in unit.excludes if code != other)
                     units[owner] = replace(unit, excludes=excludes, notes=with_notes(unit.notes, [note]))
-                    message = f"“{owner}” excludes “{other}”, but the rules need both. It is only a note."
-                    log.warn(message, "exclusion_not_enforced", "Check the rules of both.", (owner, other))
+                    message = phrase(
+                        "“{owner}” excludes “{other}”, but the rules need both. It is only a note.",
+                        owner=owner,
+                        other=other,
+                    )
+                    log.warn(
+                        message, "exclusion_not_enforced", phrase("Check the rules of both."), (owner, other)
+                    )
         if units == course.unit_by_code:
             break
         course = replace(course, units=tuple(units.values()))
@@ -55,7 +62,14 @@ def _with_one_side_extra(
     if not extra:
         return course
     names = listing(list(extra))
-    message = f"Units that exclude each other cannot both be required, so these are extra: {names}."
-    log.warn(message, "exclusion_made_extra", "To let students choose, put both in an optional group.", extra)
+    message = phrase(
+        "Units that exclude each other cannot both be required, so these are extra: {names}.", names=names
+    )
+    log.warn(
+        message,
+        "exclusion_made_extra",
+        phrase("To let students choose, put both in an optional group."),
+        extra,
+    )
     units = [replace(unit, extra=True) if unit.code in extra else unit for unit in course.units]
     return replace(course, units=tuple(units))

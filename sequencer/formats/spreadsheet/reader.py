@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
 from sequencer.formats.cells.code_index import folded
 from sequencer.formats.course_file import CourseFile, ReadOptions
@@ -34,7 +34,7 @@ _NUMBER = re.compile(r"0*+([0-9]+)(?:\.0+)?")
 def read_spreadsheet(table: Table, options: ReadOptions) -> CourseFile:
     check_mapping(options.columns)
     if not table.rows:
-        raise InvalidInput("The file is empty.")
+        raise InvalidInput(phrase("The file is empty."))
     layout, log = find_layout(table.rows, options.columns), ImportLog()
     _check_header(layout, options, log)
     _report_guesses(table, options, log)
@@ -49,17 +49,22 @@ def read_spreadsheet(table: Table, options: ReadOptions) -> CourseFile:
 def _check_header(layout: SheetLayout, options: ReadOptions, log: ImportLog) -> None:
     names = {name.casefold() for name in layout.names}
     if missing := [name for name in options.columns if name.strip().casefold() not in names]:
-        message = (
-            f"There is no column {listing(missing)}. Row {layout.header.number} has {listing(layout.names)}."
+        message = phrase(
+            "There is no column {missing}. Row {number} has {names}.",
+            missing=listing(missing),
+            number=layout.header.number,
+            names=listing(layout.names),
         )
         log.warn(message, "columns")
     if not layout.names_units:
-        message = (
-            f"No column of unit codes was found. Row {layout.header.number} has {listing(layout.names)}."
+        message = phrase(
+            "No column of unit codes was found. Row {number} has {names}.",
+            number=layout.header.number,
+            names=listing(layout.names),
         )
-        fix = "Head one column “code”, or say which one holds the codes."
+        fix = phrase("Head one column “code”, or say which one holds the codes.")
         if lacks_header(layout):
-            fix = "It seems to have no header row. Add one, such as “course,prerequisite”."
+            fix = phrase("It seems to have no header row. Add one, such as “course,prerequisite”.")
         elif len(layout.names) == 2:
             fix += (
                 " If each row is a link, also say which one holds the prerequisite (“requires”), or make the "
@@ -71,8 +76,11 @@ def _check_header(layout: SheetLayout, options: ReadOptions, log: ImportLog) -> 
 
 def _report_guesses(table: Table, options: ReadOptions, log: ImportLog) -> None:
     if table.encoding == FALLBACK_ENCODING and not options.encoding:
-        message = f"The file is not UTF-8, so it was read as {FALLBACK_ENCODING} (Western European)."
-        log.warn(message, "encoding", "If letters look wrong, choose its encoding.")
+        message = phrase(
+            "The file is not UTF-8, so it was read as {fallback_encoding} (Western European).",
+            fallback_encoding=FALLBACK_ENCODING,
+        )
+        log.warn(message, "encoding", phrase("If letters look wrong, choose its encoding."))
     if table.sheet and len(table.sheets) > 1 and not options.sheet:
         others = listing(name for name in table.sheets if name != table.sheet)
         log.warn(f"Only the sheet {quoted(table.sheet)} was read, and not {others}.", "sheet")

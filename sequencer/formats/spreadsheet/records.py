@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from sequencer.curriculum.findings import phrase
 from sequencer.formats.cells.cell_values import is_blank_or_placeholder
 from sequencer.formats.cells.code_index import ZERO_DECIMAL_NUMBER
 from sequencer.formats.tables.delimited_writing import FORMULA
@@ -144,7 +145,11 @@ def report_columns(
 ) -> None:
     """Warn of misspelt and ignored columns. `used` has the keys of other headers that were read."""
     for column in layout.misspelt:
-        message = f"The column {quoted(layout.names[column])} is read as “{layout.fields[column]}”."
+        message = phrase(
+            "The column {names} is read as “{fields}”.",
+            names=quoted(layout.names[column]),
+            fields=layout.fields[column],
+        )
         log.warn(message, "columns")
     used = set(used)
     ignored = [
@@ -160,7 +165,9 @@ def report_columns(
         log.warn(f"{start} ignored: {listing(ignored[first : first + 10])}.", "columns")
     for row in rows:
         if extra := [cell for cell in row.cells[len(layout.fields) :] if cell]:
-            message = (
-                f"Row {row.number} has cells beyond the last header, which were ignored: {listing(extra)}."
+            message = phrase(
+                "Row {number} has cells beyond the last header, which were ignored: {extra}.",
+                number=row.number,
+                extra=listing(extra),
             )
-            log.warn(message, "extra_cells", "Put a cell that holds the separator in double quotes.")
+            log.warn(message, "extra_cells", phrase("Put a cell that holds the separator in double quotes."))

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_FILE_BYTES
 from sequencer.formats.untrusted.text_decoding import decode_text
 
@@ -92,6 +92,6 @@ def _check_quotes(lines: list[str], separator: str, number: int) -> None:
     try:
         list(csv.reader(tidied, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error:
-        message = f"Row {number} has a quotation mark that is never closed."
-        fix = 'Close it. Inside a quoted cell, write a quotation mark twice: "".'
+        message = phrase("Row {number} has a quotation mark that is never closed.", number=number)
+        fix = phrase('Close it. Inside a quoted cell, write a quotation mark twice: "".')
         raise InvalidInput(Finding("error", message, kind="broken_file", fix=fix)) from None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple, TypeAlias
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_UNITS
 from sequencer.formats.untrusted.size_limits import refuse_past_limit
 
@@ -76,7 +77,13 @@ def kept_rows(rows: Iterable[tuple[int, Iterable[str]]]) -> tuple[Row, ...]:
 def check_table_size(rows: int = 0, columns: int = 0, cells: int = 0) -> None:
     """Refuse a table if any of these counts is past its limit."""
     if rows > MAX_ROWS:
-        refuse_past_limit(f"The spreadsheet has over {MAX_ROWS:,} rows. The limit is {MAX_UNITS:,} entries.")
+        refuse_past_limit(
+            phrase(
+                "The spreadsheet has over {max_rows:,} rows. The limit is {max_units:,} entries.",
+                max_rows=MAX_ROWS,
+                max_units=MAX_UNITS,
+            )
+        )
     for count, limit, what in ((columns, MAX_COLUMNS, "columns"), (cells, MAX_CELLS, "cells")):
         if count > limit:
             refuse_past_limit(f"The spreadsheet has more than {limit:,} {what}, the limit.")

@@ -9,7 +9,7 @@ from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.formats.untrusted.archive import Zip, check_unpacked, refuse_damaged
 from sequencer.formats.untrusted.import_log import listing, quoted
 from sequencer.formats.untrusted.opened_file import OpenedFile
@@ -110,7 +110,7 @@ def read_workbook(data: bytes, wanted: str | None, score: Callable[[Sequence[Row
     except (InvalidInput, MemoryError):
         raise
     except Exception:  # openpyxl has no error type of its part_extras.
-        refuse_damaged("The workbook is damaged, or is not saved as an ordinary XLSX file.")
+        refuse_damaged(phrase("The workbook is damaged, or is not saved as an ordinary XLSX file."))
     return Table(rows=rows, format="xlsx", sheet=name, sheets=tuple(sheets), links=links)
 
 
@@ -127,9 +127,15 @@ def _checked_parts(data: bytes) -> dict[str, _Extras]:
             extras[name] = part_extras = _Extras()
             xml.scan(part, name, part_extras.start, part_extras.end, part_extras.text)
             if part_extras.others > _MAX_OTHER_ELEMENTS:
-                refuse_past_limit("The workbook's formatting is past the limit. Save the sheet as CSV.")
+                refuse_past_limit(
+                    phrase("The workbook's formatting is past the limit. Save the sheet as CSV.")
+                )
             if part.count(b"sheetId") > _MAX_SHEETS:
-                refuse_past_limit(f"The workbook has more than {_MAX_SHEETS} sheets, the limit.")
+                refuse_past_limit(
+                    phrase(
+                        "The workbook has more than {max_sheets} sheets, the limit.", max_sheets=_MAX_SHEETS
+                    )
+                )
     return extras
 
 

@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Sequence
 
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .table import Cell, column_name
 
@@ -44,7 +44,12 @@ def _escaped(text: str, place: str) -> str:
     escaped = _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
     if len(escaped) > _MAX_CELL_LENGTH:
         raise InvalidInput(
-            f"Cell {place} would have {len(escaped):,} characters, and a workbook's cell holds "
-            f"{_MAX_CELL_LENGTH:,}. Export the course as CSV or JSON."
+            phrase(
+                "Cell {place} would have {count:,} characters, and a workbook's cell holds "
+                "{max_cell_length:,}. Export the course as CSV or JSON.",
+                place=place,
+                count=len(escaped),
+                max_cell_length=_MAX_CELL_LENGTH,
+            )
         )
     return escaped

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO, BinaryIO, NoReturn, TypeAlias, cast
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_ARCHIVE_BYTES, MAX_UNPACKED_BYTES
 
 from .import_log import quoted
@@ -42,14 +42,16 @@ _DAMAGE_ERRORS = (
 
 def refuse_damaged(cause: str = "The archive is damaged or cut short.") -> NoReturn:
     """Raise `InvalidInput` for a file that cannot be opened, and suggest exporting it again."""
-    raise InvalidInput(Finding("error", cause, kind="broken_file", fix="Export or download it again."))
+    raise InvalidInput(
+        Finding("error", cause, kind="broken_file", fix=phrase("Export or download it again."))
+    )
 
 
 def inner_path(name: str) -> str:
     """Return an entry's name with forward slashes. Refuse one that leads out of the archive."""
     path = name.replace("\\", "/")
     if _OUTSIDE.search(path):
-        message = f"The archive is unsafe: the path {quoted(name)} leads outside it."
+        message = phrase("The archive is unsafe: the path {name} leads outside it.", name=quoted(name))
         raise InvalidInput(Finding("error", message, kind="unsafe_file"))
     return path.removeprefix("./")
 
@@ -78,12 +80,16 @@ def check_unpacked(size: int) -> None:
     """Refuse a file that unpacks to this many bytes, if that is past the limit."""
     if size > MAX_UNPACKED_BYTES:
         limit = megabytes(MAX_UNPACKED_BYTES)
-        refuse_past_limit(f"The file is too large unpacked. The limit is {limit}, not counting media.")
+        refuse_past_limit(
+            phrase("The file is too large unpacked. The limit is {limit}, not counting media.", limit=limit)
+        )
 
 
 def _check_entries(count: int) -> None:
     if count > MAX_ENTRIES:
-        refuse_past_limit(f"The archive holds too many files. The limit is {MAX_ENTRIES:,}.")
+        refuse_past_limit(
+            phrase("The archive holds too many files. The limit is {max_entries:,}.", max_entries=MAX_ENTRIES)
+        )
 
 
 class _IndexGuard:
@@ -103,7 +109,9 @@ class _IndexGuard:
     def read(self, size: int = -1) -> bytes:
         if size > _MAX_INDEX_BYTES:
             limit = megabytes(_MAX_INDEX_BYTES)
-            refuse_past_limit(f"The archive holds too many files. The limit for their list is {limit}.")
+            refuse_past_limit(
+                phrase("The archive holds too many files. The limit for their list is {limit}.", limit=limit)
+            )
         return self.stream.read(size)
 
 
@@ -136,10 +144,10 @@ class Zip:
     def _open(self, name: str) -> IO[bytes]:
         entry = self.entries[name]
         if entry.flag_bits & 1:
-            refuse_damaged("The archive is protected by a password.")
+            refuse_damaged(phrase("The archive is protected by a password."))
         # The other methods inflate without a bound, whatever size the entry declares.
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            refuse_damaged("The archive is compressed by an unusual method.")
+            refuse_damaged(phrase("The archive is compressed by an unusual method."))
         return self._archive.open(entry)
 
 
@@ -170,7 +178,11 @@ class _ForwardOnlyStream:
             refuse_damaged()
         if position > MAX_PASSED_BYTES:
             limit = megabytes(MAX_PASSED_BYTES)
-            refuse_past_limit(f"The archive is too large unpacked. The limit is {limit}, media included.")
+            refuse_past_limit(
+                phrase(
+                    "The archive is too large unpacked. The limit is {limit}, media included.", limit=limit
+                )
+            )
         while data := self.stream.read(min(_CHUNK, position - self.position)):
             self.position += len(data)
 

@@ -6,7 +6,7 @@ What a file demands but no rule can hold is kept in the unit's notes, under `NOT
 from collections.abc import Iterable
 from typing import NoReturn
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_FINDINGS
 
 # Starts each line of a unit's notes that a reader wrote, so that the next import can replace it.
@@ -95,7 +95,11 @@ class ImportLog:
             warnings.append(_summary(rest))
         if self._unlisted:
             warnings.append(
-                Finding("warning", f"{self._unlisted:,} more warnings are not listed.", kind="more")
+                Finding(
+                    "warning",
+                    phrase("{unlisted:,} more warnings are not listed.", unlisted=self._unlisted),
+                    kind="more",
+                )
             )
         return tuple(warnings)
 
@@ -105,8 +109,10 @@ def _summary(harmless: list[Finding]) -> Finding:
     if len(harmless) == 1:
         return harmless[0]
     units = tuple(dict.fromkeys(code for warning in harmless for code in warning.units))
-    message = (
-        f"{len(harmless):,} more rules have a harmless remainder, such as a minimum grade or an instructor’s "
-        f"consent: those of {listing(units)}. Each is kept as a note, and the rest of each rule is enforced."
+    message = phrase(
+        "{count:,} more rules have a harmless remainder, such as a minimum grade or an instructor’s "
+        "consent: those of {units}. Each is kept as a note, and the rest of each rule is enforced.",
+        count=len(harmless),
+        units=listing(units),
     )
     return Finding("warning", message, units, HARMLESS_KIND)

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO, Literal, NoReturn, TypeAlias, cast
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_ARCHIVE_BYTES, MAX_FILE_BYTES
 
 from .archive import Zip
@@ -42,7 +42,12 @@ class OpenedFile:
         stream.seek(0)
         self.archive_kind = _archive_kind(self.head)
         if self.archive_kind and self.size > MAX_ARCHIVE_BYTES:
-            refuse_past_limit(f"The archive is too large. The limit is {megabytes(MAX_ARCHIVE_BYTES)}.")
+            refuse_past_limit(
+                phrase(
+                    "The archive is too large. The limit is {max_archive_bytes}.",
+                    max_archive_bytes=megabytes(MAX_ARCHIVE_BYTES),
+                )
+            )
 
     @cached_property
     def zip(self) -> Zip | None:
@@ -59,7 +64,9 @@ class OpenedFile:
         data = self.stream.read(MAX_FILE_BYTES + 1) if self.size <= MAX_FILE_BYTES else b""
         if max(self.size, len(data)) > MAX_FILE_BYTES:  # A growing file holds more than its size said.
             limit = megabytes(MAX_FILE_BYTES)
-            refuse_past_limit(f"The file is too large. The limit for JSON or a spreadsheet is {limit}.")
+            refuse_past_limit(
+                phrase("The file is too large. The limit for JSON or a spreadsheet is {limit}.", limit=limit)
+            )
         return data
 
 
@@ -89,14 +96,17 @@ def open_source(source: Source, name: str = "") -> Iterator[OpenedFile]:
 def _as_path(source: str | os.PathLike[str] | os.PathLike[bytes]) -> Path:
     """Return the path as a `Path`. Refuse a string that is empty, or is plainly a file's content."""
     if source == "":
-        _refuse("The path is empty.", _WHAT_TO_PASS)
+        _refuse(phrase("The path is empty."), _WHAT_TO_PASS)
     if isinstance(source, str):
         looks_like_content = "\n" in source or "\r" in source or source.lstrip("\ufeff \t")[:1] in ("{", "[")
         # "[draft] plan.csv" is a fine name. Unlike Path.exists, this takes a string of any length.
         if looks_like_content and not os.path.exists(source):  # noqa: PTH110
             _refuse(
-                f"A string is taken as a path, but {quoted(source, 40)} looks like a file's content.",
-                "Pass content as bytes, as in text.encode().",
+                phrase(
+                    "A string is taken as a path, but {source} looks like a file's content.",
+                    source=quoted(source, 40),
+                ),
+                phrase("Pass content as bytes, as in text.encode()."),
             )
     return Path(os.fsdecode(source))
 
@@ -105,7 +115,7 @@ def _open_path(path: Path) -> BinaryIO:
     try:
         return path.open("rb")
     except ValueError:  # It has a character that no path can hold, such as NUL.
-        _refuse(f"{quoted(str(path))} is not a valid path.", _WHAT_TO_PASS)
+        _refuse(phrase("{path} is not a valid path.", path=quoted(str(path))), _WHAT_TO_PASS)
 
 
 def _check_binary_stream(source: object) -> None:
@@ -117,9 +127,15 @@ def _check_binary_stream(source: object) -> None:
     try:
         nothing = read(0)  # This shows the stream's type, and consumes none of it.
     except (TypeError, ValueError):
-        _refuse("The stream is closed, or is not open for reading.", 'Open the file with the mode "rb".')
+        _refuse(
+            phrase("The stream is closed, or is not open for reading."),
+            phrase('Open the file with the mode "rb".'),
+        )
     if isinstance(nothing, str):
-        _refuse("The stream gives text, not bytes.", 'Open the file with the mode "rb", or pass its path.')
+        _refuse(
+            phrase("The stream gives text, not bytes."),
+            phrase('Open the file with the mode "rb", or pass its path.'),
+        )
 
 
 def _copy_up_to_limit(pipe: BinaryIO, copy: BinaryIO) -> None:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 
 from .archive import check_unpacked, refuse_damaged
 from .import_log import quoted
@@ -41,7 +41,12 @@ class XmlReader:
         # An estimate that needs no parsing: opening tags, and half an element for each attribute.
         self.markup += data.count(b"<") - data.count(b"</") + data.count(b"=") // 2
         if self.markup > MAX_MARKUP:
-            refuse_past_limit(f"The file holds too much XML. The limit is {MAX_MARKUP:,} elements.")
+            refuse_past_limit(
+                phrase(
+                    "The file holds too much XML. The limit is {max_markup:,} elements.",
+                    max_markup=MAX_MARKUP,
+                )
+            )
 
     def scan(
         self,
@@ -64,7 +69,13 @@ class XmlReader:
             nonlocal depth
             depth += 1
             if depth > MAX_DEPTH:
-                refuse_past_limit(f"{quoted(name)} is nested too deeply. The limit is {MAX_DEPTH} levels.")
+                refuse_past_limit(
+                    phrase(
+                        "{name} is nested too deeply. The limit is {max_depth} levels.",
+                        name=quoted(name),
+                        max_depth=MAX_DEPTH,
+                    )
+                )
             on_start(tag.rpartition(":")[2], attributes)
 
         def end(tag: str) -> None:
@@ -74,7 +85,9 @@ class XmlReader:
 
         def doctype(_name: str, _system: str | None, _public: str | None, has_declarations: int) -> None:
             if has_declarations:
-                message = f"{quoted(name)} is unsafe: it has a DOCTYPE that can declare an XML entity."
+                message = phrase(
+                    "{name} is unsafe: it has a DOCTYPE that can declare an XML entity.", name=quoted(name)
+                )
                 raise InvalidInput(Finding("error", message, kind="unsafe_file"))
 
         parser = expat.ParserCreate()
@@ -86,7 +99,9 @@ class XmlReader:
         except InvalidInput:
             raise
         except (expat.ExpatError, LookupError, ValueError) as error:
-            refuse_damaged(f"{quoted(name)} is not well-formed XML: {str(error)[:100]}.")
+            refuse_damaged(
+                phrase("{name} is not well-formed XML: {error}.", name=quoted(name), error=str(error)[:100])
+            )
 
 
 class _EnoughElements(Exception):

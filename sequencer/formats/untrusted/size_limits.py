@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import NoReturn
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_RULE_REFERENCES
 
 MAX_RULE_LENGTH = 300_000
@@ -37,13 +37,24 @@ def check_rule_texts(texts: Iterable[str], listed: int = 0) -> None:
         if not text:
             continue
         if len(text) > MAX_RULE_LENGTH:
-            refuse_past_limit(f"A rule has {len(text):,} characters. The limit is {MAX_RULE_LENGTH:,}.")
+            refuse_past_limit(
+                phrase(
+                    "A rule has {count:,} characters. The limit is {max_rule_length:,}.",
+                    count=len(text),
+                    max_rule_length=MAX_RULE_LENGTH,
+                )
+            )
         connectives = _CONNECTIVE.finditer(_QUOTED.sub("", text))
         references += 1 + sum(1 for _ in islice(connectives, MAX_RULE_REFERENCES))
         if references > MAX_RULE_REFERENCES:
             break
     if references > MAX_RULE_REFERENCES:
-        refuse_past_limit(f"The course has more than {MAX_RULE_REFERENCES:,} rule references, the limit.")
+        refuse_past_limit(
+            phrase(
+                "The course has more than {max_rule_references:,} rule references, the limit.",
+                max_rule_references=MAX_RULE_REFERENCES,
+            )
+        )
 
 
 def megabytes(size: int) -> str:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import NoReturn
 
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 
 FALLBACK_ENCODING = "cp1252"
 
@@ -39,13 +39,19 @@ def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, str]:
             line = data[: error.start].decode(name, "replace").count("\n") + 1
             continue
         if len(_CONTROL.findall(text, 0, 2_000)) > 50:
-            _refuse("The file is not text, a workbook or an LMS archive.", "Save it as CSV or XLSX.")
+            _refuse(
+                phrase("The file is not text, a workbook or an LMS archive."),
+                phrase("Save it as CSV or XLSX."),
+            )
         if "\x00" in text:
             line = text.count("\n", 0, text.index("\x00")) + 1
-            _refuse(f"Line {line} has a zero byte, which is not text.", "Remove it, or choose the encoding.")
+            _refuse(
+                phrase("Line {line} has a zero byte, which is not text.", line=line),
+                phrase("Remove it, or choose the encoding."),
+            )
         return text, name
     message = f"Line {line} is not {stated or 'utf-8'} text."
-    raise InvalidInput(Finding("error", message, kind="encoding", fix="Choose the file's encoding."))
+    raise InvalidInput(Finding("error", message, kind="encoding", fix=phrase("Choose the file's encoding.")))
 
 
 def _likely_encodings(data: bytes) -> Iterator[str]:
@@ -83,7 +89,10 @@ def _codec_name(encoding: str) -> str:
     except (LookupError, ValueError):
         name = "undefined"
     if name in _NOT_FOR_FILES:
-        _refuse(f"There is no encoding called “{encoding}”.", "Choose one such as utf-8 or cp1252.")
+        _refuse(
+            phrase("There is no encoding called “{encoding}”.", encoding=encoding),
+            phrase("Choose one such as utf-8 or cp1252."),
+        )
     return name
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from sequencer.curriculum.choice.rule_graph import ResidualGraph
 from sequencer.curriculum.choice.ways import Undecided, find_way
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 
 
 class Attainable:
@@ -39,6 +39,8 @@ class Attainable:
         try:
             return find_way(self.residual, roots)
         except Undecided:
-            message = "The course's exclusions are too tangled to tell which units this learner can take."
-            fix = "Remove some of the learner's goals and picks, or some exclusions."
+            message = phrase(
+                "The course's exclusions are too tangled to tell which units this learner can take."
+            )
+            fix = phrase("Remove some of the learner's goals and picks, or some exclusions.")
             raise InvalidInput(Finding("error", message, kind="exclusion_clash", fix=fix)) from None

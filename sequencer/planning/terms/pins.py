@@ -1,7 +1,7 @@
 """Holds units in the terms that an adviser has fixed, and names the rule that stands against such a pin."""
 
 from sequencer.curriculum.course import Curriculum
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.plan import Plan
 from sequencer.curriculum.reasons import Reason
@@ -23,7 +23,9 @@ def pin_obstacle(curriculum: Curriculum, learner: Learner, plan: Plan, code: str
     learner, curriculum = visible_learner(curriculum, learner), curriculum.visible
     selection = selection_of(curriculum, learner, plan.order)
     if curriculum.terms is None or code not in selection.units:
-        raise InvalidInput(f"“{curriculum.name_of(code)}” is not a unit that this plan places in a term.")
+        raise InvalidInput(
+            phrase("“{code}” is not a unit that this plan places in a term.", code=curriculum.name_of(code))
+        )
     state = TermState(curriculum, learner, plan)
     problem = state.rules(selection).problem(nodes_of(curriculum, selection.units))
     moving = problem.blocks[problem.block_of[code]].codes

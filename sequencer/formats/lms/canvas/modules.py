@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from xml.etree.ElementTree import Element
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_GROUPS, MAX_RULE_REFERENCES, MAX_UNITS
 from sequencer.curriculum.rules.expression import Rule, all_of, any_of, codes_in
 from sequencer.formats.lms.cartridge_files import CartridgeFiles
@@ -58,7 +59,12 @@ def read_canvas(files: CartridgeFiles, meta: Element, title: str) -> LmsOutline:
     zone_name = text_at(settings, "time_zone")
     zone = zone_named(zone_name) if zone_name else None
     if zone_name and zone is None:
-        log.warn(f"The export names a time zone that is not known: {quoted(zone_name)}.", "unread_date")
+        log.warn(
+            phrase(
+                "The export names a time zone that is not known: {zone_name}.", zone_name=quoted(zone_name)
+            ),
+            "unread_date",
+        )
     context = files.side_tree("course_settings/context.xml")
     domain, course_id = text_at(context, "canvas_domain"), text_at(context, "course_id")
     return LmsOutline(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
 from sequencer.formats.lms.outline import LmsOutline, number_in
 from sequencer.formats.lms.side_files import SideFiles
@@ -116,7 +117,7 @@ class _BackupReader:
     def structure_file(self, entry: Element, name: str) -> Element:
         path = f"{inner_path(_value_at(entry, 'directory'))}/{name}"
         if self.folder + path not in self.files:
-            refuse_damaged(f"The backup is incomplete: it lacks {quoted(path)}.")
+            refuse_damaged(phrase("The backup is incomplete: it lacks {path}.", path=quoted(path)))
         return self.xml.tree(self.files[self.folder + path], path)
 
     def activity(self, entry: Element) -> Activity:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_RULE_DEPTH, MAX_RULE_REFERENCES
 from sequencer.curriculum.rules.expression import Rule, all_of, any_of, substitute
 from sequencer.formats.lms.outline import Item, LmsPart, Moment, Unenforced, earliest, latest, number_in
@@ -64,14 +65,23 @@ def _failed(parts: list[Access]) -> tuple[str, ...]:
 
 def _refuse_depth() -> NoReturn:
     refuse_past_limit(
-        f"A restriction is nested too deeply. A rule may be nested at most {MAX_RULE_DEPTH} deep."
+        phrase(
+            "A restriction is nested too deeply. A rule may be nested at most {max_rule_depth} deep.",
+            max_rule_depth=MAX_RULE_DEPTH,
+        )
     )
 
 
 def tree_in(text: str) -> Any:
     """Return the tree of conditions that Moodle stores as JSON, or None. Broken JSON is returned as text."""
     if len(text) > MAX_RULE_LENGTH:
-        refuse_past_limit(f"A rule has {len(text):,} characters. The limit is {MAX_RULE_LENGTH:,}.")
+        refuse_past_limit(
+            phrase(
+                "A rule has {count:,} characters. The limit is {max_rule_length:,}.",
+                count=len(text),
+                max_rule_length=MAX_RULE_LENGTH,
+            )
+        )
     try:
         return json.loads(text or "null")
     except RecursionError:

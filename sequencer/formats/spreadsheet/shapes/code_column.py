@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_CODE_LENGTH, MAX_UNITS
 from sequencer.formats.cells.cell_values import is_blank_or_placeholder
 from sequencer.formats.cells.code_index import folded
@@ -66,18 +67,20 @@ def with_code_column(layout: SheetLayout, rows: Sequence[Row]) -> SheetLayout:
     if best in known:
         return layout
 
-    fix = "If that is wrong, ignore that column."
+    fix = phrase("If that is wrong, ignore that column.")
     is_certain = current is not None and (
         current in layout.mapped or layout.keys[current] not in ("id", *VAGUE_HEADERS)
     )
     if is_certain:
-        message = f"The rules name units by the values in the column {layout.label(best)}."
+        message = phrase("The rules name units by the values in the column {best}.", best=layout.label(best))
         return replace(layout, alias_column=best).with_guess(message, fix)
     changes = {best: "code"}
     if current is not None:
         is_title = "title" not in layout.column_of and layout.keys[current] not in ID_HEADERS
         changes[current] = "title" if is_title else ""
-    message = f"The column {layout.label(best)} is read as “code”, because the rules name its values."
+    message = phrase(
+        "The column {best} is read as “code”, because the rules name its values.", best=layout.label(best)
+    )
     return layout.with_fields(changes).with_guess(message, fix)
 
 
@@ -101,8 +104,9 @@ def _by_form(layout: SheetLayout, rows: Sequence[Row], candidates: Sequence[int]
         cells = [row.at(column) for row in rows[:MAX_UNITS] if row.at(column)]
         codes = [cell for cell in cells if cell.isupper() and CATALOGUE_CODE.fullmatch(cell)]
         if len(codes) >= 0.8 * len(cells):
-            message = (
-                f"The column {layout.label(column)} is read as “code”, because its values look like codes."
+            message = phrase(
+                "The column {column} is read as “code”, because its values look like codes.",
+                column=layout.label(column),
             )
             return layout.with_fields({column: "code"}).with_guess(
                 message, "If not, say which one holds them."

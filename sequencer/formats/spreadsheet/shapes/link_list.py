@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_CODE_LENGTH
 from sequencer.formats.cells.cell_values import is_blank_or_placeholder
 from sequencer.formats.spreadsheet.headers import RULE_FIELDS, SUBJECT_HEADERS
@@ -76,11 +77,20 @@ def with_links_shape(layout: SheetLayout, evidence: str = "") -> SheetLayout:
     unit, other = layout.label(layout.column_of["code"]), layout.label(layout.column_of[layout.link_field])
     if layout.link_field == "corequisites":
         link = f"has the one under {other} as a corequisite"
-        fix = "If they are prerequisites, say that the column is “requires”."
+        fix = phrase("If they are prerequisites, say that the column is “requires”.")
     else:
         link = f"requires the one under {other}"
-        fix = f"If it is the other way round, say that {other} is “code” and {unit} is “requires”."
-    message = f"Each row is read as one link: the unit under {unit} {link}. {evidence}"
+        fix = phrase(
+            "If it is the other way round, say that {other} is “code” and {unit} is “requires”.",
+            other=other,
+            unit=unit,
+        )
+    message = phrase(
+        "Each row is read as one link: the unit under {unit} {link}. {evidence}",
+        unit=unit,
+        link=link,
+        evidence=evidence,
+    )
     return replace(layout, shape="links").with_guess(message.strip(), fix)
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_UNITS
 from sequencer.curriculum.rules.text import quote_code
 from sequencer.formats.cells.cell_values import is_blank_or_placeholder, normalised
@@ -75,7 +76,14 @@ def units_of_links(records: Sequence[Record], log: ImportLog) -> list[Record]:
             units.setdefault(record.code, rows_of[record.code][0])
         elif not any(cell.is_code for cell in record.rules):
             cells = listing(filter(None, record.row.cells))
-            log.warn(f"Row {record.row.number} is no link, and was ignored: {cells}.", "row")
+            log.warn(
+                phrase(
+                    "Row {number} is no link, and was ignored: {cells}.",
+                    number=record.row.number,
+                    cells=cells,
+                ),
+                "row",
+            )
     check_count(len(units), MAX_UNITS, "units")
 
     _drop_denied_links(records, log)
@@ -84,8 +92,10 @@ def units_of_links(records: Sequence[Record], log: ImportLog) -> list[Record]:
         rows[0].rules = _rules(rows, log)
         _join_values(rows, log)
     if added := [code for code in units if code not in rows_of]:
-        message = f"These are named only as prerequisites, and became units too: {listing(added)}."
-        log.warn(message, "added_units", "If one is misspelt, correct it.")
+        message = phrase(
+            "These are named only as prerequisites, and became units too: {added}.", added=listing(added)
+        )
+        log.warn(message, "added_units", phrase("If one is misspelt, correct it."))
     return list(units.values())
 
 
@@ -99,7 +109,7 @@ def _fill_down(records: Sequence[Record], log: ImportLog) -> None:
             message = (
                 f"{record.place('code')} is blank, and is read as {quoted(above.code)}, like the one above."
             )
-            log.warn(message, "row", "If it is another unit, name it.")
+            log.warn(message, "row", phrase("If it is another unit, name it."))
 
 
 def _is_remark(record: Record, *, among_codes: bool) -> bool:
@@ -144,15 +154,22 @@ def _drop_denied_links(records: Sequence[Record], log: ImportLog) -> None:
         column = record.layout.find(*_VERDICT_HEADERS)
         if column in record.layout.free_columns and normalised(record.other(*_VERDICT_HEADERS)) in _NO:
             record.rules = []
-            log.warn(f"Row {record.row.number} is marked as no link, so it gives no rule.", "row")
+            log.warn(
+                phrase("Row {number} is marked as no link, so it gives no rule.", number=record.row.number),
+                "row",
+            )
 
 
 def _report_unknown_kinds(records: Sequence[Record], log: ImportLog) -> None:
     kinds = dict.fromkeys(record.other(*_KIND_HEADERS) for record in records if _field(record) is None)
     for kind in kinds:
         outcome = "were left out" if _NO_LINK.search(normalised(kind)) else "are read as prerequisites"
-        fix = "The kinds are prerequisite, corequisite, recommended and antirequisite."
-        log.warn(f"Links of the kind {quoted(kind)} {outcome}.", "link_kind", fix)
+        fix = phrase("The kinds are prerequisite, corequisite, recommended and antirequisite.")
+        log.warn(
+            phrase("Links of the kind {kind} {outcome}.", kind=quoted(kind), outcome=outcome),
+            "link_kind",
+            fix,
+        )
 
 
 def _rules(rows: Sequence[Record], log: ImportLog) -> list[RuleCell]:
@@ -168,7 +185,14 @@ def _rules(rows: Sequence[Record], log: ImportLog) -> list[RuleCell]:
             if cell.field != "requires":
                 rules.setdefault((cell.field, cell.text), cell)
             elif cell.text == record.code:
-                log.warn(f"{cell.place}: {quoted(cell.text)} names itself. That link was left out.", "row")
+                log.warn(
+                    phrase(
+                        "{place}: {text} names itself. That link was left out.",
+                        place=cell.place,
+                        text=quoted(cell.text),
+                    ),
+                    "row",
+                )
             elif (choice or has_or) and field in ("requires", "corequisites"):
                 choices.setdefault(choice, []).append((record, cell._replace(field=field)))
             elif field:
@@ -199,8 +223,13 @@ def _join_values(rows: Sequence[Record], log: ImportLog) -> None:
         for name, text in record.cells.items():
             if name in RULE_FIELDS or first.cells.setdefault(name, text) == text:
                 continue
-            message = (
-                f"{record.place(name)}: {quoted(text)} was ignored, because an earlier row of "
-                f"{quoted(first.code)} has {quoted(first.cells[name])}."
+            message = phrase(
+                "{name}: {text} was ignored, because an earlier row of {first} has {cells}.",
+                name=record.place(name),
+                text=quoted(text),
+                first=quoted(first.code),
+                cells=quoted(first.cells[name]),
             )
-            log.warn(message, "invalid_field", "If the column is about links, and not units, ignore it.")
+            log.warn(
+                message, "invalid_field", phrase("If the column is about links, and not units, ignore it.")
+            )

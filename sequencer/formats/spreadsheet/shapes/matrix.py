@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_CODE_LENGTH, MAX_UNITS
 from sequencer.formats.cells.cell_values import is_blank_or_placeholder
 from sequencer.formats.cells.code_index import folded
@@ -147,10 +148,11 @@ def matrix_records(table: Table, layout: SheetLayout, rows: Sequence[Row], log: 
             added.append(by_key[_key(code)])
         unit_of[column] = by_key[_key(code)]
     if added:
-        message = (
-            f"These have a column but no row, and became units too: {listing(unit.code for unit in added)}."
+        message = phrase(
+            "These have a column but no row, and became units too: {added}.",
+            added=listing(unit.code for unit in added),
         )
-        log.warn(message, "added_units", "If one is no unit, ignore its column.")
+        log.warn(message, "added_units", phrase("If one is no unit, ignore its column."))
 
     count = 0
     for record in filter(lambda record: record.code, records):
@@ -166,7 +168,11 @@ def matrix_records(table: Table, layout: SheetLayout, rows: Sequence[Row], log: 
                 count += 1
             elif not is_blank_or_placeholder(cell):
                 log.warn(
-                    f"{place}: {quoted(cell)} is no known mark, and gives no link.", "mark", "Write 1 or x."
+                    phrase(
+                        "{place}: {cell} is no known mark, and gives no link.", place=place, cell=quoted(cell)
+                    ),
+                    "mark",
+                    phrase("Write 1 or x."),
                 )
         check_rule_texts((), count)
     return [*added, *records]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from sequencer.curriculum.findings import phrase
 from sequencer.formats.course_file import UNIT_FIELDS
 from sequencer.formats.spreadsheet.records import Record
 from sequencer.formats.untrusted.import_log import ImportLog, listing, quoted
@@ -25,19 +26,42 @@ def without_non_units(records: list[Record], log: ImportLog) -> list[Record]:
         filled = [cell for cell in record.row.cells if cell]
         is_non_unit = _is_non_unit(record, before, is_last=record is records[-1])
         if is_non_unit and record.code and record.layout.is_export:
-            message = f"Row {record.row.number} may be a total or a remark, but was read as a unit."
-            log.warn(message, "row", "If it is none, delete the row.")
+            message = phrase(
+                "Row {number} may be a total or a remark, but was read as a unit.", number=record.row.number
+            )
+            log.warn(message, "row", phrase("If it is none, delete the row."))
             kept.append(record)
         elif is_non_unit:
-            log.warn(f"Row {record.row.number} is no unit, and was ignored: {listing(filled)}.", "row")
+            log.warn(
+                phrase(
+                    "Row {number} is no unit, and was ignored: {filled}.",
+                    number=record.row.number,
+                    filled=listing(filled),
+                ),
+                "row",
+            )
         elif record.code or record.cells.keys() & UNIT_FIELDS == {"group"}:
             kept.append(record)
         elif "code" not in record.layout.column_of:
-            log.warn(f"Row {record.row.number} has no title, and was ignored: {listing(filled)}.", "row")
+            log.warn(
+                phrase(
+                    "Row {number} has no title, and was ignored: {filled}.",
+                    number=record.row.number,
+                    filled=listing(filled),
+                ),
+                "row",
+            )
         elif len(filled) == 1 or not record.cells:
-            log.warn(f"Row {record.row.number} has no code, and was ignored: {listing(filled)}.", "row")
+            log.warn(
+                phrase(
+                    "Row {number} has no code, and was ignored: {filled}.",
+                    number=record.row.number,
+                    filled=listing(filled),
+                ),
+                "row",
+            )
         else:
-            log.error(f"{record.place('code')}: the code is missing.", "missing_key", "Give it one.")
+            log.error(f"{record.place('code')}: the code is missing.", "missing_key", phrase("Give it one."))
     return kept
 
 
@@ -79,9 +103,13 @@ def report_likely_headings(records: Sequence[Record], log: ImportLog) -> None:
             have_digits and not re.search(r"\d", record.code)
         )
         if len(record.cells) == 1 and is_unlike:
-            message = (
-                f"Row {record.row.number}, {quoted(record.code)}, may be a heading, but was read as a unit."
+            message = phrase(
+                "Row {number}, {record}, may be a heading, but was read as a unit.",
+                number=record.row.number,
+                record=quoted(record.code),
             )
             log.warn(
-                message, "row", "If it is none, delete the row. A “group” column sorts units into groups."
+                message,
+                "row",
+                phrase("If it is none, delete the row. A “group” column sorts units into groups."),
             )

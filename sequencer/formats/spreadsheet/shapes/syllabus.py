@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_UNITS
 from sequencer.formats.spreadsheet.headers import RULE_FIELDS, header_key
 from sequencer.formats.spreadsheet.layout import SheetLayout
@@ -51,7 +52,10 @@ def as_syllabus(layout: SheetLayout, rows: Sequence[Row]) -> SheetLayout:
     if "code" in titled.column_of:
         if not _has_only_numbers(layout, rows) or layout.keys[title] == "description":
             return layout
-        message = f"The column {layout.label(title)} is read as “title”, because the units have only numbers."
+        message = phrase(
+            "The column {title} is read as “title”, because the units have only numbers.",
+            title=layout.label(title),
+        )
         return titled.with_guess(message, "If that is wrong, say what the column holds.")
     readings = layout.find(*_READING_HEADERS)
     if readings is not None and readings in titled.free_columns and "description" not in titled.column_of:

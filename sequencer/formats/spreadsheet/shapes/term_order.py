@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_TERMS
 from sequencer.curriculum.terms import term_key
 from sequencer.formats.cells.cell_values import normalised
@@ -42,8 +43,10 @@ def sort_by_term(units: list[Record], all_rows: Sequence[Record], log: ImportLog
     stated = list(filter(None, map(term_of, units)))
     if columns and stated != sorted(stated):
         units.sort(key=lambda record: (not term_of(record), term_of(record)))
-        message = f"The units were put in the order of the column {layout.label(columns[0])}."
-        log.warn(message, "columns", "To keep the order of the rows, ignore that column.")
+        message = phrase(
+            "The units were put in the order of the column {columns}.", columns=layout.label(columns[0])
+        )
+        log.warn(message, "columns", phrase("To keep the order of the rows, ignore that column."))
     return [layout.keys[column] for column in columns]
 
 

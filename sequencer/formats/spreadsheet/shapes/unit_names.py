@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_CODE_LENGTH, MAX_TITLE_LENGTH
 from sequencer.formats.cells.cell_values import is_blank_or_placeholder
 from sequencer.formats.spreadsheet.headers import VAGUE_HEADERS
@@ -35,7 +36,14 @@ def name_by_title(record: Record, log: ImportLog) -> None:
     if "code" in record.layout.column_of:
         if is_blank_or_placeholder(record.code) and is_slot(title) and not record.layout.is_export:
             record.cells["code"] = title[:_LONGEST_NAME].strip()
-            log.warn(f"Row {record.row.number} has no code, so its title serves: {quoted(title)}.", "row")
+            log.warn(
+                phrase(
+                    "Row {number} has no code, so its title serves: {title}.",
+                    number=record.row.number,
+                    title=quoted(title),
+                ),
+                "row",
+            )
         return
     if len(title) > MAX_TITLE_LENGTH:
         record.cells.setdefault("description", title)
@@ -66,12 +74,17 @@ def number_repeats(records: Sequence[Record], log: ImportLog) -> None:
             title = record.cells.get("title")
             if title and titles[title] > 1:
                 record.cells["title"] = f"{title[: MAX_TITLE_LENGTH - 10]} ({number})"
-        message = (
-            f"{quoted(name)} stands in {len(repeats):,} rows. Each is a unit of its own, and row "
-            f"{repeats[1].row.number} is called {quoted(repeats[1].code)}. "
-            "A rule that names it means the first."
+        message = phrase(
+            "{name} stands in {count:,} rows. Each is a unit of its own, and row {number} is called "
+            "{repeats}. A rule that names it means the first.",
+            name=quoted(name),
+            count=len(repeats),
+            number=repeats[1].row.number,
+            repeats=quoted(repeats[1].code),
         )
-        log.warn(message, "repeated_name", "If they are one unit, delete the later rows.", [name[:200]])
+        log.warn(
+            message, "repeated_name", phrase("If they are one unit, delete the later rows."), [name[:200]]
+        )
 
 
 def _may_repeat(repeats: Sequence[Record]) -> bool:

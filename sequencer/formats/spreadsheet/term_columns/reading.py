@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_TERMS
 from sequencer.curriculum.terms import term_key
 from sequencer.formats.cells.cell_values import is_blank_or_placeholder, split_list
@@ -90,8 +91,8 @@ def _offerings(records: Sequence[Record], log: ImportLog) -> dict[int, Offering]
     cells = cells_in(records, "offered")
     s_means, is_settled = season_of_s(cells)
     if not is_settled and any("s" in words_in(cell) for cell in set(cells)):
-        message = f"In the terms that units are offered in, “S” is read as {s_means}."
-        log.warn(message, "offered", "To be sure, write “Sp” for spring and “Su” for summer.")
+        message = phrase("In the terms that units are offered in, “S” is read as {s_means}.", s_means=s_means)
+        log.warn(message, "offered", phrase("To be sure, write “Sp” for spring and “Su” for summer."))
     readings = {cell: read_offering(cell, s_means) for cell in set(cells)}
     styles = Counter(read.names[0].isdigit() for cell in cells if (read := readings[cell]) and read.names)
     offerings = {}
@@ -135,7 +136,10 @@ def _places(
             record.unread.add("term")
             message = f"{record.place('term')}: {quoted(text)} is not one term of a plan, and is left out."
             log.warn(
-                message, "term", "Write its number, from 1, or “Year 2 Semester 1”.", [record.code[:200]]
+                message,
+                "term",
+                phrase("Write its number, from 1, or “Year 2 Semester 1”."),
+                [record.code[:200]],
             )
     return places
 
@@ -174,6 +178,10 @@ def _number_terms(
     for at, number in numbers.items():
         records[at].cells["term"] = str(min(number - skipped, MAX_TERMS + 1) if at in years else number)
     if years and not seasons:
-        message = f"A year is counted as {per_year} terms, so year 2 starts with term {per_year + 1}."
-        log.warn(message, "term", "If that is wrong, number the terms from 1 through the whole plan.")
+        message = phrase(
+            "A year is counted as {per_year} terms, so year 2 starts with term {other_per_year}.",
+            per_year=per_year,
+            other_per_year=per_year + 1,
+        )
+        log.warn(message, "term", phrase("If that is wrong, number the terms from 1 through the whole plan."))
     return skipped % max(len(cycle), 1)

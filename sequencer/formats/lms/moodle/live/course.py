@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.formats.lms.moodle.facts import MoodleCourse
 from sequencer.formats.lms.moodle.languages import plain_name
 from sequencer.formats.lms.outline import UNTOLD, Moment
@@ -59,8 +59,10 @@ def parse_course_address(address: str) -> CourseAddress:
     parts = _COURSE_ADDRESS.fullmatch(address.strip())
     if parts is None or "?" in parts["site"] or "#" in parts["site"]:
         raise InvalidInput(
-            "That is not the address of a Moodle course. "
-            "It looks like https://moodle.example.edu/course/view.php?id=2."
+            phrase(
+                "That is not the address of a Moodle course. It looks like "
+                "https://moodle.example.edu/course/view.php?id=2."
+            )
         )
     return CourseAddress(parts["site"], int(parts["id"]))
 
@@ -114,7 +116,7 @@ class _LiveReader:
             language = text_in(self.site_info, "lang")
         page = CoursePage(contents, state, language, self.log)
         if not page.activities:
-            fix = "Add some, or check that the role of the token's account may see them."
+            fix = phrase("Add some, or check that the role of the token's account may see them.")
             raise MoodleError("Moodle shows no activities in this course.", fix, "empty")
         if not course:
             self.warn("the course's name and dates", COURSE, found)
@@ -124,8 +126,8 @@ class _LiveReader:
         self.add_details(page)
         if untold := grades.add_pass_marks(self.client, page, known_pass_marks):
             titles = listing(plain_name(activity.name, page.language) for activity in untold)
-            message = f"Moodle does not tell Coursepath the pass mark of {titles}."
-            self.log.warn(message, UNTOLD, "Set it here, or import a backup of the course once.")
+            message = phrase("Moodle does not tell Coursepath the pass mark of {titles}.", titles=titles)
+            self.log.warn(message, UNTOLD, phrase("Set it here, or import a backup of the course once."))
         self.add_tags(page, course)
         return MoodleCourse(
             name=text_in(course, "fullname"),
@@ -216,7 +218,7 @@ class _LiveReader:
         tags = read_tags(self.client, course)
         if tags is None:
             self.log.warn(
-                "Moodle did not tell the activities' tags, which would be their topics.", "lms_tags"
+                phrase("Moodle did not tell the activities' tags, which would be their topics."), "lms_tags"
             )
         for activity in page.activities.values():
             if tags is None:

@@ -4,6 +4,7 @@ import json
 import re
 from typing import Any
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
 from sequencer.formats.lms.moodle.activities import WITHOUT_PAGE
 from sequencer.formats.lms.moodle.conditions import tree_in
@@ -75,9 +76,10 @@ class CoursePage:
             section.unknown = {RULE, LIMITS}
         elif state.get("hasrestrictions"):
             section.unknown = {RULE, LIMITS}
-            message = (
-                f"The section {quoted(title)} has a restriction that Moodle does not show to Coursepath: "
-                "a group, an end date, a day that has passed, or one that is hidden from students."
+            message = phrase(
+                "The section {title} has a restriction that Moodle does not show to Coursepath: a "
+                "group, an end date, a day that has passed, or one that is hidden from students.",
+                title=quoted(title),
             )
             self.log.warn(message, UNTOLD, _BACKUP_FIX)
         return section
@@ -124,19 +126,26 @@ class CoursePage:
         if found.unread:
             owner.unknown.add(RULE)
             words = quoted("; ".join(found.unread), 300)
-            message = f"{title} has a restriction that Coursepath cannot read from Moodle's words: {words}."
+            message = phrase(
+                "{title} has a restriction that Coursepath cannot read from Moodle's words: {words}.",
+                title=title,
+                words=words,
+            )
             self.log.warn(message, UNTOLD, _BACKUP_FIX)
 
     def _warn_of_gaps(self) -> None:
         """Warn of what a section's text never holds, and of the signs that a capability is missing."""
         if self.read_sections:
-            message = (
-                f"The restrictions of {listing(self.read_sections)} were read from Moodle's words, "
-                "which leave out any group and any end date."
+            message = phrase(
+                "The restrictions of {read_sections} were read from Moodle's words, which leave out "
+                "any group and any end date.",
+                read_sections=listing(self.read_sections),
             )
-            self.log.warn(message, "lms_text", "If there is one, import a backup of the course once.")
+            self.log.warn(message, "lms_text", phrase("If there is one, import a backup of the course once."))
         numbers = {section.number for section in self.sections}
         if numbers and max(numbers) >= len(numbers):
             self.missing_capabilities.add("moodle/course:viewhiddensections")
         for capability in sorted(self.missing_capabilities):
-            self.log.warn(WITHHELD, UNTOLD, f"Its role needs {capability} in this course.")
+            self.log.warn(
+                WITHHELD, UNTOLD, phrase("Its role needs {capability} in this course.", capability=capability)
+            )
