@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 COMPILE := uv pip compile --quiet --universal --generate-hashes --python-version 3.11 --no-header --no-annotate
 
-.PHONY: run test test-quick lint bench pins openedx
+.PHONY: run test test-quick lint bench translations pins openedx
 
 run: .venv/.run
 	$(BIN)/coursepath serve --demo $(ARGS)
@@ -26,6 +26,10 @@ openedx: .venv/openedx/.installed
 # ARGS names tables and options: see docs/performance.md.
 bench: .venv/.bench .venv/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Collects the messages into courses/locale, and compiles them: see docs/languages.md.
+translations: .venv/.dev
+	$(BIN)/python -m translations $(ARGS)
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pins:

@@ -12,6 +12,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
 from courses.services.dates import with_local_dates
+from courses.services.languages import in_words
 from sequencer.curriculum import limits
 from sequencer.curriculum.fields.field_types import WEEKDAYS
 from sequencer.curriculum.findings import InvalidInput
@@ -108,6 +109,6 @@ class BreaksField(forms.Field):
                 for first, last in value
             )
         except InvalidInput as refusal:
-            raise forms.ValidationError(with_local_dates(str(refusal))) from None
+            raise forms.ValidationError(with_local_dates(in_words(refusal))) from None
         except ValueError:
             raise forms.ValidationError(gettext("Enter each day as a date, such as 2027-03-22.")) from None

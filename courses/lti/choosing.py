@@ -29,6 +29,7 @@ from courses.services.connector.copies import (
     original_id_of,
 )
 from courses.services.connector.sites import token_of
+from courses.services.languages import in_words
 from courses.services.lti.deep_links import deep_link_answer
 from courses.services.lti.identities import connect_account
 from courses.services.lti.launches import Arrival
@@ -101,7 +102,7 @@ def choose(request: HttpRequest, choice: PendingChoice) -> HttpResponse:
             if lms_course.course is None:
                 _link(request, choice)
         except InvalidInput as refusal:
-            error = str(refusal)
+            error = in_words(refusal)
     if course := lms_course.course:
         if not courses_taught_by(user).contains(course):
             cause = _("Another instructor has just linked this course. Open the link in your LMS again.")
@@ -203,7 +204,7 @@ def connect(request: HttpRequest, choice: PendingChoice) -> HttpResponse:
         try:
             connect_account(choice.identity, form.user)
         except InvalidInput as refusal:
-            form.add_error(None, str(refusal))
+            form.add_error(None, in_words(refusal))
         else:
             stored = request.session[key]
             form.enter()  # Which empties the session.

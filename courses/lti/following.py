@@ -15,6 +15,7 @@ from courses.models import Course
 from courses.services.authoring.first_steps import sketch_path
 from courses.services.authoring.imports import ImportPreview, preview_import, standing_answers
 from courses.services.connector.following import follow_as_new, read_for
+from courses.services.languages import in_words
 from sequencer.curriculum.course import time_zones
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.formats import CourseFile
@@ -91,7 +92,7 @@ def follow(request: HttpRequest, choice: PendingChoice) -> HttpResponse:
             )
             return _go_on(request, choice, course)
     except InvalidInput as refusal:
-        context["error"] = str(refusal)
+        context["error"] = in_words(refusal)
     return render(request, "lti/follow.html", context)
 
 
@@ -102,9 +103,9 @@ def _preview_context(preview: ImportPreview, form: FollowingForm, file: CourseFi
         form.initial.update(lms_dates)
     elif form.is_valid():
         form = FollowingForm(None, file, form.answers() | lms_dates | form.own_dates())
-    untold = [str(found) for found in preview.findings if found.kind == UNTOLD]
+    untold = [in_words(found) for found in preview.findings if found.kind == UNTOLD]
     warnings = [
-        str(found) for found in preview.findings if found.severity == "warning" and found.kind != UNTOLD
+        in_words(found) for found in preview.findings if found.severity == "warning" and found.kind != UNTOLD
     ]
     context = {
         "form": form,

@@ -17,6 +17,8 @@ from courses.display.tool_addresses import tool_addresses
 from courses.models import Platform
 from courses.services.connector.copies import note_beginning
 from courses.services.connector.teachers import note_instructor_launch
+from courses.services.dates import date_locale
+from courses.services.languages import LMS_COOKIE, writing_for
 from courses.services.lti import handshake, keys
 from courses.services.lti.launches import StudentView, arrive
 from courses.signin.entering import sign_in, sign_out
@@ -92,7 +94,7 @@ def launch(request: HttpRequest) -> HttpResponse:
     """Verify the LMS's token, sign the person in, and redirect to their page."""
     if "state" not in request.POST:
         return refusal_page(request, _("Open Coursepath from its link in your LMS."), None, status=400)
-    platform = None
+    platform, locale = None, date_locale()
     try:
         attempt = handshake.read_state(request.POST["state"])
         platform = attempt.platform
@@ -100,12 +102,15 @@ def launch(request: HttpRequest) -> HttpResponse:
             raise InvalidInput(_("The LMS did not sign you in. It says: %(error)s") % {"error": error[:200]})
         token, secret = request.POST.get("id_token", ""), _secret_of(request, attempt.nonce)
         message = handshake.accept_token(attempt, token, secret)
+        locale = message.locale or locale
         arrival = arrive(platform, message)
     except InvalidInput as refusal:
         logger.info("A launch was refused: %r", str(refusal))
-        return refusal_page(request, refusal, platform)
+        with writing_for(locale):
+            return refusal_page(request, refusal, platform)
     if isinstance(arrival, StudentView):
-        return student_view_page(request, arrival.course, platform)
+        with writing_for(locale):
+            return student_view_page(request, arrival.course, platform)
 
     note_beginning(arrival.lms_course, message)
     if message.role == "instructor":
@@ -122,6 +127,7 @@ def launch(request: HttpRequest) -> HttpResponse:
         target = reverse("admin:course" if message.role == "instructor" else "my_path", args=[course_id])
     response = redirect(target) if request.user == user else sign_in(request, user, target)
     remember_frame(response, attempt)
+    _remember_locale(response, message.locale)
     return inside_lms(response, [platform])
 
 
@@ -130,6 +136,18 @@ def launch(request: HttpRequest) -> HttpResponse:
 def key_set(request: HttpRequest) -> HttpResponse:
     """Serve the public keys with which an LMS verifies what we sign."""
     return JsonResponse(keys.key_set())
+
+
+def _remember_locale(response: HttpResponse, locale: str) -> None:
+    """Have the pages that follow a launch speak the LMS's language. With "", the browser decides."""
+    response.set_cookie(
+        LMS_COOKIE,
+        locale,
+        max_age=settings.SESSION_COOKIE_AGE,
+        secure=settings.SESSION_COOKIE_SECURE,
+        httponly=True,
+        samesite="Lax",
+    )
 
 
 def _login_parameters(parameters: QueryDict) -> dict[str, str]:

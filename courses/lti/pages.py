@@ -7,6 +7,7 @@ from django.shortcuts import render
 
 from courses.models import Course, Platform
 from courses.services.enrolment.learners import default_learner
+from courses.services.languages import in_words
 from courses.services.lti.platforms import origins_of
 from courses.services.paths.versions import published_path
 from courses.services.store.curricula import snapshot_of
@@ -29,7 +30,7 @@ def refusal_page(
 
     If the platform is not known, any active one may frame the page.
     """
-    page = render(request, "lti/refused.html", {"cause": str(cause)}, status=status)
+    page = render(request, "lti/refused.html", {"cause": in_words(cause)}, status=status)
     return inside_lms(page, [platform] if platform else Platform.objects.filter(is_active=True))
 
 

@@ -7,6 +7,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
 from courses.display.tool_addresses import tool_addresses
+from courses.services.languages import in_words
 from courses.services.lti import invitations
 from courses.services.lti.platforms import origin_of
 from sequencer.curriculum.findings import InvalidInput
@@ -30,7 +31,7 @@ def register(request: HttpRequest, token: str) -> HttpResponse:
             tool = tool_addresses(request)
             context["platform"] = invitations.register(invitation, configuration_url, lms_token, tool)
         except InvalidInput as refusal:
-            context["error"], status = str(refusal), 400
+            context["error"], status = in_words(refusal), 400
     response = inside_lms(render(request, "lti/register.html", context, status=status), [])
     allow_frame(response, ["https:", "http:"])  # The LMS around it is not registered yet.
     return response

@@ -25,6 +25,7 @@ from courses.services.accounts.addresses import (
 )
 from courses.services.accounts.connection_codes import make_connection_code
 from courses.services.accounts.second_factor import has_second_factor, needs_second_factor
+from courses.services.languages import in_words
 from courses.services.sign_in.places import verify_address
 
 from .rate_limits import count_attempt
@@ -139,7 +140,7 @@ def confirm_address(request: HttpRequest, key: str) -> HttpResponse:
     try:
         verify_address(user, address, how="by mail")
     except AddressTaken as refusal:
-        messages.error(request, str(refusal))
+        messages.error(request, in_words(refusal))
     else:
         messages.success(request, _("%(address)s is verified.") % {"address": address})
     return redirect("my_account")

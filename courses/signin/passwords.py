@@ -30,6 +30,7 @@ from courses.services.accounts.addresses import AddressTaken
 from courses.services.accounts.identification import unclaimed_accounts
 from courses.services.accounts.reset_links import ResetTokens, links_to_mail, was_mailed
 from courses.services.accounts.revocation import calendar_feeds, revoke_keys_and_feeds, working_keys
+from courses.services.languages import in_words
 from courses.services.sign_in.places import claim_place, verify_address
 from sequencer.curriculum.findings import InvalidInput
 
@@ -202,7 +203,7 @@ class SetPassword(views.PasswordResetConfirmView):
         try:
             claim_place(user, self.user)
         except InvalidInput as refusal:
-            messages.error(self.request, str(refusal))
+            messages.error(self.request, in_words(refusal))
         else:
             messages.success(self.request, gettext("The course is now in your account."))
         return redirect("home")

@@ -22,6 +22,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET, require_POST
 from requests import RequestException
 
+from courses.services.languages import in_words
 from courses.services.sign_in.provider import PROVIDER_ID, ProviderUser, connect_identity, identity_for
 from sequencer.curriculum.findings import InvalidInput
 
@@ -128,7 +129,7 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
             sociallogin.account = identity_for(sociallogin.person)
             sociallogin.user = sociallogin.account.user
         except InvalidInput as refusal:
-            page = render(request, "registration/refused.html", {"cause": str(refusal)}, status=409)
+            page = render(request, "registration/refused.html", {"cause": in_words(refusal)}, status=409)
             raise ImmediateHttpResponse(page) from None
 
     def on_authentication_error(

@@ -4,12 +4,14 @@ from django import template
 
 from courses.display import dates, text
 from courses.services.dates import date_text, with_local_dates
+from courses.services.languages import in_words
 
 register = template.Library()
 register.filter("day", dates.date_html)
 register.filter("day_text", date_text)
 register.filter("moment", dates.moment_html)
-register.filter("local_dates", with_local_dates)
+register.filter("in_words", in_words)
+register.filter("local_dates", lambda cause: with_local_dates(in_words(cause)))
 register.filter("days_off", dates.break_html)
 register.filter("duration", text.duration)
 register.filter("credits", text.credits_text)

@@ -15,6 +15,7 @@ from courses.display.terms.choices_form import TermChoicesForm
 from courses.display.terms.trial_words import finish_words, questions_of
 from courses.display.timeline import by_cause
 from courses.models import Learner, Run
+from courses.services.languages import in_words
 from courses.services.runs.health import worker_state
 from courses.services.student import term_trials
 from courses.services.student.overview import StudentOverview
@@ -55,7 +56,7 @@ def my_terms(request: HttpRequest, learner: Learner) -> HttpResponse:
         try:
             term_trials.try_choices(learner, **form.choices())
         except InvalidInput as refusal:
-            form.add_error(None, str(refusal))
+            form.add_error(None, in_words(refusal))
         else:
             return redirect("what_if", learner.course_id)
     return render_page(request, learner, "terms", form=form)
@@ -82,7 +83,7 @@ def _try_for_unit(
     try:
         start(learner, code)
     except InvalidInput as refusal:
-        messages.error(request, str(refusal))
+        messages.error(request, in_words(refusal))
         return redirect("my_path", learner.course_id)
     return redirect("what_if", learner.course_id)
 
@@ -130,7 +131,7 @@ def _answer_trial(request: HttpRequest, learner: Learner, run: Run) -> HttpRespo
             return redirect("what_if", learner.course_id)
         term_trials.save_trial(learner, run)
     except InvalidInput as refusal:
-        messages.error(request, str(refusal))
+        messages.error(request, in_words(refusal))
         return redirect("what_if", learner.course_id)
     messages.success(request, gettext("Saved."))
     return redirect("my_path", learner.course_id)

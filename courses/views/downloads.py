@@ -9,7 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.text import slugify
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
@@ -30,7 +30,7 @@ from .pages import links_in, own_course, render_page
 def take_along(request: HttpRequest, learner: Learner) -> HttpResponse:
     """Show the student's downloads, and the address of their calendar feed if they have one."""
     token = learner.calendar_token
-    address = absolute(request, reverse("calendar_feed", args=[token])) if token else None
+    address = _feed_address(request, token) if token else None
     return render_page(request, learner, "take_along", overview=StudentOverview(learner), address=address)
 
 
@@ -87,6 +87,13 @@ def my_data(request: HttpRequest) -> HttpResponse:
         json_dumps_params={"indent": 2, "ensure_ascii": False},
         headers={"Content-Disposition": 'attachment; filename="my-coursepath-data.json"'},
     )
+
+
+def _feed_address(request: HttpRequest, token: str) -> str:
+    """Return the feed's address. It names the page's language, which a calendar app would not send."""
+    language = get_language().partition("-")[0]
+    query = None if language == "en" else {"language": language}
+    return absolute(request, reverse("calendar_feed", args=[token], query=query))
 
 
 def _feed_response(request: HttpRequest, learner: Learner) -> HttpResponse:

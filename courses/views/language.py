@@ -1,29 +1,66 @@
-"""Keeps a page in one language, and its dates in the reader's locale."""
+"""Chooses each page's language, and keeps its dates in the reader's locale."""
 
 from collections.abc import Callable
+from datetime import timedelta
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils import translation
 
 from courses.services.dates import reader_locale
-from courses.services.languages import language_for
+from courses.services.languages import LMS_COOKIE, MENU, language_for, supported_locale
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
+MENU_COOKIE = "language"
+_FOR_PROGRAMS = ("/api/", "/xapi/", "/healthz", "/readyz", "/metrics")
+_FOR_INSTRUCTORS = ("/admin/", "/lti/choose/", "/lti/register/")
+
 
 def one_language_middleware(get_response: Handler) -> Handler:
-    """Switch a page to English unless Coursepath is translated into the reader's language.
+    """Write a page in the reader's language if it is translated into that, and otherwise in English.
 
-    Otherwise Django would translate its own words and leave ours. It must come after `LocaleMiddleware`.
+    Django alone would translate its own words and leave ours. `?language=es` is a choice from the menu,
+    which a cookie then keeps. Programs always get English. It must come after `LocaleMiddleware`.
     """
 
     def handle(request: HttpRequest) -> HttpResponse:
-        wanted = translation.get_language()
-        translation.activate(language_for(wanted))
-        token = reader_locale.set(wanted)
+        chosen = request.GET.get("language", "")
+        if request.path_info.startswith(_FOR_PROGRAMS):
+            chosen, locale = "", settings.LANGUAGE_CODE
+        else:
+            locale = _locale_of(request, chosen)
+        is_for_instructors = request.path_info.startswith(_FOR_INSTRUCTORS)
+        translation.activate(language_for(locale, is_for_instructors=is_for_instructors))
+        token = reader_locale.set(locale)
         try:
-            return get_response(request)
+            response = get_response(request)
         finally:
             reader_locale.reset(token)
+        if chosen in MENU:
+            response.set_cookie(
+                MENU_COOKIE,
+                chosen,
+                max_age=timedelta(days=365),
+                secure=settings.SESSION_COOKIE_SECURE,
+                httponly=True,
+                samesite="Lax",
+            )
+        return response
 
     return handle
+
+
+def _locale_of(request: HttpRequest, chosen: str) -> str:
+    """Return the reader's locale: by the menu, else by their LMS, else by their browser.
+
+    The browser's stays when it is of the same language, since it also has a region for the dates.
+    """
+    browsers = translation.get_language()
+    if chosen not in MENU:
+        chosen = request.COOKIES.get(MENU_COOKIE, "")
+    if chosen not in MENU:
+        chosen = supported_locale(request.COOKIES.get(LMS_COOKIE, ""))
+    if not chosen or chosen.partition("-")[0] == browsers.partition("-")[0]:
+        return browsers
+    return chosen

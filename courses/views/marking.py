@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
 from courses.models import Learner
+from courses.services.languages import in_words
 from courses.services.student import marking
 from courses.services.student.visibility import visible_snapshot
 
@@ -63,7 +64,7 @@ def _answer(
     try:
         change(code)
     except marking.MarkingRefused as refusal:
-        messages.error(request, str(refusal))
+        messages.error(request, in_words(refusal))
     except forms.ValidationError:
         messages.error(request, gettext("That did not work. Please try again from this page."))
     else:

@@ -14,6 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from courses.models import Course, Learner
 from courses.services.accounts.access import enrolments_of
+from courses.services.languages import in_words
 from courses.services.store.archived import check_not_archived
 from courses.services.store.curricula import Snapshot
 from courses.services.student.nearest_needs import MAX_NEEDS_SHOWN
@@ -49,7 +50,7 @@ def own_course(view: View) -> View:
                 check_not_archived(learner.course)
             return view(request, learner, **arguments)
         except InvalidInput as refusal:  # The course is archived, or changed under this very request.
-            messages.error(request, str(refusal))
+            messages.error(request, in_words(refusal))
             return redirect("home")
 
     return find_learner

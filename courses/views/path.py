@@ -14,6 +14,7 @@ from courses.display.timeline import by_cause, is_all_past, weeks_of
 from courses.models import Learner
 from courses.services.accounts.access import enrolments_of
 from courses.services.connector.polling import request_student_results
+from courses.services.languages import in_words
 from courses.services.runs.scheduling import move_dates_up, refresh_path
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.self_marking import MarkingPolicy
@@ -190,7 +191,7 @@ def about_me(request: HttpRequest, learner: Learner) -> HttpResponse:
         try:
             changed = save_answers(learner, form.learner_state())
         except InvalidInput as refusal:
-            form.add_error(None, str(refusal))
+            form.add_error(None, in_words(refusal))
         else:
             messages.success(
                 request, gettext("Saved.") if changed else gettext("Saved. Nothing has changed.")

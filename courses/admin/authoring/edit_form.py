@@ -12,6 +12,7 @@ from django.utils.translation import gettext, ngettext
 
 from courses.models import Course
 from courses.services.authoring.concurrent_edits import Clash, Edit, fingerprint
+from courses.services.languages import in_words
 from courses.services.review.pending_counts import students_affected
 from courses.services.store.curricula import Snapshot
 from sequencer.curriculum.fields.declaration import DeclaredField, InvalidField
@@ -59,7 +60,7 @@ class CodedForm(forms.Form):
             return []
         for finding in refusal.findings:
             if finding.kind in _ABOUT_THE_CODE:
-                self.add_error("code", str(finding))
+                self.add_error("code", in_words(finding))
         return [finding for finding in refusal.findings if finding.kind not in _ABOUT_THE_CODE]
 
 

@@ -8,6 +8,7 @@ from django import forms
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from courses.services.languages import in_words
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.rules.expression import Rule
@@ -38,7 +39,7 @@ class RuleField(forms.CharField):
         try:
             return parse_rule(super().clean(value))
         except InvalidInput as refusal:
-            raise forms.ValidationError(str(refusal)) from None
+            raise forms.ValidationError(in_words(refusal)) from None
 
 
 class ListField(forms.CharField):

@@ -16,6 +16,7 @@ from courses.admin.pages import Request, course_page, linked, render
 from courses.display.date_fields import DayField
 from courses.models import Course, Path
 from courses.services.authoring.courses import copy_course, create_course, delete_course
+from courses.services.languages import in_words
 from courses.services.store.curricula import snapshot_of
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.findings import InvalidInput
@@ -127,7 +128,7 @@ def delete(request: Request, course: Course) -> HttpResponse:
         try:
             delete_course(course)
         except InvalidInput as refusal:
-            messages.info(request, str(refusal))
+            messages.info(request, in_words(refusal))
         else:
             messages.success(request, gettext("Deleted “%(course)s”.") % {"course": course})
         return redirect("admin:index")

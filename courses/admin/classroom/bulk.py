@@ -16,6 +16,7 @@ from courses.admin.pages import Request, course_page, render
 from courses.admin.review.forms import joined_ids
 from courses.models import Course, Learner
 from courses.services.gradebook import allowances
+from courses.services.languages import in_words
 from courses.services.review.new_baselines import accept_new_finishes, slipped_among
 from courses.services.store.curricula import snapshot_of
 from sequencer.curriculum.findings import InvalidInput
@@ -56,7 +57,7 @@ def waive(request: Request, course: Course, learners: list[Learner]) -> HttpResp
         try:
             return _report(request, course, act(course, learners, form.cleaned_data["units"]), done)
         except InvalidInput as refusal:
-            form.add_error(None, str(refusal))
+            form.add_error(None, in_words(refusal))
     return _render(request, course, learners, "waive", _("Waive a unit"), form=form)
 
 
@@ -73,7 +74,7 @@ def extend(request: Request, course: Course, learners: list[Learner]) -> HttpRes
             change = allowances.extend_for_each(course, learners, codes, form.dates())
             return _report(request, course, change, _("Extended %(units)s for %(whom)s."))
         except InvalidInput as refusal:
-            form.add_error(None, str(refusal))
+            form.add_error(None, in_words(refusal))
     return _render(request, course, learners, "extend", _("Give an extension"), form=form)
 
 

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from courses.admin.pages import Request, paginate, render
 from courses.services.accounts.access import courses_taught_by
 from courses.services.accounts.api_keys import create_api_key, revoke_api_key
+from courses.services.languages import in_words
 from sequencer.curriculum.findings import InvalidInput
 
 from .forms import KeyForm
@@ -28,7 +29,7 @@ def keys(request: Request) -> HttpResponse:
         try:
             made, secret = create_api_key(request.user, **form.cleaned_data)
         except InvalidInput as refusal:
-            form.add_error(None, str(refusal))
+            form.add_error(None, in_words(refusal))
         else:
             form = KeyForm(None, request.user)
     rows = request.user.api_keys.select_related("course")

@@ -14,6 +14,7 @@ from courses.admin.pages import Request, paginate, render
 from courses.models import Delivery, Event, Webhook
 from courses.models.encryption import UnreadableSecret
 from courses.services.accounts.access import courses_taught_by
+from courses.services.languages import in_words
 from courses.services.outbound import Unreachable
 from courses.services.runs.health import worker_state
 from courses.services.webhooks.deliveries import (
@@ -43,7 +44,7 @@ def webhooks(request: Request) -> HttpResponse:
         try:
             made = create_webhook(request.user, **form.cleaned_data)
         except InvalidInput as refusal:
-            form.add_error("url" if isinstance(refusal, Unreachable) else None, str(refusal))
+            form.add_error("url" if isinstance(refusal, Unreachable) else None, in_words(refusal))
         else:
             messages.success(request, _("The webhook is added. Give its secret to the receiver."))
             return redirect(reverse("admin:webhook", args=[made.pk], query={"secret": "shown"}))

@@ -25,6 +25,7 @@ from courses.services.accounts.users import (
     reset_access,
     role_of,
 )
+from courses.services.languages import in_words
 from courses.services.sign_in.places import claim_own_places
 from sequencer.curriculum.findings import InvalidInput
 
@@ -59,7 +60,7 @@ def add(request: Request) -> HttpResponse:
         try:
             user = issue_account(new_account(**form.cleaned_data))
         except InvalidInput as refusal:
-            form.add_error(None, str(refusal))
+            form.add_error(None, in_words(refusal))
         else:
             claim_own_places(user)
             done = _("The account is made. It needs a password, so hand out a link.")
@@ -84,7 +85,7 @@ def account(request: Request, user_id: int) -> HttpResponse:
         try:
             saved = change_account(user, **form.cleaned_data)
         except InvalidInput as refusal:
-            form.add_error(None, str(refusal))
+            form.add_error(None, in_words(refusal))
         else:
             claim_own_places(saved)
             return _redirect_after_save(request, user, saved)

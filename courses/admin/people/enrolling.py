@@ -22,6 +22,7 @@ from courses.services.enrolment.join_links import close_join_link, open_join_lin
 from courses.services.enrolment.learners import enrol
 from courses.services.enrolment.roster_file import Roster, RosterEntry
 from courses.services.enrolment.rosters import Match, enrol_roster, match_roster
+from courses.services.languages import in_words
 from sequencer.curriculum.findings import InvalidInput
 
 from .forms import RosterForm, StudentForm
@@ -63,7 +64,7 @@ def enrol_page(request: Request, course: Course) -> HttpResponse:
         try:
             return _preview(request, course, roster_form.roster())
         except InvalidInput as refusal:
-            roster_form.add_error(None, str(refusal))
+            roster_form.add_error(None, in_words(refusal))
 
     waiting = without_password(course)
     within_reach = waiting.filter(pk__in=resettable_by(request.user)).count()

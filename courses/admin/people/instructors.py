@@ -18,6 +18,7 @@ from courses.services.authoring.instructors import (
     open_invitations,
     remove_instructor,
 )
+from courses.services.languages import in_words
 from sequencer.curriculum.findings import InvalidInput
 
 from .forms import InstructorForm
@@ -32,7 +33,7 @@ def instructors(request: Request, course: Course) -> HttpResponse:
         try:
             user = invite_instructor(course, form.cleaned_data["person"], actor=request.user)
         except InvalidInput as refusal:
-            form.add_error("person", str(refusal))
+            form.add_error("person", in_words(refusal))
         else:
             done = _("%(name)s is invited, and can accept under “My courses”.")
             if course.instructors.contains(user):

@@ -16,6 +16,7 @@ from courses.admin.pages import Request, course_page, render
 from courses.display.addresses import absolute
 from courses.models import Course
 from courses.services.accounts.reset_links import make_first_links, make_link, why_no_link
+from courses.services.languages import in_words
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.formats.tables.delimited_writing import write_delimited
 
@@ -28,7 +29,7 @@ def link_context(request: Request, user: User, *, make: bool) -> dict[str, Any]:
     try:
         return context | {"link": absolute(request, make_link(user, actor=request.user))}
     except InvalidInput as refusal:
-        return context | {"refusal": str(refusal)}
+        return context | {"refusal": in_words(refusal)}
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -15,6 +15,7 @@ from courses.admin.pages import Request, for_administrators, paginate, render
 from courses.display.addresses import absolute
 from courses.display.tool_addresses import tool_addresses
 from courses.models import Invitation, Platform
+from courses.services.languages import in_words
 from courses.services.lti import invitations, keys
 from courses.services.lti.platforms import delete_platform, save_platform
 from sequencer.curriculum.findings import InvalidInput
@@ -61,7 +62,7 @@ def edit(request: Request, platform_id: int | None = None) -> HttpResponse:
             save_platform(Platform(pk=platform.pk, **form.cleaned_data))
         except InvalidInput as refusal:
             for finding in refusal.findings:
-                form.add_error(finding.field or None, finding.message)
+                form.add_error(finding.field or None, in_words(finding.message))
         else:
             messages.success(request, _("Saved."))
             return redirect("admin:platforms")

@@ -14,6 +14,7 @@ from django.views.decorators.http import require_http_methods
 from courses.admin.pages import Request, for_administrators, render
 from courses.models import Following, Platform, ServiceToken
 from courses.services.connector.tokens import check_stored_token, remove_token, save_token
+from courses.services.languages import in_words
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.formats.lms.moodle.live import set_up
 
@@ -50,7 +51,7 @@ def token_page(request: Request, platform_id: int) -> HttpResponse:
         if form.is_bound:
             form.add_error("token", gettext("The token was not saved. %(cause)s") % {"cause": refusal})
         else:
-            context = {"failure": str(refusal)}
+            context = {"failure": in_words(refusal)}
     context |= {
         "platform": platform,
         "form": form,

@@ -19,6 +19,7 @@ from courses.services.gradebook.marking import (
     record_for_each,
     take_back_latest,
 )
+from courses.services.languages import in_words
 from courses.services.store.curricula import snapshot_of
 from sequencer.curriculum.findings import InvalidInput
 
@@ -46,7 +47,7 @@ def record_page(request: Request, course: Course) -> HttpResponse:
         try:
             messages.success(request, _carry_out(request, course, learners, form))
         except InvalidInput as refusal:
-            form.add_error(None, str(refusal))
+            form.add_error(None, in_words(refusal))
         else:
             return redirect(back)
     selected = joined_ids(learner.pk for learner in learners)

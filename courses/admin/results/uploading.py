@@ -20,6 +20,7 @@ from courses.services.gradebook.preview import GradebookPreview, PlannedResult, 
 from courses.services.gradebook.reading import check_is_spreadsheet, read_gradebook
 from courses.services.gradebook.students import MatchedBy
 from courses.services.gradebook.uploads import record_gradebook, undo_upload
+from courses.services.languages import in_words
 from courses.services.store.curricula import snapshot_of
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.formats import inspect_table
@@ -40,7 +41,7 @@ def upload_gradebook(request: Request, course: Course) -> HttpResponse:
             check_is_spreadsheet(file.read())
             upload = keep_upload(file.file, file.name, actor=request.user, course=course)
         except InvalidInput as refusal:
-            form.add_error("file", str(refusal))
+            form.add_error("file", in_words(refusal))
         else:
             return redirect("admin:gradebook_preview", course.pk, upload.pk)
     return _render(request, course, "upload", _("Upload a gradebook"), {"form": form})

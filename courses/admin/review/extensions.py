@@ -10,6 +10,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from courses.admin.pages import Request, course_page, render, report_refusal
 from courses.models import Course
 from courses.services.enrolment.extensions import remove_extension, set_extension
+from courses.services.languages import in_words
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import extensions_of
 from sequencer.curriculum.fields.declaration import InvalidField
@@ -37,7 +38,7 @@ def extend(request: Request, course: Course, learner_id: int) -> HttpResponse:
         except InvalidField as refusal:
             form.add_error(refusal.field, refusal.cause)
         except InvalidInput as refusal:
-            form.add_error(None, str(refusal))
+            form.add_error(None, in_words(refusal))
         else:
             done = _("Saved their own dates for “%(unit)s”.")
             messages.success(request, done % {"unit": snapshot.curriculum.name_of(code)})

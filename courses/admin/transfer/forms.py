@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from courses.admin.encodings import encoding_field
 from courses.admin.long_select import LongSelect
 from courses.display.course_changes import field_label
+from courses.services.languages import in_words
 from sequencer.curriculum.course import time_zones
 from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.limits import MAX_CODE_LENGTH, MAX_TITLE_LENGTH
@@ -188,7 +189,7 @@ class ImportAnswersForm(forms.Form):
                 if options.address:
                     apply_options(self.file, options)  # Only the file's own LMS knows a course's address.
             except InvalidInput as refusal:
-                self.add_error(name, str(refusal))
+                self.add_error(name, in_words(refusal))
         return self.cleaned_data
 
     def answers(self) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from django.utils.translation import gettext, gettext_lazy
 
 from courses.display.text import credits_text
 from courses.services.dates import date_text, with_local_dates
+from courses.services.languages import in_words
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.fields.declaration import InvalidField, declared_fields, value_to_data
 from sequencer.curriculum.terms import CycleTerm, Terms, term_key
@@ -126,7 +127,7 @@ class TermsField(forms.Field):
             cycle = [row | {"max_credits": _number(row["max_credits"])} for row in value["cycle"]]
             return Terms(cycle=tuple(CycleTerm(**row) for row in cycle), **_numbers(value))
         except InvalidField as refusal:
-            raise forms.ValidationError(_with_labels(with_local_dates(str(refusal)))) from None
+            raise forms.ValidationError(_with_labels(with_local_dates(in_words(refusal)))) from None
 
 
 def _with_labels(message: str) -> str:

@@ -16,7 +16,8 @@ from pydantic import (
 
 from courses.models.lti import MAX_ID_LENGTH
 from courses.services.accounts.names import is_one_line
-from sequencer.curriculum.findings import InvalidInput
+from courses.services.languages import supported_locale
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_TITLE_LENGTH, MAX_URL_LENGTH
 
 from .platforms import is_address
@@ -166,6 +167,7 @@ class Launch(Person):
     deployment_id: Id = Field(validation_alias=f"{LTI}/claim/deployment_id")
     context: Context | None = Field(None, validation_alias=f"{LTI}/claim/context")
     resource_link: Context | None = Field(None, validation_alias=f"{LTI}/claim/resource_link")
+    presentation: Any = Field(None, validation_alias=f"{LTI}/claim/launch_presentation")
     custom: Any = Field(None, validation_alias=f"{LTI}/claim/custom")
     roster: Annotated[RosterService | None, WrapValidator(_none_if_broken)] = Field(
         None, validation_alias=f"{LTI}-nrps/claim/namesroleservice"
@@ -178,6 +180,13 @@ class Launch(Person):
     def parameter(self, name: str) -> str:
         """Return the text of a custom parameter, or ""."""
         return str(self.custom.get(name, "")) if isinstance(self.custom, dict) else ""
+
+    @property
+    def locale(self) -> str:
+        """Return the locale in which the LMS shows itself to this person, or ""."""
+        if not isinstance(self.presentation, dict):
+            return ""
+        return supported_locale(one_line(self.presentation.get("locale")))
 
     @property
     def named_course_id(self) -> int | None:
@@ -195,4 +204,4 @@ def read_launch(jwt_claims: dict[str, Any]) -> Launch:
         return Launch.model_validate(jwt_claims)
     except ValidationError as refusal:
         name = ".".join(str(part).rpartition("/")[2] for part in refusal.errors()[0]["loc"])
-        raise LaunchRefused(f"The LMS’s message has no usable “{name}”.") from None
+        raise LaunchRefused(phrase("The LMS’s message has no usable “{name}”.", name=name)) from None

@@ -48,7 +48,7 @@ def compose(mail: Mail) -> ComposedMail | None:
     preference = preference_of(reader)
     if not wants(preference, mail.kind):
         return None
-    with writing_for(preference.locale) as language:
+    with writing_for(preference.locale, is_for_instructors=mail.kind == Mail.Kind.DIGEST) as language:
         draft = _write(mail, reader)
         if draft is None:
             return None
