@@ -25,6 +25,16 @@ def test_what_a_unit_unlocks_is_ready_with_no_wait_for_a_worker(visitor):
     assert Run.objects.open().exists()
 
 
+def test_a_locked_unit_asks_before_it_can_be_marked(visitor):
+    locked = visitor.open("my_unit", "html")
+    [question] = [details for details in locked.all("details") if details.all(".actions")]
+    assert "open" not in question.attributes and "still locked" in question.text
+    assert question.one("button").text == "Mark as done anyway"
+    assert locked.text.count("Mark as done") == 1
+    visitor.post("mark_done", "http")
+    assert visitor.open("my_unit", "html").one(".actions").text == "Mark as done"
+
+
 def test_a_double_click_counts_once(visitor):
     runs = Run.objects.count()
     for _ in range(2):
