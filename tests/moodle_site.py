@@ -5,12 +5,12 @@ It has the sample's course 2. People: 3 teaches, 4 to 6 study, 7 is a non-editin
 
 import json
 import re
-import threading
 from functools import cache
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl
 
 import pytest
+
+from tests.stand_in import StandIn
 
 TOKEN = "0123456789abcdef0123456789abcdef"
 BATCH = "tool_mobile_call_external_functions"
@@ -49,24 +49,7 @@ def _with_lists(tree):
     return list(branches.values()) if "0" in branches else branches
 
 
-class _Handler(BaseHTTPRequestHandler):
-    def do_POST(self):
-        body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
-        status, content, headers = self.server.respond(self.path, dict(parse_qsl(body)))
-        content = content if isinstance(content, bytes) else json.dumps(content).encode()
-        self.send_response(status)
-        for name, value in (*headers, ("Content-Length", len(content))):
-            self.send_header(name, value)
-        self.end_headers()
-        self.wfile.write(content)
-
-    do_GET = do_POST
-
-    def log_message(self, *arguments):
-        pass
-
-
-class MoodleStandIn(ThreadingHTTPServer):
+class MoodleStandIn(StandIn):
     """`replies` maps a function to its reply, or to a function of its arguments. Edit it, or delete a key.
 
     `instead` is a (status, content, headers) to answer every request with. `requests` has each HTTP
@@ -75,8 +58,7 @@ class MoodleStandIn(ThreadingHTTPServer):
     """
 
     def __init__(self, samples):
-        super().__init__(("127.0.0.1", 0), _Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        super().__init__()
         self.recordings = _recordings(samples / "moodle-site" / "ws")
         self.instead, self.requests, self.calls, self.paths = None, [], [], []
         self.lacking = set()
@@ -98,14 +80,15 @@ class MoodleStandIn(ThreadingHTTPServer):
                 "core_calendar_get_calendar_events.not-enrolled"
             ),
         }
-        threading.Thread(target=self.serve_forever, args=[0.005], daemon=True).start()
+        self.serve_in_background()
 
     def recorded(self, name):
         """A recording's reply, by its file's stem, with this server's address for the site's."""
         text = re.sub(r"https:(?:\\*/){2}localhost:8100", self.url, self.recordings[name])
         return json.loads(text)["reply"]
 
-    def respond(self, path, form):
+    def respond(self, method, path, headers, body):
+        form = dict(parse_qsl(body))
         self.paths.append(path)
         self.requests.append(form.get("wsfunction"))
         if self.instead:

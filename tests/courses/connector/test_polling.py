@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from courses.models import Following, LmsCourse, Platform, Result, ServiceToken
+from courses.services.authoring.archiving import archive_course, restore_course
 from courses.services.authoring.courses import create_course
 from courses.services.connector import people, polling
 from courses.services.connector.moodle.results import COMPLETIONS
@@ -291,3 +292,21 @@ def test_only_what_moodle_does_not_track_is_self_marked_while_it_reports(course)
     assert self_marked() == ["lti_25", "own"]
     Following.objects.update(is_paused=True)
     assert (len(self_marked()), polling.acquire_class_results()) == (len(UNITS), None)
+
+
+def test_an_archived_courses_results_are_not_read_until_it_is_restored(course):
+    archive_course(course)
+    Following.objects.update(results_due_at=timezone.now())
+    assert not polling.request_student_results(course.learners.students().first())
+    assert polling.acquire_class_results() is None
+    restore_course(course)
+    poll()
+    assert results() == RECORDED
+
+
+def test_a_poll_that_began_before_the_course_was_archived_records_nothing(course):
+    Following.objects.update(results_due_at=timezone.now())
+    job = polling.acquire_class_results()
+    archive_course(course)
+    job()
+    assert (results(), Following.objects.get().class_held_until) == ({}, None)

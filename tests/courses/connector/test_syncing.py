@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from courses.models import AuditEntry, Following, Identity, LmsCourse, Platform, ServiceToken
+from courses.services.authoring.archiving import archive_course, restore_course
 from courses.services.authoring.courses import edit_course
 from courses.services.connector.following import follow_as_new, read_for
 from courses.services.connector.sites import readable_followings
@@ -245,3 +246,14 @@ def test_calls_go_through_the_outbound_guard(course, moodle, settings):
     settings.ALLOWED_NETWORKS = []
     moodle.paths.clear()
     assert ("private network" in poll().problem, moodle.paths) == (True, [])
+
+
+def test_edits_reach_an_archived_course_only_once_it_is_restored(course, moodle):
+    archive_course(course)
+    moodle.edit(11, visible=0)
+    moodle.requests.clear()
+    poll()
+    assert (moodle.requests, unit(course, "page_11").hidden) == ([], False)
+    restore_course(course)
+    poll()
+    assert unit(course, "page_11").hidden

@@ -4,7 +4,6 @@ import json
 import threading
 import time
 from functools import cache
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
 import jwt
@@ -16,6 +15,7 @@ from courses.services.lti.gradebook import acquire_scores
 from courses.services.lti.keys import key_set
 from courses.services.lti.platforms import save_platform
 from courses.services.lti.roster import acquire_roster
+from tests.stand_in import StandIn
 
 LTI = "https://purl.imsglobal.org/spec/lti"
 ROLES = "http://purl.imsglobal.org/vocab/lis/v2"
@@ -61,34 +61,16 @@ def run_outbox_jobs():
             job()
 
 
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
-        status, content, headers = self.server.answer(self.command, self.path, self.headers, body)
-        content = content if isinstance(content, bytes) else json.dumps(content).encode()
-        self.send_response(status)
-        for name, value in (*headers, ("Content-Length", len(content))):
-            self.send_header(name, value)
-        self.end_headers()
-        self.wfile.write(content)
-
-    do_POST = do_GET
-
-    def log_message(self, *arguments):
-        pass
-
-
-class Lms(ThreadingHTTPServer):
+class Lms(StandIn):
     """`instead` maps a path to the (status, content, headers) to answer with, or to a function for them."""
 
     def __init__(self):
-        super().__init__(("127.0.0.1", 0), Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}"
+        super().__init__()
         self.key_name, self.instead, self.requests = "first", {}, []
         self.tokens, self.members, self.columns, self.scores = {}, [], [], []
         self.closed = threading.Event()
         private_key(self.key_name)  # Threads that are the first to ask would each make a different one.
-        threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
+        self.serve_in_background()
 
     def handle_error(self, request, client_address):
         if not self.closed.is_set():
@@ -144,7 +126,7 @@ class Lms(ThreadingHTTPServer):
     def teach(self, client, **changes):
         return self.launch(client, **{"sub": "teacher-1", "roles": [INSTRUCTOR]} | changes)
 
-    def answer(self, method, address, headers, body):
+    def respond(self, method, address, headers, body):
         path = urlsplit(address).path
         self.requests.append(path)
         if instead := self.instead.get(path):

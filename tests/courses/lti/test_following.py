@@ -1,7 +1,6 @@
 """The offer to follow a Moodle course, and the copy of a course, from a teacher's launch."""
 
 from datetime import date, timedelta
-from urllib.parse import parse_qsl
 
 import pytest
 from django.urls import reverse
@@ -24,7 +23,7 @@ COPIED = {"coursepath_history": "9,2", "coursepath_begin": "2027-12-12T23:00:00+
 def token(lms, platform, moodle):
     """The LMS that launches also serves the stand-in's web services."""
     path = "/webservice/rest/server.php"
-    lms.instead[path] = lambda headers, body: moodle.respond(path, dict(parse_qsl(body)))
+    lms.instead[path] = lambda headers, body: moodle.respond("POST", path, headers, body)
     return ServiceToken.objects.create(platform=platform, site=lms.url, secret=TOKEN)
 
 

@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from courses.models import Identity, LmsCourse, Platform
 from courses.services.accounts.reset_links import why_no_link, without_password
+from courses.services.authoring.archiving import archive_course
 from courses.services.authoring.courses import create_course
 from courses.services.enrolment.learners import unenrol
 from courses.services.enrolment.progress import complete_unit
@@ -189,3 +190,12 @@ def test_first_launches_at_the_same_moment_make_one_account(lms, linked, course)
     with ThreadPoolExecutor(6) as pool:
         assert list(pool.map(launch, [{}, *teaching, {}, {}])) == [302] * 6
     assert (Identity.objects.count(), User.objects.count(), course.learners.students().count()) == (1, 2, 1)
+
+
+def test_an_archived_course_lets_its_students_in_and_takes_no_new_one(lms, linked, client, other_browser):
+    path = lms.launch(client).url
+    archive_course(linked.course)
+    assert lms.launch(client).url == path
+    assert "takes no new students" in lms.launch(other_browser, sub="student-2").text
+    assert "_auth_user_id" not in other_browser.session
+    assert list(Identity.objects.values_list("subject", flat=True)) == ["student-1"]

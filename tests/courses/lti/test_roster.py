@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from courses.models import Identity, LmsCourse, Membership
+from courses.services.authoring.archiving import archive_course, restore_course
 from courses.services.enrolment.learners import enrol
 from courses.services.enrolment.progress import complete_unit
 from courses.services.lti.connection import BACK_OFF
@@ -206,3 +207,12 @@ def test_a_longer_list_takes_no_more_queries(lms, linked):
             sync(linked)
         counts.append(len(queries))
     assert counts[1] == counts[2]
+
+
+def test_an_archived_courses_class_list_is_not_read_until_it_is_restored(lms, linked, course):
+    lms.members = [member("a")]
+    archive_course(course)
+    assert acquire_roster() is None
+    restore_course(course)
+    run_outbox_jobs()
+    assert "a" in class_of(course)

@@ -12,6 +12,7 @@ from django.test.utils import CaptureQueriesContext
 
 from courses.models import LmsCourse, Platform, Result, StatementCount, UnmatchedStatement
 from courses.services.accounts.api_keys import create_api_key
+from courses.services.authoring.archiving import archive_course, restore_course
 from courses.services.authoring.courses import copy_course, create_course
 from courses.services.enrolment.learners import enrol as enrol_account
 from courses.services.enrolment.merging.merge import merge_learners
@@ -148,6 +149,24 @@ def test_only_the_keys_own_courses_are_searched(send, course, learner, owner, ou
     (id,) = send(statement("completed", "graphs"))
     Caller(create_api_key(outsider, "Theirs")[1], "/xapi/statements").post("", voiding(id))
     assert [done_by(one) for one in (learner, second, theirs)] == [{"sums", "graphs"}, {"graphs"}, set()]
+
+
+def test_an_archived_course_takes_no_statement_and_fails_no_batch(send, course, learner):
+    (id,) = send(statement("completed", "sums"))
+    archive_course(course)
+    batch = [voiding(id), statement("completed", "graphs")]
+    send(*batch)
+    assert (done_by(learner), UnmatchedStatement.objects.get().cause) == ({"sums"}, "archived")
+    restore_course(course)
+    send(*batch)
+    assert done_by(learner) == {"graphs"}
+
+
+def test_a_completion_passes_a_unit_with_a_pass_mark_only_if_it_says_success(send, learner):
+    send(statement("completed", "quiz", result={"completion": True}))
+    assert done_by(learner) == set()
+    send(statement("completed", "quiz", result={"completion": True, "success": True}))
+    assert done_by(learner) == {"quiz"}
 
 
 def test_a_batch_takes_no_query_for_each_statement(send, course):
