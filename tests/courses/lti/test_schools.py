@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 from importlib import import_module
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from django.apps import apps
 from django.db import connection
 
-from courses import migrations
 from courses.models import Identity, LmsCourse, Platform
 from courses.services.authoring.courses import create_course
 from courses.services.lti.platforms import delete_platform, save_platform
@@ -81,8 +79,7 @@ def test_the_upgrade_splits_a_shared_account_and_loses_nobody(lms, school, accou
     alone = account_at(own), account_at(south, sub="only here")
     learners = list(LmsCourse.objects.get(platform=south).course.learners.students().order_by("pk"))
 
-    (file,) = Path(migrations.__path__[0]).glob("*_schools_*.py")
-    import_module(f"courses.migrations.{file.stem}").upgrade_links(
+    import_module("courses.migrations.0007_tell_schools_apart").upgrade_links(
         apps, SimpleNamespace(connection=connection)
     )
     assert list(Platform.objects.order_by("pk").values_list("school", flat=True)) == [

@@ -117,7 +117,7 @@ def test_an_upgrade_ranks_the_paths_that_wait(course, waits):
     waits(default_learner(course), status="published", version=1)
     moved = waits(plan=stored(course, ["http", "git", "html", "css", "sql", "django", "deploy"]))
     warned = waits(plan=stored(course, USUAL, verbatim("It is late.")))
-    migration = import_module("courses.migrations.0022_rank_waiting_paths")
+    migration = import_module("courses.migrations.0008_review_of_existing_courses")
     migration.rank_waiting_paths(apps, SimpleNamespace(connection=connection))
     columns = Path.objects.waiting().order_by("pk").values_list("pk", "cause", "has_warnings", "distance")
     assert list(columns) == [(moved.pk, "other", False, 2), (warned.pk, "warning", True, 0)]

@@ -1,4 +1,4 @@
-"""Tells apart schools that share an issuer, makes sending scores a choice, and stores `Retry-After`."""
+"""Tells apart the registrations and people of schools that share an issuer."""
 
 import secrets
 from collections import defaultdict
@@ -6,7 +6,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.db import migrations, models
+from django.db import migrations
 
 HOSTED = (".instructure.com", ".canvaslms.com", ".blackboard.com", ".schoology.com")
 
@@ -96,61 +96,6 @@ def upgrade_links(apps: Any, schema_editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [
-        ("courses", "0009_results"),
-        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
-    ]
+    dependencies = [("courses", "0006_encrypt_secrets")]
 
-    operations = [
-        migrations.RemoveConstraint(
-            model_name="identity",
-            name="one_account_each",
-        ),
-        migrations.AddField(
-            model_name="identity",
-            name="school",
-            field=models.CharField(blank=True, default="", max_length=255),
-        ),
-        migrations.AddField(
-            model_name="lmscourse",
-            name="is_sending_chosen",
-            field=models.BooleanField(default=False),
-        ),
-        migrations.AddField(
-            model_name="lmscourse",
-            name="teachers",
-            field=models.JSONField(default=list),
-        ),
-        migrations.AddField(
-            model_name="membership",
-            name="launched_as_instructor",
-            field=models.BooleanField(default=False),
-        ),
-        migrations.AddField(
-            model_name="platform",
-            name="retry_after",
-            field=models.DateTimeField(blank=True, null=True),
-        ),
-        migrations.AddField(
-            model_name="platform",
-            name="school",
-            field=models.CharField(blank=True, default="", max_length=255),
-        ),
-        migrations.AddField(
-            model_name="webhook",
-            name="retry_after",
-            field=models.DateTimeField(null=True),
-        ),
-        migrations.AlterField(
-            model_name="lmscourse",
-            name="sends_scores",
-            field=models.BooleanField(default=False),
-        ),
-        migrations.AddConstraint(
-            model_name="identity",
-            constraint=models.UniqueConstraint(
-                fields=("issuer", "school", "subject"), name="one_account_each"
-            ),
-        ),
-        migrations.RunPython(upgrade_links, migrations.RunPython.noop),
-    ]
+    operations = [migrations.RunPython(upgrade_links, migrations.RunPython.noop)]

@@ -1,4 +1,7 @@
-"""Gives each path that waits already a cause and a distance. The queue works out a missing summary."""
+"""Keeps existing courses' policy on claims, and gives each path that waits a cause and a distance.
+
+The queue works out a missing summary.
+"""
 
 from bisect import bisect
 from typing import Any
@@ -36,9 +39,15 @@ def rank_waiting_paths(apps: Any, schema_editor: Any) -> None:
         paths.filter(pk=pk).update(cause=cause, has_warnings=path.plan.warning_count > 0, distance=distance)
 
 
-class Migration(migrations.Migration):
-    dependencies = [
-        ("courses", "0021_review_by_cause"),
-    ]
+def keep_policy_on_claims(apps: Any, schema_editor: Any) -> None:
+    """Let only new courses hold back "I already know this" for units that students may not mark."""
+    apps.get_model("courses", "Course").objects.update(confirms_unmarkable=False)
 
-    operations = [migrations.RunPython(rank_waiting_paths, migrations.RunPython.noop)]
+
+class Migration(migrations.Migration):
+    dependencies = [("courses", "0007_tell_schools_apart")]
+
+    operations = [
+        migrations.RunPython(keep_policy_on_claims, migrations.RunPython.noop),
+        migrations.RunPython(rank_waiting_paths, migrations.RunPython.noop),
+    ]
