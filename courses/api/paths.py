@@ -138,12 +138,7 @@ class OnePath(_OnePath):
 
 
 class Decision(Body):
-    note: str = Field(
-        "",
-        max_length=2000,
-        pattern=r"^[^\x00]*$",
-        description="For the history. A rejection’s may be mailed to the student.",
-    )
+    note: str = Field("", max_length=2000, pattern=r"^[^\x00]*$")
 
 
 class Approve(_OnePath):

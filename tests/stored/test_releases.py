@@ -39,6 +39,9 @@ def test_its_database_migrates_with_all_its_contents_and_goes_on_working(release
     assert_holds(contents_of(site), stored_in(release))
     assert not any(b"not a key" in file.read_bytes() for file in (site.folder / "data").glob("*.sqlite3*"))
 
+    policies = "print(set(Course.objects.values_list('confirms_unmarkable', 'approve_routine')))"
+    assert site.ask(policies) == "{(False, False)}"
+
     work = "from courses.services.runs.execution import work_until_idle; print(Run.objects.open().count()); "
     queued, left = site.ask(work + "work_until_idle(); print(Run.objects.open().count())").split()
     assert (int(queued) > 0, left) == (True, "0")

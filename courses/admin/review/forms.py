@@ -14,7 +14,6 @@ from courses.display.date_fields import DayField
 from courses.display.learner_form import LearnerForm
 from courses.display.picker import Option, PickerField
 from courses.services.dates import date_text
-from courses.services.mail_events import sends_notices
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.parts import Unit
@@ -72,13 +71,6 @@ class VerdictForm(NoteForm):
     )
     selected = IdsField(required=False)
     everything = IdsField(required=False)
-
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        if sends_notices():
-            self.fields["note"].label = _(
-                "Note for the history, and for the student if you reject (optional)"
-            )
 
     def clean(self) -> None:
         if not self.errors and not self.ids:

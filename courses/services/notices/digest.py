@@ -54,7 +54,9 @@ def write_digest(user: User) -> tuple[MailDraft | None, list[str]]:
 
     There is no digest unless something is new since the last one, or has gone on waiting for a week.
     """
-    earlier = user.mails.filter(status__in=[Mail.Status.SENT, Mail.Status.UNCONFIRMED, Mail.Status.SKIPPED])
+    earlier = Mail.objects.filter(
+        user=user, status__in=[Mail.Status.SENT, Mail.Status.UNCONFIRMED, Mail.Status.SKIPPED]
+    )
     last = earlier.filter(topics__isnull=False).order_by("pk").last()
     told = set(last.topics or ()) if last else set()
 

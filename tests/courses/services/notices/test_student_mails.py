@@ -98,13 +98,14 @@ def test_changes_that_the_student_has_dismissed_are_not_mailed(course, reader, d
 
 
 @pytest.mark.slow
-def test_a_rejection_comes_with_its_note_and_an_approval_with_its_changes(course, owner, reader, deliver):
+def test_a_rejection_comes_without_its_note_and_an_approval_with_changes(course, owner, reader, deliver):
     wish(reader, picks={"django"})
     work_until_idle()
-    reject_paths(Path.objects.waiting().values_list("pk", flat=True), actor=owner, note="<b>No</b> & why\n.")
+    reject_paths(Path.objects.waiting().values_list("pk", flat=True), actor=owner, note="Between colleagues")
     (mail,) = deliver()
     assert mail["Subject"] == "Small web course: your new path was not approved"
-    assert [line for line in mail.get_content().splitlines() if ">" in line] == ["> <b>No</b> & why", "> ."]
+    assert "did not approve" in mail.get_content()
+    assert "Between colleagues" not in mail.get_content()
 
     wish(reader, picks={"django"}, goals={"deploy"})
     approve_all(course)
