@@ -261,9 +261,7 @@ TERM_PLACES = {
     "term_offered": gettext_noop("Offered only in {terms}."),
     "term_chain": gettext_noop("Its chain of prerequisites needs {count:word} more terms."),
     "term_after": gettext_noop("It has to follow {0}, which is in term {term}."),
-    "term_after_choice": gettext_noop(
-        "It has to wait until {0}, in term {term}, completes what it requires."
-    ),
+    "term_after_choice": gettext_noop("What it requires is first met by {0}, in term {term}."),
     "term_not_before": gettext_noop("It cannot come before {0}, which is in term {term}."),
     "term_credits": gettext_noop("It needs {credits:credit|credits} from earlier terms."),
     "term_full": gettext_noop("It does not fit into term {term}. The term is full."),
@@ -303,6 +301,9 @@ TERM_WARNINGS = {
     ),
     "past_count": gettext_noop(
         "The course plans for {count:term|terms}, but your plan needs until term {last}."
+    ),
+    "own_cap_above_course": gettext_noop(
+        "Your own cap of {own} changes nothing: the course allows at most {credits:credit|credits} in a term."
     ),
     "term_below_minimum": gettext_noop(
         "Term {terms} holds less than the course’s minimum. Ask your adviser about it."

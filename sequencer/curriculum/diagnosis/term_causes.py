@@ -150,6 +150,11 @@ def _broken_limits(rules: TermRules, problem: TermProblem) -> Iterator[tuple[str
             )
             if len(chain) > 1:
                 message += f" Its chain of prerequisites is {listed(curriculum, chain[:-1])}."
+            for code in chain:
+                offerings = rules.calendar.offerings(curriculum.unit_by_code[code])
+                if len(offerings) < len(terms.cycle):
+                    message += f" {named(curriculum, code)} is offered only in {', '.join(offerings)}."
+                    break
             yield (
                 message,
                 "too_few_terms",

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from .budget import TermBudget
+from .budget import TermBudget, is_beyond_search
 from .fewest import Fitted
 from .local_search import LocalSearch
 from .problem import NEVER, Limits, Placement
@@ -20,6 +20,11 @@ def balanced(
     `reference` has a term for some units, and `order` suggests one for all. With `is_steady`, keeping the
     reference ranks above balance.
     """
+    # A greedy placement fills as few terms as it can, so it will not do for a course that counts more.
+    is_counted = fitted.limits.last == fitted.windows.problem.calendar.terms.count
+    if is_beyond_search(len(fitted.placement), fitted.limits.last) and not is_counted:
+        budget.open_questions += 1
+        return fitted.placement
     balance = _Balance(fitted, budget, reference, order)
     if is_steady:
         balance.keep_reference()
@@ -57,10 +62,20 @@ class _Balance:
             self.placement = self.closest()
         if self._staying(self.placement) < most:
             costs = [{term: -count for term, count in stays.items()} for stays in self.stays]
+            open_questions = self.budget.open_questions
             self._adopt_if_steadier(
                 self._program(self.limits).cheapest(costs, -self._staying(self.placement))
             )
+            if self.budget.open_questions > open_questions:
+                self._mend_reference()
         self.kept = self._staying(self.placement)
+
+    def _mend_reference(self) -> None:
+        """Start from the reference, and move only what its faults call for. It is for long paths."""
+        start = self.windows.near(self.ideal)
+        mended = LocalSearch(self.windows, start, self.limits).mended(self.stays)
+        if mended:
+            self._adopt_if_steadier(LocalSearch(self.windows, mended, self.limits).closest(self._distance))
 
     def even_out(self) -> None:
         """Make the heaviest term as light as possible, and then the lightest as heavy."""
@@ -78,11 +93,10 @@ class _Balance:
 
     def closest(self) -> Placement:
         """Return the placement, moved as near to the reference and the order as its limits allow."""
+        return LocalSearch(self.windows, self.placement, self.limits).closest(self._distance)
 
-        def cost(number: int, term: int) -> float:
-            return (term - self.ideal[number]) ** 2 - _MOVE_COST * self.stays[number].get(term, 0)
-
-        return LocalSearch(self.windows, self.placement, self.limits).closest(cost)
+    def _distance(self, number: int, term: int) -> float:
+        return (term - self.ideal[number]) ** 2 - _MOVE_COST * self.stays[number].get(term, 0)
 
     def _lighten_heaviest(self, low: int) -> None:
         failed = low - 1

@@ -6,6 +6,14 @@ from dataclasses import dataclass
 WORK = 30_000_000
 # The local search's work is counted in blocks that it shifts.
 SHIFTS = 400_000
+# With more terms and more places than these, even preparing a search takes long, and it gains little.
+_MANY_TERMS = 40
+_MANY_PLACES = 30_000
+
+
+def is_beyond_search(blocks: int, terms: int) -> bool:
+    """Return whether a path is so long that a valid greedy placement is taken as it is."""
+    return terms > _MANY_TERMS and blocks * terms > _MANY_PLACES
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .budget import TermBudget
+from .budget import TermBudget, is_beyond_search
 from .local_search import LocalSearch
 from .problem import NEVER, Limits, Placement, TermProblem, ceiling
 from .program import TermProgram
@@ -52,6 +52,11 @@ def fewest_terms(
         if problem.is_valid(placement, problem.limits(max(placement)))
     ]
     shortest = min(starts, key=max)
+    if is_beyond_search(len(problem.blocks), max(shortest)) and not (is_strict and count):
+        # One more round of the cycle is better than moving nearly every unit.
+        shortest = next(start for start in starts if max(start) <= max(shortest) + problem.calendar.period)
+        budget.open_questions += max(shortest) > first
+        first = max(first, *shortest)
     surely = max(first, *shortest)
     final = surely
     if is_strict:  # Minimums can rule out one number of terms and allow the next, since offerings repeat.

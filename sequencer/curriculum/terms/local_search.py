@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import accumulate
 from random import Random
 
@@ -17,6 +17,8 @@ _MAX_LINKS = 200_000
 _MAX_PUSHED = 30
 # The descent moves a block by at most so many of its terms at a time.
 _FARTHEST = 12
+# The descent, or a mending, ends once it has weighed and shifted so many blocks.
+_MAX_WORK = 250_000
 # Both as shares of a typical block's credits.
 _TEMPERATURE = 0.08
 _STEADINESS = 0.15
@@ -43,6 +45,7 @@ class LocalSearch:
         self.waiting_for_credits = [number for number, block in enumerate(self.blocks) if block.after]
         self.earlier: list[list[tuple[int, int]]] = [[] for _ in start]
         self.later: list[list[tuple[int, int]]] = [[] for _ in start]
+        self.work = 0
         self.steps = min(_MAX_STEPS, _STEPS_FOR_EACH_BLOCK * len(start)) if self._link() else 0
 
     def within_limits(self, budget: TermBudget, stays: Sequence[Mapping[int, int]] = ()) -> Placement | None:
@@ -78,18 +81,66 @@ class LocalSearch:
                 self._undo(log)
         return self.placement if self.problem.is_valid(self.placement, self.limits) else None
 
+    def mended(self, stays: Sequence[Mapping[int, int]]) -> Placement | None:
+        """Take the best move out of each faulty term, until none is left. Return None if that gets stuck.
+
+        Unlike annealing, it leaves alone the terms that have no part in a fault. `stays` is as above.
+        """
+        # A term whose fault no move lessens counts for more, so that the fault moves on to another term.
+        weights = [1] * (self.limits.last + 1)
+        while self.steps and self.work < _MAX_WORK:
+            beat()
+            excess = [self._excess(term) for term in range(self.limits.last + 1)]
+            self.work += len(excess)
+            faulty = [term for term, amount in enumerate(excess) if amount]
+            if not faulty:
+                break
+            term = max(faulty, key=lambda term: excess[term] * weights[term])
+            best, least = None, 0.0
+            for move in self._exchanges(term):
+                log: _Log = []
+                if all(self._shift(*shift, log) for shift in move):
+                    origins = dict(reversed(log))
+                    touched = {*origins.values(), *(self.placement[number] for number in origins)}
+                    loss = sum(weights[each] * (self._excess(each) - excess[each]) for each in touched)
+                    for number, old in origins.items():
+                        given_up = stays[number].get(old, 0) - stays[number].get(self.placement[number], 0)
+                        loss += given_up * _STEADINESS * self.typical
+                    if loss < least and self._has_the_credits():
+                        best, least = move, loss
+                self._undo(log)
+            if best is None:
+                weights[term] += 1
+            for shift in best or ():
+                self._shift(*shift, [])
+        return self.placement if self.problem.is_valid(self.placement, self.limits) else None
+
+    def _exchanges(self, faulty: int) -> Iterator[list[tuple[int, int]]]:
+        """Yield the ways to shift a block out of the term, alone or for another, as blocks with new terms."""
+        for number in tuple(self.members[faulty]):
+            for term in self.options[number]:
+                if self.work >= _MAX_WORK:
+                    return
+                if term == faulty:
+                    continue
+                yield [(number, term)]
+                for other in tuple(self.members[term]):
+                    gain = self.blocks[number].credits - self.blocks[other].credits
+                    if 0 < gain <= self.typical and faulty in self.options[other]:
+                        yield [(number, term), (other, faulty)]
+
     def closest(self, cost: Callable[[int, int], float]) -> Placement:
         """Shift and swap blocks within the limits, while that lowers the cost of a block in a term."""
         steps = self.steps
         has_improved = True
-        while has_improved and steps > 0:
+        while has_improved and steps > 0 and self.work < _MAX_WORK:
             has_improved = False
             for number, terms in enumerate(self.options):
                 beat()
                 place = bisect_left(terms, self.placement[number])
                 for term in terms[max(0, place - _FARTHEST) : place + _FARTHEST + 1]:
                     gain = cost(number, self.placement[number]) - cost(number, term)
-                    if gain > 0 and steps > 0:
+                    if gain > 0 and steps > 0 and self.work < _MAX_WORK:
                         steps -= 1
                         has_improved |= self._improve(number, term, gain, cost)
         return self.placement
@@ -97,6 +148,7 @@ class LocalSearch:
     def _improve(self, number: int, term: int, gain: float, cost: Callable[[int, int], float]) -> bool:
         """Move the block to the term, alone or for another block, if that is valid and costs less."""
         old, limits = self.placement[number], self.limits
+        self.work += len(self.members[term])
         for other in (None, *self.members[term]):
             shift = self.blocks[number].credits - (0 if other is None else self.blocks[other].credits)
             if not limits.least[term] <= self.credits[term] + shift <= limits.most[term]:
@@ -203,6 +255,7 @@ class LocalSearch:
 
     def _put(self, number: int, term: int) -> None:
         block, old = self.blocks[number], self.placement[number]
+        self.work += 1
         self.placement[number] = term
         self.members[old].remove(number)
         self.members[term].append(number)

@@ -14,13 +14,33 @@ def earliest_placement(problem: TermProblem, releases: Sequence[int] | None = No
     return _Simulation(problem, range(len(problem.blocks)), has_limits=False, releases=releases).run()
 
 
-def greedy_placement(problem: TermProblem, order: Sequence[int]) -> Placement | None:
+def greedy_placement(
+    problem: TermProblem, order: Sequence[int], releases: Sequence[int] | None = None
+) -> Placement | None:
     """Fill each term with the first blocks of the order that fit, or return None if one is left over.
 
-    It keeps every rule but the minimums.
+    It keeps every rule but the minimums. No block comes before its term in `releases`.
     """
-    placement = _Simulation(problem, order, has_limits=True).run()
+    placement = _Simulation(problem, order, has_limits=True, releases=releases).run()
     return placement if all(placement) else None
+
+
+def steady_placement(problem: TermProblem, previous: Placement) -> Placement | None:
+    """Return a greedy placement in which blocks keep their previous terms, or else come later.
+
+    In a full term, the block that is needed last gives way, so that it pushes few others along.
+    """
+    count = len(problem.blocks)
+    needed_in = [NEVER] * (count + len(problem.gates))
+    for node in reversed(range(len(needed_in))):  # A gate comes after its parts.
+        for user, _ in problem.users[node]:
+            term = previous[user] if user < count else needed_in[user]
+            needed_in[node] = min(needed_in[node], term or NEVER)
+    releases = list(previous)
+    for number in problem.pinned:
+        needed_in[number] = releases[number] = 0
+    order = sorted(range(count), key=lambda number: (needed_in[number], -previous[number]))
+    return greedy_placement(problem, order, releases)
 
 
 class _Simulation:
@@ -65,7 +85,8 @@ class _Simulation:
         credits_left, units_left = NEVER, NEVER
         if self.has_limits:
             credits_left, units_left = self.problem.cap(term), self.problem.most_units
-        for number in sorted(self.ready, key=self.rank.__getitem__):
+        released = [number for number in self.ready if self.releases[number] <= term]
+        for number in sorted(released, key=self.rank.__getitem__):
             if self.placement[number] or self.blocks[number].credits > credits_left:
                 continue
             group = self._with_corequisites(number, term)

@@ -49,12 +49,17 @@ class Windows:
     def __init__(self, problem: TermProblem, earliest: Placement, last: int) -> None:
         self.problem, self.last = problem, last
         self.latest = latest_terms(problem, last)
-        self.options = []
-        for block, first, latest in zip(problem.blocks, earliest, self.latest, strict=True):
-            self.options.append(list(terms_in(block.allowed, first or NEVER, latest)))
+        self.earliest = earliest
         self.is_fixed = np.array([not block.is_optional for block in problem.blocks])
         self.credits = np.array([block.credits for block in problem.blocks], dtype=np.int64)
         self.sizes = np.array([len(block.codes) for block in problem.blocks], dtype=np.int64)
+
+    @cached_property
+    def options(self) -> list[list[int]]:
+        options = []
+        for block, first, latest in zip(self.problem.blocks, self.earliest, self.latest, strict=True):
+            options.append(list(terms_in(block.allowed, first or NEVER, latest)))
+        return options
 
     @property
     def size(self) -> int:

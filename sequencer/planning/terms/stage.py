@@ -9,10 +9,11 @@ from sequencer.curriculum.findings import InvalidInput
 from sequencer.curriculum.limits import MAX_FINDINGS, MAX_TERMS
 from sequencer.curriculum.reasons import Reason
 from sequencer.curriculum.terms.balance import balanced
-from sequencer.curriculum.terms.budget import TermBudget
+from sequencer.curriculum.terms.budget import TermBudget, is_beyond_search
 from sequencer.curriculum.terms.electives import ElectiveChoice, some_placement
 from sequencer.curriculum.terms.fewest import Fitted, fewest_terms
 from sequencer.curriculum.terms.problem import NEVER, TermProblem
+from sequencer.curriculum.terms.simulation import steady_placement
 
 from ..select import selection_of
 from ..select.after_results import owed_units
@@ -20,6 +21,9 @@ from ..select.nodes import nodes_of
 from ..stages import Selection
 from .pins import obstacle
 from .progress import TermState
+
+# With more blocks, the budget may not pay for the steadiest plan, so the search needs a steady start.
+_MANY_BLOCKS = 80
 
 
 class TermStage:
@@ -73,11 +77,13 @@ class TermStage:
         return self._fit_problem(self._pinned(problem), known)
 
     def _fit_problem(self, problem: TermProblem, known: Mapping[str, int] | None = None) -> Fitted | None:
-        placements = [
-            problem.placement_of(terms)
-            for terms in (self.state.planned if self.is_steady else None, known)
-            if terms
-        ]
+        placements = []
+        if self.is_steady:
+            placements.append(problem.placement_of(self.state.planned))
+            if len(problem.blocks) > _MANY_BLOCKS and (steady := steady_placement(problem, placements[0])):
+                placements.append(steady)
+        if known:
+            placements.append(problem.placement_of(known))
         return fewest_terms(
             problem, self.budget, is_strict=self.state.is_strict, at_least=self.at_least, known=placements
         )
@@ -170,6 +176,9 @@ class TermStage:
         if not any(block.is_optional for block in choice.problem.blocks):
             return
         while (last := self.fitted.limits.last - 1) >= max(floor, choice.soonest):
+            if is_beyond_search(len(choice.problem.blocks), last):
+                self.budget.open_questions += 1
+                return
             terms = choice.exact(last, with_minimums=False)
             codes: Collection[str] | None = terms
             if terms is None and not self.budget.is_proved:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from sequencer.curriculum.reasons import Reason
+from sequencer.curriculum.terms.calendar import TermCalendar
 from sequencer.curriculum.terms.problem import first_in
 from sequencer.curriculum.terms.windows import latest_terms
 
@@ -13,6 +14,7 @@ def term_warnings(plan: TermReasons) -> Iterator[Reason]:
     """Yield the warnings about a finished term plan."""
     yield from _finish(plan)
     yield from plan.stage.suspended
+    yield from _idle_cap(plan.calendar)
     count = plan.calendar.terms.count
     if count and plan.last > count:
         yield Reason("past_count", (), {"count": count, "last": plan.last})
@@ -27,6 +29,14 @@ def term_warnings(plan: TermReasons) -> Iterator[Reason]:
             (),
             {"terms": ", ".join(light)},
         )
+
+
+def _idle_cap(calendar: TermCalendar) -> Iterator[Reason]:
+    """Yield a warning if the learner's own cap is above the course's in every term."""
+    own = calendar.own_cap
+    highest = max(calendar.cap(term) or 0 for term in range(1, calendar.period + 1))
+    if own is not None and own > highest:
+        yield Reason("own_cap_above_course", (), {"own": own, "credits": highest})
 
 
 def _finish(plan: TermReasons) -> Iterator[Reason]:

@@ -209,3 +209,17 @@ def test_a_real_degree_reaches_its_expected_values(samples, file, line):
     reached = {"terms": len(credits), "heaviest": max(credits), "lightest": min(credits), "moved": moved}
     assert case["expected"].items() <= reached.items()
     assert made.solver.terms_proved
+
+
+def test_an_own_cap_above_the_courses_changes_nothing_and_says_so():
+    course = degree(*"abc", max_credits=6)
+    made = plan(course, Learner(max_credits=9))
+    assert len(made.terms) == 2
+    assert "Your own cap of 9 changes nothing: the course allows at most 6 credits" in warned(made)
+    assert plan(course, Learner(max_credits=6)).warnings == ()
+    assert plan(degree(*"abc"), Learner(max_credits=9)).warnings == ()
+
+
+def test_too_few_terms_for_an_offering_names_it():
+    with pytest.raises(InvalidInput, match="“a” is offered only in spring"):
+        plan(degree(unit("a", offered=["spring"]), unit("b", "a"), count=2))
