@@ -70,6 +70,7 @@ _IS_FOR_STUDENTS = {
     "templates/lti/register.html": False,
     "templates/mail/digest.txt": False,
     "templates/workspace/": False,
+    "translations/borrowed.py": True,
 }
 
 
@@ -84,7 +85,7 @@ class Message(NamedTuple):
 def collect(*, only_students: bool) -> dict[Message, list[str]]:
     """Return each marked message, with the files that hold it."""
     files = [*CHECKOUT.glob("templates/**/*.*"), *CHECKOUT.glob("courses/**/*.py")]
-    files += CHECKOUT.glob("sequencer/**/*.py")
+    files += [*CHECKOUT.glob("sequencer/**/*.py"), CHECKOUT / "translations/borrowed.py"]
     found: dict[Message, list[str]] = {}
     for file in sorted(files):
         name = file.relative_to(CHECKOUT).as_posix()

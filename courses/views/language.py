@@ -31,7 +31,10 @@ def one_language_middleware(get_response: Handler) -> Handler:
         else:
             locale = _locale_of(request, chosen)
         is_for_instructors = request.path_info.startswith(_FOR_INSTRUCTORS)
-        translation.activate(language_for(locale, is_for_instructors=is_for_instructors))
+        language = language_for(locale, is_for_instructors=is_for_instructors)
+        if language != locale and is_for_instructors:
+            locale = translation.get_language()  # An English page takes no dates from the student's menu.
+        translation.activate(language)
         token = reader_locale.set(locale)
         try:
             response = get_response(request)

@@ -369,17 +369,17 @@ class Curriculum:
             start = f"{type(owner).__name__} “{owner.code}”: “{link}” names"
             if code in groups:
                 message, fix = (
-                    phrase("{start} the group “{code}”.", start=start, code=code),
+                    f"{start} the group “{code}”.",
                     phrase("List units there."),
                 )
             elif link == "requires":
                 message, fix = (
-                    phrase("{start} an unknown code, “{code}”.", start=start, code=code),
+                    f"{start} an unknown code, “{code}”.",
                     operand_hint(code, [*units, *groups]),
                 )
             else:
                 message, fix = (
-                    phrase("{start} an unknown code, “{code}”.", start=start, code=code),
+                    f"{start} an unknown code, “{code}”.",
                     did_you_mean(code, units),
                 )
             yield Finding("error", message, (owner.code,), "unknown_code", fix, link)

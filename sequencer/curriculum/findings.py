@@ -24,7 +24,7 @@ class Phrase(str):
     values: dict[str, object]
 
 
-def phrase(template: str, /, **values: object) -> Phrase:
+def phrase(template: str, /, **values: object) -> str:
     """Mark a sentence for translation, and fill its named placeholders as `str.format` does."""
     text = Phrase(template.format(**values))
     text.template, text.values = template, values

@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis.naming import counted
-from sequencer.curriculum.findings import Finding, phrase
+from sequencer.curriculum.findings import Finding
 from sequencer.curriculum.limits import MAX_MINUTES
 from sequencer.curriculum.parts import Group, Unit
 from sequencer.curriculum.rules.expression import Rule, unmet_part
@@ -115,7 +115,7 @@ def share_hours(
         return _shares(left, weights, sharing), Finding("warning", message, kind="estimated")
     return {}, Finding(
         "warning",
-        phrase("The total of {hours:,g} h was not used: {cause}.", hours=hours, cause=cause),
+        f"The total of {hours:,g} h was not used: {cause}.",
         kind="estimated",
     )
 

@@ -275,7 +275,12 @@ def _check_every_course_has_another(user: User) -> None:
     alone = list(user.courses_taught.filter(~Exists(another)).order_by("code")[: _MAX_COURSES_NAMED + 1])
     if alone:
         names = ", ".join(f"“{course}”" for course in alone[:_MAX_COURSES_NAMED])
-        more = " and more" if len(alone) > _MAX_COURSES_NAMED else ""
+        if len(alone) > _MAX_COURSES_NAMED:
+            names = phrase("{names} and more", names=names)
         raise InvalidInput(
-            f"{user.username} is the only instructor of {names}{more}. Add another instructor there first."
+            phrase(
+                "{username} is the only instructor of {names}. Add another instructor there first.",
+                username=user.username,
+                names=names,
+            )
         )

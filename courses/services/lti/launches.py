@@ -165,9 +165,9 @@ def _admit(lms_course: LmsCourse, locked: Course, identity: Identity, launch: La
         except InvalidInput:
             raise LaunchRefused(
                 phrase(
-                    "This course has the code “{locked}”, as another of your courses has. Change the "
+                    "This course has the code “{code}”, as another of your courses has. Change the "
                     "code of one of the two in its settings, and open the link again.",
-                    locked=locked.code,
+                    code=locked.code,
                 )
             ) from None
         locked.instructors.add(user)

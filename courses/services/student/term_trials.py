@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext
 
 from courses.models import Learner, Run
 from courses.services.enrolment.term_choices import write_term_choices
@@ -130,7 +130,9 @@ def planning_error(learner: Learner) -> str:
 
 def first_cause(error: str) -> str:
     """Return the first cause of a run's error, with the form's word for the cap."""
-    return error.partition("\n")[0].replace("“max_credits”", gettext("“Most credits in a term”"))
+    cause = error.partition("\n")[0].replace("“max_credits”", gettext("“Most credits in a term”"))
+    # A run stores its error in English. Another language can at least say in its own words what happened.
+    return pgettext("why no plan was found; the cause is in English", "%(cause)s") % {"cause": cause}
 
 
 def _cap_fault(curriculum: Curriculum, state: values.Learner) -> str:

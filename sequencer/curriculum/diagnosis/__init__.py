@@ -84,5 +84,5 @@ def _quotas_too_large(curriculum: Curriculum) -> Iterator[Finding]:
             has = f"only {quota.offered:,}" if quota.offered else "none"
             cause = f"asks students to choose {counted(group.choose, 'unit')}, but it has {has}"
             fix = phrase("Lower “choose”, or add units to the group.")
-        message = phrase("The group {group} {cause}.", group=named(curriculum, group.code), cause=cause)
+        message = f"The group {named(curriculum, group.code)} {cause}."
         yield Finding("error", message, (group.code,), "quota_too_large", fix)

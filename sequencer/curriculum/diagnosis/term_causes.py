@@ -25,21 +25,19 @@ def block_fault(curriculum: Curriculum, calendar: TermCalendar, codes: Sequence[
             message = f"{named(curriculum, unit.code)} is offered only in {', '.join(unit.offered)}"
             return error(
                 "never_offered",
-                phrase("{message}, but the terms are {names}.", message=message, names=names),
+                f"{message}, but the terms are {names}.",
                 phrase("Correct “offered”, or add that term to the cycle."),
             )
     together = f"{listed(curriculum, codes)} must be taken in the same term, but"
     shared = [term for term in cycle if all(calendar.offers(unit, term) for unit in units)]
     if not shared:
         fix = phrase("Offer them in a common term, or let one come before the other.")
-        return error(
-            "never_together", phrase("{together} are never offered together.", together=together), fix
-        )
+        return error("never_together", f"{together} are never offered together.", fix)
     if len(units) > (calendar.terms.max_units or NEVER):
         most = counted(calendar.terms.max_units or 0, "unit")
         return error(
             "above_cap",
-            phrase("{together} a term takes at most {most}.", together=together, most=most),
+            f"{together} a term takes at most {most}.",
             phrase("Raise “max_units”."),
         )
     credits = sum(unit.credits for unit in units)
@@ -104,11 +102,7 @@ def limits_fault(rules: TermRules, problem: TermProblem, *, is_proved: bool) -> 
     ]
     limits = ", ".join(f"“{key}” {getattr(terms, key):g}" for key in keys) or "the terms' caps"
     start = "No plan keeps" if is_proved else "No plan was found, within the search's budget, that keeps"
-    message = phrase(
-        "{start} the prerequisites and offerings together with these limits: {limits}.",
-        start=start,
-        limits=limits,
-    )
+    message = f"{start} the prerequisites and offerings together with these limits: {limits}."
     return Finding(
         "error", message, (), "term_limits", phrase("Allow more terms or credits, or lower the minimums.")
     )
@@ -133,20 +127,12 @@ def _broken_limits(rules: TermRules, problem: TermProblem) -> Iterator[tuple[str
             yield message, "too_few_terms", phrase("Raise “count” or “max_credits”."), ()
         if terms.max_units and units > terms.max_units * terms.count:
             places = terms.max_units * terms.count
-            message = phrase(
-                "There are {units:,} units, but the cap allows only {places:,} in {span}.",
-                units=units,
-                places=places,
-                span=span,
-            )
+            message = f"There are {units:,} units, but the cap allows only {places:,} in {span}."
             yield message, "too_few_terms", phrase("Raise “count” or “max_units”."), ()
         if final is not None and needed > terms.count:
             chain = _chain_to(problem, earliest, final)
-            message = phrase(
-                "{chain} cannot come before term {needed}, but the course has {span}.",
-                chain=named(curriculum, chain[-1]),
-                needed=needed,
-                span=span,
+            message = (
+                f"{named(curriculum, chain[-1])} cannot come before term {needed}, but the course has {span}."
             )
             if len(chain) > 1:
                 message += f" Its chain of prerequisites is {listed(curriculum, chain[:-1])}."
@@ -173,7 +159,7 @@ def _broken_limits(rules: TermRules, problem: TermProblem) -> Iterator[tuple[str
                 f"A minimum of {counted(least, noun)} in {counted(count, 'term')} takes {least * count:g}"
             )
             yield (
-                phrase("{message}, but the course has only {total:g}.", message=message, total=total),
+                f"{message}, but the course has only {total:g}.",
                 "term_minimum",
                 f"Lower “{key}”.",
                 (),

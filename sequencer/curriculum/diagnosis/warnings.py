@@ -67,7 +67,7 @@ def _impossible_dates(graph: NeedGraph, reached: Mapping[int, Opening]) -> Itera
         lead = f"{named(curriculum, unit.code)} is {'held' if unit.held_on else 'due'} on {day}"
         fix = f"Move the {'day' if unit.held_on else 'due date'} later, or the opening date earlier."
         if unit.opens and day < unit.opens:
-            message = phrase("{lead}, before it opens on {opens}.", lead=lead, opens=unit.opens)
+            message = f"{lead}, before it opens on {unit.opens}."
             yield Finding("warning", message, (unit.code,), "due_before_opens", fix)
         elif day < opening.day:
             late = curriculum.units[opening.unit]

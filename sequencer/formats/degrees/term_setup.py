@@ -100,11 +100,7 @@ def _assumptions(course: Curriculum, format: str) -> list[Finding]:
         return []
     names = [term.name for term in terms.cycle]
     cap = f"{terms.max_credits:g} credits" if terms.max_credits else f"{terms.max_units} units"
-    message = phrase(
-        "It is planned by terms, with at most {cap} in each. A year has {names}.",
-        cap=cap,
-        names=listing(names),
-    )
+    message = f"It is planned by terms, with at most {cap} in each. A year has {listing(names)}."
     if (terms.max_credits or 0) > USUAL_CAP:
         message += f" That is more than the usual {USUAL_CAP}, because its own plan or its units need it."
     if len(names) > 2 and "summer" in map(term_key, names):

@@ -71,6 +71,14 @@ def test_nothing_but_issuer_and_subject_finds_an_account(lms, client, linked, co
     assert [learner.course for learner in signed_in(client).learners.all()] == [far_course]
 
 
+def test_a_launch_brings_the_lms_language_to_its_pages_and_refusals(lms, client, linked, course):
+    spanish = {"https://purl.imsglobal.org/spec/lti/claim/launch_presentation": {"locale": "es"}}
+    assert "Mi ruta" in client.get(lms.launch(client, **spanish).url).text
+    assert "My path" in client.get(lms.launch(client).url).text
+    refused = lms.launch(client, context={"id": "another"}, **spanish)
+    assert "Este enlace aún no está configurado." in refused.text
+
+
 def test_a_student_who_was_taken_off_comes_back_with_their_progress(lms, client, linked, course):
     lms.launch(client)
     learner = course.learners.students().get()
@@ -173,7 +181,7 @@ def test_cookies_cross_sites_only_inside_a_frame_that_needs_it(lms, client, link
     asked = query_of(client.get(login.url).url)
     cookies = lms.finish(client, asked, lms.token(asked)).cookies
     assert {name: cookie["samesite"] for name, cookie in cookies.items()} == dict.fromkeys(
-        ["sessionid", "csrftoken", "lms"], same_site
+        ["sessionid", "csrftoken", "lms", "lms_locale"], same_site
     )
     assert client.post(reverse("logout")).cookies["sessionid"]["samesite"] == same_site
 

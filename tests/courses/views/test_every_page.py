@@ -130,7 +130,7 @@ def test_every_page_has_the_strict_policy_and_stays_out_of_caches(visitor):
 def test_every_word_on_every_page_passes_through_translation(busy_visitor, join_link, monkeypatch):
     def mark(catalogue, message):
         context, _, words = message.rpartition("\x04")
-        is_setting = context == "language of this translation" or words.endswith(("_FORMAT", "_FORMATS"))
+        is_setting = context.startswith("language of ") or words.endswith(("_FORMAT", "_FORMATS"))
         is_format = re.fullmatch(r"[NjYF, ]+|\w+,\w+(,\w+)?", words)
         return words if is_setting or is_format else f"⟦{words}⟧"
 
@@ -157,7 +157,7 @@ def test_every_word_on_every_page_passes_through_translation(busy_visitor, join_
             text = shorter
         unmarked |= set(re.findall(r"[A-Za-z]{2,}", text))
     typed = set(re.findall(r"[A-Za-z]+", " ".join(re.findall("'([^']*)'", repr(SMALL_COURSE)))))
-    assert unmarked - typed == {"Coursepath"}
+    assert unmarked - typed == {"Coursepath", "English", "Espa", "ol"}
 
 
 @pytest.mark.parametrize(

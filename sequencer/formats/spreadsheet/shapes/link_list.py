@@ -85,12 +85,7 @@ def with_links_shape(layout: SheetLayout, evidence: str = "") -> SheetLayout:
             other=other,
             unit=unit,
         )
-    message = phrase(
-        "Each row is read as one link: the unit under {unit} {link}. {evidence}",
-        unit=unit,
-        link=link,
-        evidence=evidence,
-    )
+    message = f"Each row is read as one link: the unit under {unit} {link}. {evidence}"
     return replace(layout, shape="links").with_guess(message.strip(), fix)
 
 

@@ -166,7 +166,7 @@ def _report_unknown_kinds(records: Sequence[Record], log: ImportLog) -> None:
         outcome = "were left out" if _NO_LINK.search(normalised(kind)) else "are read as prerequisites"
         fix = phrase("The kinds are prerequisite, corequisite, recommended and antirequisite.")
         log.warn(
-            phrase("Links of the kind {kind} {outcome}.", kind=quoted(kind), outcome=outcome),
+            f"Links of the kind {quoted(kind)} {outcome}.",
             "link_kind",
             fix,
         )
