@@ -100,8 +100,8 @@ def _copies(original: StoredPlan, learners: list[Learner], *, shuffled: bool = F
         outline, rng = list(original.outline), random.Random(learner.pk)
         for _ in range(rng.randint(3, 30) if shuffled else 0):
             outline.insert(rng.randrange(len(outline)), outline.pop(rng.randrange(len(outline))))
-        keys = {"inputs_key": key_of(learner.pk, shuffled), "order_key": key_of(outline)}
-        plans.append(StoredPlan(outline=outline, warning_count=0, **keys, **shared))
+        key = key_of(learner.pk, shuffled)
+        plans.append(StoredPlan(outline=outline, warning_count=0, inputs_key=key, **shared))
     return StoredPlan.objects.bulk_create(plans, batch_size=500)
 
 

@@ -48,6 +48,27 @@ _OPEN_WHEN_ARCHIVED = (
     "instructor_uninvite",
     "student_reset_link",
 )
+# Pages that only lead to a change. An archived course refuses them before anything is typed.
+_CLOSED_WHEN_ARCHIVED = (
+    "class_accept_finishes",
+    "class_extend",
+    "class_waive",
+    "course_claims",
+    "course_enrol",
+    "course_import",
+    "course_preview",
+    "course_review",
+    "gradebook_upload",
+    "group_add",
+    "group_delete",
+    "results_record",
+    "student_extension",
+    "student_merge",
+    "unit_add",
+    "unit_delete",
+    "unit_move",
+    "units_add",
+)
 
 
 class Request(HttpRequest):
@@ -68,7 +89,8 @@ def course_page(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse
         course = shortcuts.get_object_or_404(courses_managed_by(request.user), pk=course_id)
         route = request.resolver_match and request.resolver_match.url_name
         try:
-            if request.method == "POST" and route not in _OPEN_WHEN_ARCHIVED:
+            is_change = request.method == "POST" and route not in _OPEN_WHEN_ARCHIVED
+            if is_change or route in _CLOSED_WHEN_ARCHIVED:
                 check_not_archived(course)
             return view(request, course, **arguments)
         except Archived as refusal:

@@ -22,6 +22,7 @@ class StoredPlan(models.Model):
     document = models.BinaryField()
     # [code, finish date or null] for each step, for lists that need no reasons.
     outline = models.JSONField()
+    # No longer read or written. Rows and backups of the first release have it.
     order_key = models.CharField(max_length=64)
     warning_count = models.PositiveIntegerField()
     # Its minutes a week, if they were derived from the course's last day.

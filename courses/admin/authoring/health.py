@@ -16,6 +16,7 @@ from courses.admin.pages import Request, course_page, linked, links_to, paginate
 from courses.display.unit_marks import status_marks
 from courses.models import Course
 from courses.services.store.curricula import Snapshot, snapshot_of
+from sequencer.curriculum.findings import Finding
 from sequencer.curriculum.metrics import Metrics, summed, unit_metrics
 
 MEASURES = {
@@ -31,6 +32,11 @@ _BOTTLENECKS_SHOWN = 5
 _REDUNDANT = "redundant_prerequisite"
 
 
+def diagnosis_of(snapshot: Snapshot) -> list[Finding]:
+    """Return the course's errors and warnings, without the hints on rules that could be shorter."""
+    return [finding for finding in snapshot.findings if finding.kind != _REDUNDANT]
+
+
 @require_safe
 @course_page
 def health(request: Request, course: Course) -> HttpResponse:
@@ -43,7 +49,7 @@ def health(request: Request, course: Course) -> HttpResponse:
     page = paginate(request, sorted(metrics, key=lambda code: -getattr(metrics[code], sort)))
     totals = _format_metrics(summed(list(metrics.values())))
     context = {
-        "diagnosis": linked([finding for finding in snapshot.findings if finding.kind != _REDUNDANT], course),
+        "diagnosis": linked(diagnosis_of(snapshot), course),
         "redundant": linked([finding for finding in snapshot.findings if finding.kind == _REDUNDANT], course),
         "error_count": len(snapshot.errors),
         **_worth_a_look(snapshot, metrics),

@@ -32,6 +32,7 @@ from sequencer.curriculum.parts import Group, Unit
 from .bulk_form import BulkForm
 from .edit_form import replanning_words, report_saved
 from .fields import by_titles, list_text
+from .health import diagnosis_of
 from .kinds import KINDS, line_for, name_for
 
 _PLACE = re.compile(r"([0-9]{0,18}):([0-9]{1,18})")
@@ -220,7 +221,7 @@ def _outline_context(request: Request, snapshot: Snapshot) -> dict[str, Any]:
         "hidden_count": sum(unit.hidden for unit in curriculum.units),
         "seen": " ".join(seen_keys(snapshot)),
         "errors": linked(snapshot.errors) if curriculum.units else [],
-        "warning_count": len(snapshot.findings) - len(snapshot.errors),
+        "warning_count": len(diagnosis_of(snapshot)) - len(snapshot.errors),
     }
 
 

@@ -182,6 +182,7 @@ def _render_path(request: Request, path: Path, form: NoteForm) -> HttpResponse:
     # The first movable unit of a later page: a unit that is dropped at this page's end goes before it.
     last_number = steps["page"].end_index()
     after_page = next((code for number, code, _name in movable if number > last_number), "")
+    can_move = is_newest and learner.is_active and not path.is_stale and not course.archived_at
     context = {
         **steps,
         **by_terms,
@@ -196,7 +197,7 @@ def _render_path(request: Request, path: Path, form: NoteForm) -> HttpResponse:
         "group_ids": joined_ids(group_ids),
         "run": last_run(learner) if is_newest else None,
         "pins": pins_in(plan, learner) if is_newest else [],
-        "movable": movable if is_newest and learner.is_active and not path.is_stale else [],
+        "movable": movable if can_move else [],
         "after_page": after_page,
         "faults": faults_of(path)[:FAULTS_SHOWN] if path.status == Path.Status.REPLACED else [],
     }

@@ -97,6 +97,7 @@ def review(request: Request, course: Course) -> HttpResponse:
         "failed_runs": retryable(runs.filter(status=Run.Status.FAILED)).count(),
         "worker_state": worker_state(),
         "is_live": is_live(course),
+        "has_students": course.learners.students().exists,
     }
     return render(
         request, "workspace/review/queue.html", context, title=_("Review"), course=course, tab="review"

@@ -19,6 +19,8 @@ from .planner import SolvedPlan
 
 NAMED_UNITS = 2
 
+# Good news of the last term, and facts that hold for a whole class in any order, so that no review can help.
+_HARMLESS_WARNINGS = ("finish_kept", "finish_earlier", "no_study_times", "held_in_the_past")
 _GOAL_REASONS = ("goal", "one_of_goals", "goal_needs", "goal_needs_one", "goal_way")
 # The kinds of difference for each kind of change, with the kinds of reason that lead to them.
 _KINDS = {
@@ -121,8 +123,8 @@ def summarise(changes: Sequence[Change], old: Plan, new: Plan) -> list[Differenc
 
 
 def concerns_in(warnings: Sequence[Reason]) -> list[Reason]:
-    """Return a plan's warnings, without those that only bring good news of the last term."""
-    return [warning for warning in warnings if warning.kind not in ("finish_kept", "finish_earlier")]
+    """Return the warnings that are a reason to review a plan."""
+    return [warning for warning in warnings if warning.kind not in _HARMLESS_WARNINGS]
 
 
 def serves_a_wish(step: Step) -> bool:

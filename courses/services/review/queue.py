@@ -12,7 +12,7 @@ from django.db.models import Count, Exists, Min, OuterRef, Q
 from courses.models import Course, Path, Run
 from courses.models.path import PathQuerySet
 from courses.services.paths.differences import Difference, concerns_in, stored_differences
-from courses.services.store.curricula import Snapshot
+from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.plans import load_warnings
 from sequencer.curriculum.reasons import Reason
 
@@ -118,7 +118,8 @@ def describe(path_ids: Collection[int], course: Course, snapshot: Snapshot) -> d
 def default_has_warnings(course: Course) -> bool:
     """Return whether the published default path has a warning, which students' paths then tend to share."""
     default = Path.objects.published().filter(learner__course=course, learner__is_default=True)
-    return default.filter(plan__warning_count__gt=0).exists()
+    path = default.filter(plan__warning_count__gt=0).select_related("plan").first()
+    return path is not None and bool(concerns_in(load_warnings(path.plan, snapshot_of(course))))
 
 
 def _published_plan_ids(learner_ids: Iterable[int]) -> dict[int, int]:

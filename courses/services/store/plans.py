@@ -28,7 +28,6 @@ def store_plan(snapshot: Snapshot, inputs_key: str, plan: Plan) -> StoredPlan:
         course_revision=snapshot.revision,
         document=zlib.compress(json.dumps(plan_to_data(plan)).encode()),
         outline=[[step.code, step.finish and step.finish.isoformat()] for step in plan.steps],
-        order_key=_order_key(plan, snapshot),
         warning_count=len(plan.warnings),
         pace_from_ends=plan.pace.minutes_per_week if plan.pace and plan.pace.source == "ends" else None,
     )
@@ -38,14 +37,6 @@ def store_plan(snapshot: Snapshot, inputs_key: str, plan: Plan) -> StoredPlan:
     except IntegrityError:
         return StoredPlan.objects.get(inputs_key=inputs_key)
     return stored
-
-
-def _order_key(plan: Plan, snapshot: Snapshot) -> str:
-    """Return a digest that plans share if they have the same units, in the same order and the same terms."""
-    unit_ids = [snapshot.unit_ids[code] for code in plan.order]
-    if plan.terms:
-        return key_of(unit_ids, [step.term for step in plan.steps])
-    return key_of(unit_ids)
 
 
 def load_plan(stored: StoredPlan, snapshot: Snapshot) -> Plan:

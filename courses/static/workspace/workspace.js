@@ -8,12 +8,6 @@ window.addEventListener("load", () => {
   (document.querySelector("[aria-invalid=true]") ?? document.querySelector("[autofocus]"))?.focus();
 });
 
-// A button with data-confirm asks first.
-document.addEventListener("submit", (event) => {
-  const question = event.submitter?.dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
-});
-
 // A double click sends a form once. A form that answers with a download can be sent again a moment later.
 {
   const PAUSE = 1500;

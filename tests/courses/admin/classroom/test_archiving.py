@@ -32,6 +32,24 @@ def test_archiving_stops_the_work_and_restoring_resumes_it(desk, course, live_le
     assert complete_unit(live_learner, "http")
 
 
+@pytest.mark.slow
+def test_an_archived_course_offers_no_change(desk, course, live_learner):
+    record_results(course, [NewResult(live_learner, "http", passed=True)], source="lms")
+    offers = [
+        (("course",), "Add a unit"),
+        (("course_settings",), "Save the settings"),
+        (("course_results",), "Take back"),
+        (("course_runs",), "Plan everyone afresh"),
+        (("student", live_learner), "Not done"),
+        (("student", live_learner), "Save answers"),
+        (("path", live_learner.paths.published().get()), "Plan afresh"),
+        (("unit_add",), "Save and add another"),
+    ]
+    assert [words for page, words in offers if words not in desk.get(*page).text] == []
+    archive_course(course)
+    assert [words for page, words in offers if words in desk.get(*page).text] == []
+
+
 def test_services_refuse_to_change_an_archived_course(course, learner, make_user):
     archive_course(course)
     for change in [

@@ -104,7 +104,7 @@ def test_a_student_is_found_given_a_waiver_and_unenrolled(
     check_accessibility()
     approve_all(course)
     assert "sql" not in order_of(live_learner.paths.published().get())
-    page.once("dialog", lambda question: question.accept())
+    page.get_by_text("Unenrol…").click()
     press(page, "Unenrol")
     expect(page.get_by_text("No students yet")).to_be_visible()
 

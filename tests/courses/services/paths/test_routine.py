@@ -16,9 +16,10 @@ from courses.services.review.path_reports import newest_path
 from courses.services.review.queue import ranked_ids, waiting_by_cause
 from courses.services.runs.execution import acquire_run, execute_run, work_until_idle
 from courses.services.runs.scheduling import generate_paths
+from courses.services.store.plans import load_warnings
 from sequencer import Curriculum, Unit
 from sequencer import Learner as LearnerState
-from tests.courses.cast import approve_all, change_unit, order_of, publish_all, wish
+from tests.courses.cast import approve_all, change_unit, current, order_of, publish_all, wish
 from tests.courses.results_cast import report
 
 PLAIN = Curriculum((*map(Unit, "abcde"), Unit("x", extra=True)), code="plain", approve_routine=True)
@@ -71,6 +72,19 @@ def test_a_students_own_wish_publishes_itself(course, live_learner, wishes, orde
 def test_a_path_with_a_warning_waits(course, live_learner):
     wish(live_learner, goals=["d"], interests=["cookery"])
     assert (published(live_learner), causes(course)) == ("abcde", {"warning": 1})
+
+
+@pytest.mark.parametrize("kind", ["no_study_times", "held_in_the_past"])
+def test_a_warning_that_no_order_can_mend_holds_no_path_back(owner, student, kind):
+    units = [Unit(code, credits=3, estimated=True) for code in "abc"]
+    if kind == "held_in_the_past":
+        units = [Unit("a", held_on=date(2020, 1, 6)), Unit("b"), Unit("c")]
+    course = create_course(replace(PLAIN, units=units, minutes_per_week=300), owner)
+    publish_all(course)
+    [learner] = enrol(course, [student])
+    wish(learner, goals=["c"])
+    assert (published(learner).replace("a", ""), causes(course)) == ("cb", {})
+    assert [said.kind for said in load_warnings(published_path(learner).plan, current(course))] == [kind]
 
 
 def test_a_waiting_path_that_gains_a_warning_cannot_be_approved_unseen(course, live_learner):
