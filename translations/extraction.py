@@ -16,6 +16,7 @@ _SIGNATURES = {
     "gettext": ("text",),
     "gettext_noop": ("text",),
     "phrase": ("text",),
+    "plural_phrase": ("text", "plural"),
     "ngettext": ("text", "plural"),
     "pgettext": ("context", "text"),
     "npgettext": ("context", "text", "plural"),

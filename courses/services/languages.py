@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from django.conf import settings
 from django.utils import translation
-from django.utils.translation import gettext, pgettext
+from django.utils.translation import gettext, ngettext, pgettext
 
 from sequencer.curriculum.findings import Finding, InvalidInput, errors_in, translated
 
@@ -61,5 +61,5 @@ def in_words(cause: object) -> str:
     if isinstance(cause, Finding):
         return f"{in_words(cause.message)} {in_words(cause.fix)}".strip()
     if isinstance(cause, str):
-        return translated(cause, gettext)
+        return translated(cause, gettext, ngettext)
     return str(cause)

@@ -22,6 +22,7 @@ class Phrase(str):
 
     template: str
     values: dict[str, object]
+    plural: tuple[str, int] | None = None  # the template for several, and the number that chooses
 
 
 def phrase(template: str, /, **values: object) -> str:
@@ -31,15 +32,26 @@ def phrase(template: str, /, **values: object) -> str:
     return text
 
 
-def translated(text: str, translate: Callable[[str], str]) -> str:
+def plural_phrase(one: str, several: str, count: float, /, **values: object) -> str:
+    """Mark a sentence whose form depends on a number. Its templates have that number as `{count}`."""
+    values["count"] = count
+    text = Phrase((one if count == 1 else several).format(**values))
+    text.template, text.values = one, values
+    # gettext chooses by whole numbers. A fraction takes the form for two.
+    text.plural = several, int(count) if count % 1 == 0 else 2
+    return text
+
+
+def translated(text: str, gettext: Callable[[str], str], ngettext: Callable[[str, str, int], str]) -> str:
     """Return a `Phrase` in another language, with the phrases inside it. Other text comes back as it is."""
     if not isinstance(text, Phrase):
         return text
     values = dict(text.values)
     for name, value in values.items():
         if isinstance(value, Phrase):
-            values[name] = translated(value, translate)
-    return translate(text.template).format(**values)
+            values[name] = translated(value, gettext, ngettext)
+    template = ngettext(text.template, *text.plural) if text.plural else gettext(text.template)
+    return template.format(**values)
 
 
 @dataclass(frozen=True, slots=True)

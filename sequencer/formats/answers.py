@@ -52,7 +52,7 @@ def apply_options(file: CourseFile, options: ReadOptions) -> CourseFile:
         unused.append("Sections were not made topics: that is only for an LMS's export.")
     warnings = [Finding("warning", message, kind="unused_option") for message in unused]
     if options.hours is not None and file.curriculum.terms and file.format in _SPREADSHEETS:
-        message = "The total hours give no dates, because the course is planned by terms."
+        message = phrase("The total hours give no dates, because the course is planned by terms.")
         warnings.append(Finding("warning", message, kind=BY_TERMS))
     return replace(file, warnings=(*file.warnings, *warnings))
 
@@ -61,7 +61,9 @@ def read_outline(outline: LmsOutline, options: ReadOptions) -> CourseFile:
     """Return an LMS's course, with a warning if options for a degree were given."""
     file = lms_course(outline, options)
     if options.by_terms or options.all_optional:
-        message = "The options for a degree or a catalogue were not used: they are not for an LMS's course."
+        message = phrase(
+            "The options for a degree or a catalogue were not used: they are not for an LMS's course."
+        )
         file = replace(file, warnings=(*file.warnings, Finding("warning", message, kind="unused_option")))
     return file
 
@@ -110,7 +112,9 @@ def _assumed_hours_warnings(course: Curriculum, count: int) -> list[Finding]:
     """Return the warning, if one is due, that this many of the course's units have no study time."""
     if not count or course.terms:
         return []
-    message = f"The file gives no study time for {counted(count, 'unit')}, so an hour each is assumed."
+    message = phrase(
+        "The file gives no study time for {units}, so an hour each is assumed.", units=counted(count, "unit")
+    )
     fix = phrase("Add their minutes, or give the course's total hours.")
     if not course.counts_hours:
         message = phrase("The file gives credits but no study times, so paths have no hours or dates.")

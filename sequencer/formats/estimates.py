@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis.naming import counted
-from sequencer.curriculum.findings import Finding
+from sequencer.curriculum.findings import Finding, phrase
 from sequencer.curriculum.limits import MAX_MINUTES
 from sequencer.curriculum.parts import Group, Unit
 from sequencer.curriculum.rules.expression import Rule, unmet_part
@@ -108,9 +108,10 @@ def share_hours(
             f"which leaves too little for {counted(len(sharing), 'unit')} without one"
         )
     else:
-        message = (
-            f"The study times of {counted(len(weights), 'unit')} are estimates, "
-            f"made so that a new student's path takes {hours:,g} h."
+        message = phrase(
+            "The study times of {units} are estimates, made so that a new student's path takes {hours:,g} h.",
+            units=counted(len(weights), "unit"),
+            hours=hours,
         )
         return _shares(left, weights, sharing), Finding("warning", message, kind="estimated")
     return {}, Finding(

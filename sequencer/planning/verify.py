@@ -10,12 +10,13 @@ from itertools import groupby
 from sequencer.curriculum.choice.heartbeat import beat
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import check_curriculum
-from sequencer.curriculum.findings import Finding
+from sequencer.curriculum.findings import Finding, phrase, plural_phrase
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.limits import MAX_PINS
 from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.rules.expression import certain_codes, codes_in, unmet_part
 from sequencer.curriculum.rules.text import format_rule
+from sequencer.curriculum.wording import gettext_noop
 
 from .arguments import checked_learner, checked_order
 from .excuses import WaySearch
@@ -165,7 +166,7 @@ class _Checker:
                 yield from self._too_early(unit)
                 for other in dict.fromkeys(self.corequisites[unit.code]):
                     if term_of.get(other, 0) > term:
-                        template = "{0} cannot be in an earlier term than {1}."
+                        template = gettext_noop("{unit} cannot be in an earlier term than {other}.")
                         yield self._error("corequisite", template, unit.code, other)
             for unit in units:
                 self._pass(unit)
@@ -183,7 +184,7 @@ class _Checker:
             if behind[earlier] >> self.place[later] & 1 or not self._can_keep(wanted):
                 continue
             if self._before_bundles_began is None or self._before_bundles_began._can_keep(wanted):
-                yield self._error("pin", "{0} is pinned before {1}.", earlier, later)
+                yield self._error("pin", gettext_noop("{unit} is pinned before {other}."), earlier, later)
 
     def needlessly_broken_pairs(self) -> Iterator[Finding]:
         """Yield each remedy after its retake, and each pre-test after its units, that could come first."""
@@ -330,7 +331,8 @@ class _Checker:
         return f"“{name}”"
 
     def _error(self, kind: str, template: str, *codes: str) -> Finding:
-        return Finding("error", template.format(*map(self._name, codes)), codes, kind)
+        names = dict(zip(("unit", "other", "group"), map(self._name, codes), strict=False))
+        return Finding("error", phrase(template, **names), codes, kind)
 
     def _pass(self, unit: Unit) -> None:
         """Count the unit as done, also towards its group."""
@@ -348,13 +350,15 @@ class _Checker:
         """Yield a finding for each code that is unknown, hidden, already done or repeated."""
         for code, count in Counter(self.order).items():
             if code in self.hidden:
-                yield self._error("hidden_unit", "{0} is hidden from students.", code)
+                yield self._error("hidden_unit", gettext_noop("{unit} is hidden from students."), code)
             elif code not in self.curriculum.unit_by_code:
-                yield self._error("unknown_unit", "{0} is not a unit of this course.", code)
+                yield self._error("unknown_unit", gettext_noop("{unit} is not a unit of this course."), code)
             elif code in self.done:
-                yield self._error("already_done", "{0} is already known or completed.", code)
+                yield self._error("already_done", gettext_noop("{unit} is already known or completed."), code)
             elif count > 1:
-                yield self._error("repeated_unit", "{0} is in the path more than once.", code)
+                yield self._error(
+                    "repeated_unit", gettext_noop("{unit} is in the path more than once."), code
+                )
 
     def _unmet_rules(self, unit: Unit) -> Iterator[Finding]:
         """Yield a finding if the unit's rule does not hold yet, and one if its group's does not."""
@@ -383,7 +387,9 @@ class _Checker:
         while self.basics and self._is_met(self.basics[-1]):
             self.basics.pop()
         if self.basics and kind != "prerequisite":
-            template = "{0} needs {1} first, because the group {2} comes before everything else."
+            template = gettext_noop(
+                "{unit} needs {other} first, because the group {group} comes before everything else."
+            )
             for group in reversed(self.basics):
                 if group not in waived and not self._is_met(group):
                     first = self._first_unpassed(group)
@@ -395,7 +401,9 @@ class _Checker:
                 awaited = (code for code in reversed(self.unpassed[unit.group]) if code not in waived)
                 first = next((code for code in awaited if code not in self.passed), unit.code)
             if self.curriculum.position[first] < self.curriculum.position[unit.code]:
-                template = "{0} needs {1} first, because the group {2} is taken in order."
+                template = gettext_noop(
+                    "{unit} needs {other} first, because the group {group} is taken in order."
+                )
                 yield self._error("ordered_group", template, unit.code, first, unit.group)
 
     def _corequisites(self) -> Iterator[Finding]:
@@ -405,14 +413,24 @@ class _Checker:
         for code in self.path:
             before = latest.get(component[code])
             if before is not None and self.place[before] + 1 != self.place[code]:
-                yield self._error("side_by_side", "{0} and {1} must stand side by side.", before, code)
+                yield self._error(
+                    "side_by_side", gettext_noop("{unit} and {other} must stand side by side."), before, code
+                )
             latest[component[code]] = code
             for other in dict.fromkeys(self.corequisites[code]):
                 if other not in self.passed:
-                    yield self._error("corequisite", "{0} needs {1} with it, which is missing.", code, other)
+                    yield self._error(
+                        "corequisite",
+                        gettext_noop("{unit} needs {other} with it, which is missing."),
+                        code,
+                        other,
+                    )
                 elif self._must_precede(other, code) and self.place[other] > self.place[code]:
                     yield self._error(
-                        "corequisite", "{0} cannot come before its corequisite {1}.", code, other
+                        "corequisite",
+                        gettext_noop("{unit} cannot come before its corequisite {other}."),
+                        code,
+                        other,
                     )
 
     def _exclusions(self) -> Iterator[Finding]:
@@ -420,9 +438,16 @@ class _Checker:
         for code in self.path:
             for rival in self.curriculum.exclusions.get(code, ()):
                 if rival in self.done:
-                    yield self._error("excluded", "{0} cannot be taken, because {1} is done.", code, rival)
+                    yield self._error(
+                        "excluded",
+                        gettext_noop("{unit} cannot be taken, because {other} is done."),
+                        code,
+                        rival,
+                    )
                 elif self.place.get(rival, len(self.path)) < self.place[code]:
-                    yield self._error("excluded", "{0} cannot be taken together with {1}.", code, rival)
+                    yield self._error(
+                        "excluded", gettext_noop("{unit} cannot be taken together with {other}."), code, rival
+                    )
 
     def _left_out(self) -> Iterator[Finding]:
         """Yield a finding for each required unit, quota, goal and pick that the path needlessly lacks."""
@@ -430,15 +455,15 @@ class _Checker:
         wanted: dict[str, str] = {}
         if not learner.goals_only:
             required = (unit.code for unit in curriculum.units if curriculum.is_required(unit))
-            wanted |= dict.fromkeys(required, "{0} is required, but is not in the path.")
+            wanted |= dict.fromkeys(required, gettext_noop("{unit} is required, but is not in the path."))
             wanted |= {group.code: "" for group in curriculum.groups if group.kind == "optional"}
         # A new learner can finish a valid course, so only a done unit's exclusions can excuse a part of it.
         sure = set(wanted) if self.done.isdisjoint(curriculum.exclusions) else set()
         for code in filter(curriculum.unit_by_code.__contains__, learner.goals):
-            wanted.setdefault(code, "{0} is a goal, but is not in the path.")
+            wanted.setdefault(code, gettext_noop("{unit} is a goal, but is not in the path."))
         if not learner.goals_only:
             for code in filter(curriculum.unit_by_code.__contains__, learner.picks):
-                wanted.setdefault(code, "{0} was picked, but is not in the path.")
+                wanted.setdefault(code, gettext_noop("{unit} was picked, but is not in the path."))
         missing = {
             code: self._error("missing_unit", template, code) if template else self._quota_error(code)
             for code, template in wanted.items()
@@ -485,10 +510,14 @@ class _Checker:
 
     def _quota_error(self, code: str) -> Finding:
         amount = self.lack[code] / self.curriculum.quotas[code].scale
-        noun = "credit" if self.curriculum.group_by_code[code].choose_credits else "unit"
-        if amount != 1:
-            noun += "s"
-        return self._error("quota", f"The path is {amount:g} {noun} short in the group {{0}}.", code)
+        if self.curriculum.group_by_code[code].choose_credits:
+            lacking = plural_phrase("{count:g} credit", "{count:g} credits", amount)
+        else:
+            lacking = plural_phrase("{count:g} unit", "{count:g} units", amount)
+        message = phrase(
+            "The path is {lacking} short in the group {group}.", lacking=lacking, group=self._name(code)
+        )
+        return Finding("error", message, (code,), "quota")
 
 
 def _strong_components(needs: dict[str, list[str]]) -> dict[str, str]:

@@ -7,12 +7,22 @@ from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.study_time import Extension
+from sequencer.curriculum.wording import gettext_noop
 
 # The kind of each finding, and its message.
-_NO_RETAKE = ("missing_retake", "{0} was failed and is not passed yet, but is not in the path.")
-_NO_REMEDY = ("missing_remedy", "{0} is a remedy for {1}, which was failed, but is not in the path.")
-_LATE_REMEDY = ("remedy_order", "{0} is a remedy for {1}, and must come before the next attempt.")
-_LATE_PRE_TEST = ("pre_test_order", "{0} tests out of {1}, and must come before it.")
+_NO_RETAKE = (
+    "missing_retake",
+    gettext_noop("{unit} was failed and is not passed yet, but is not in the path."),
+)
+_NO_REMEDY = (
+    "missing_remedy",
+    gettext_noop("{unit} is a remedy for {other}, which was failed, but is not in the path."),
+)
+_LATE_REMEDY = (
+    "remedy_order",
+    gettext_noop("{unit} is a remedy for {other}, and must come before the next attempt."),
+)
+_LATE_PRE_TEST = ("pre_test_order", gettext_noop("{unit} tests out of {other}, and must come before it."))
 
 
 def owed_after_failures(

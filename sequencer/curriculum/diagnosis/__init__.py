@@ -76,13 +76,30 @@ def _quotas_too_large(curriculum: Curriculum) -> Iterator[Finding]:
         quota = curriculum.quotas[group.code]
         if quota.asked <= quota.offered:
             continue
+        name = named(curriculum, group.code)
         if group.choose_credits:
-            asks = f"asks for {counted(group.choose_credits, 'credit')}"
-            cause = f"{asks}, but its units give only {quota.offered / quota.scale:.10g}"
+            credits, given = counted(group.choose_credits, "credit"), quota.offered / quota.scale
+            message = phrase(
+                "The group {name} asks for {credits}, but its units give only {given:.10g}.",
+                name=name,
+                credits=credits,
+                given=given,
+            )
             fix = phrase("Lower “choose_credits”, add units to the group, or give its units more credits.")
         else:
-            has = f"only {quota.offered:,}" if quota.offered else "none"
-            cause = f"asks students to choose {counted(group.choose, 'unit')}, but it has {has}"
+            units, count = counted(group.choose, "unit"), quota.offered
+            if count:
+                message = phrase(
+                    "The group {name} asks students to choose {units}, but it has only {count:,}.",
+                    name=name,
+                    units=units,
+                    count=count,
+                )
+            else:
+                message = phrase(
+                    "The group {name} asks students to choose {units}, but it has none.",
+                    name=name,
+                    units=units,
+                )
             fix = phrase("Lower “choose”, or add units to the group.")
-        message = f"The group {named(curriculum, group.code)} {cause}."
         yield Finding("error", message, (group.code,), "quota_too_large", fix)

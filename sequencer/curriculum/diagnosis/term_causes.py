@@ -81,9 +81,11 @@ def obstacles(rules: TermRules, problem: TermProblem) -> list[Finding]:
 
 def _too_few_credits(curriculum: Curriculum, codes: Sequence[str], within_reach: float) -> Finding:
     unit = max((curriculum.unit_by_code[code] for code in codes), key=lambda unit: unit.after_credits)
-    message = (
-        f"{named(curriculum, unit.code)} needs {counted(unit.after_credits, 'credit')} from earlier terms, "
-        f"but only {within_reach:g} can be earned before it."
+    message = phrase(
+        "{unit} needs {credits} from earlier terms, but only {within_reach:g} can be earned before it.",
+        unit=named(curriculum, unit.code),
+        credits=counted(unit.after_credits, "credit"),
+        within_reach=within_reach,
     )
     return Finding(
         "error", message, (unit.code,), "after_credits", phrase("Lower “after_credits”, or add units.")
@@ -121,18 +123,29 @@ def _broken_limits(rules: TermRules, problem: TermProblem) -> Iterator[tuple[str
         span = counted(terms.count, "term")
         caps = [rules.calendar.cap(term) for term in range(1, terms.count + 1)]
         if None not in caps and credits > (room := sum(filter(None, caps))):
-            message = (
-                f"The units have {counted(credits, 'credit')}, but the cap allows only {room:g} in {span}."
+            message = phrase(
+                "The units have {credits}, but the cap allows only {room:g} in {span}.",
+                credits=counted(credits, "credit"),
+                room=room,
+                span=span,
             )
             yield message, "too_few_terms", phrase("Raise “count” or “max_credits”."), ()
         if terms.max_units and units > terms.max_units * terms.count:
             places = terms.max_units * terms.count
-            message = f"There are {units:,} units, but the cap allows only {places:,} in {span}."
+            message = phrase(
+                "There are {units:,} units, but the cap allows only {places:,} in {span}.",
+                units=units,
+                places=places,
+                span=span,
+            )
             yield message, "too_few_terms", phrase("Raise “count” or “max_units”."), ()
         if final is not None and needed > terms.count:
             chain = _chain_to(problem, earliest, final)
-            message = (
-                f"{named(curriculum, chain[-1])} cannot come before term {needed}, but the course has {span}."
+            message = phrase(
+                "{chain} cannot come before term {needed}, but the course has {span}.",
+                chain=named(curriculum, chain[-1]),
+                needed=needed,
+                span=span,
             )
             if len(chain) > 1:
                 message += f" Its chain of prerequisites is {listed(curriculum, chain[:-1])}."

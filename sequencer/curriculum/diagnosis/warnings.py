@@ -155,9 +155,11 @@ def _units_without_credits(curriculum: Curriculum) -> Iterator[Finding]:
         members = [unit for unit in curriculum.members[group.code] if not unit.extra]
         codes = [unit.code for unit in members if not unit.credits]
         if group.choose_credits and 0 < len(codes) < len(members):
-            message = (
-                f"The group {named(curriculum, group.code)} is chosen by credits, "
-                f"but gets none from {counted(len(codes), 'unit')}: {listed(curriculum, codes)}."
+            message = phrase(
+                "The group {group} is chosen by credits, but gets none from {units}: {codes}.",
+                group=named(curriculum, group.code),
+                units=counted(len(codes), "unit"),
+                codes=listed(curriculum, codes),
             )
             yield Finding(
                 "warning", message, (group.code, *codes), "no_credits", phrase("Give each its “credits”.")

@@ -9,7 +9,7 @@ from django.utils import translation
 
 from courses.services.languages import LMS_COOKIE, in_words
 from courses.services.lti.messages import LTI, read_launch
-from sequencer.curriculum.findings import InvalidInput, did_you_mean, phrase
+from sequencer.curriculum.findings import InvalidInput, did_you_mean, phrase, plural_phrase, translated
 
 pytestmark = pytest.mark.django_db
 
@@ -58,3 +58,13 @@ def test_a_refusal_is_english_until_a_page_puts_it_in_words():
         for kept in (refusal, copy.deepcopy(refusal), pickle.loads(pickle.dumps(refusal))):
             assert str(kept) == "Choose from Did you mean “{git}”?."
             assert in_words(kept) == "Elige entre ¿Querías decir «{git}»?."
+
+
+@pytest.mark.parametrize(("count", "english"), [(1, "1 unit"), (1.5, "1.5 units"), (3, "3 units")])
+def test_a_plural_phrase_leaves_its_form_to_the_language(count, english):
+    text = plural_phrase("{count} unit", "{count} units", count)
+    assert text == english
+    assert (
+        translated(text, str, lambda one, several, number: f"{{count}}: {number == 1}")
+        == f"{count}: {count == 1}"
+    )

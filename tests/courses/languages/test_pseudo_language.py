@@ -23,8 +23,6 @@ TYPED |= {"oursecret", "ourperson", "owner", "teammate", "student", "classmate",
 TYPED |= {"Campus", "LMS", "code", "completed"}  # from the route table: a platform, a header and a verb
 NAMES = {"Coursepath", "English", "Espa", "ol", "UTC", "Unicode", "UTF", "Moodle", "Canvas", "Curricular"}
 NAMES |= {"Analytics", "de"}  # "de" is in Spanish dates.
-# Findings that are still put together from English parts. Take one off this list when it is marked.
-STILL_UNMARKED = ("The file gives no study time", "asks students to choose", "was picked, but")
 
 
 def visible_pieces(html):
@@ -57,7 +55,7 @@ def test_every_page_is_translatable_and_wholly_in_one_language(monkeypatch, requ
         if not response.get("Content-Type", "").startswith("text/html"):
             continue
         for piece in visible_pieces(response.text):
-            if unmarked_words(piece) - TYPED - NAMES and not any(known in piece for known in STILL_UNMARKED):
+            if unmarked_words(piece) - TYPED - NAMES:
                 unmarked.setdefault(piece[:100], route.name)
         is_instructors = address.startswith(("/admin/", "/lti/choose/", "/lti/register/"))
         assert response["Content-Language"] == ("en" if is_instructors else "es"), address
