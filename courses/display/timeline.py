@@ -105,10 +105,14 @@ def _sections(
     return sections
 
 
+# These moves between terms set off the other changes, so they are told first.
+_FIRST_CAUSES = ("term_retake", "term_dropped", "term_pinned")
+
+
 def by_cause(changes: Iterable[Change]) -> list[AlikeChanges]:
     """Group changes by kind and reason, so that twenty units that moved for one reason take one line."""
     alike: dict[tuple[str, Reason], list[str]] = {}
-    for change in changes:
+    for change in sorted(changes, key=lambda change: change.reason.kind not in _FIRST_CAUSES):
         alike.setdefault((change.kind, change.reason), []).append(change.code)
     return [AlikeChanges(kind, reason, codes) for (kind, reason), codes in alike.items()]
 

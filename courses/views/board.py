@@ -117,6 +117,8 @@ def what_if(request: HttpRequest, learner: Learner) -> HttpResponse:
         context["warnings"] = [warning for warning in trial.plan.warnings if warning.kind != "finish_kept"]
         done = trial.tried.done
         context["changes"] = by_cause(change for change in trial.plan.changes if change.code not in done)
+        adds_units = any(change.kind == "added" for change in trial.plan.changes)
+        context["may_need_review"] = adds_units and learner.course.review == "manual"
     return render_page(request, learner, "what_if", **context)
 
 

@@ -255,6 +255,7 @@ CHANGES = {
 # Why the terms call for a unit, and what binds it to its own.
 TERM_PLACES = {
     "counts_for_terms": gettext_noop("It adds to the credits and units that your terms have to reach."),
+    "term_saving": gettext_noop("Your plan now takes it, because that saves a term."),
     "term_pinned": gettext_noop("Your adviser put it in term {term}."),
     "term_retake": gettext_noop("It comes after term {term}, in which you did not pass it."),
     "term_dropped": gettext_noop("It comes after term {term}, from which you dropped it."),

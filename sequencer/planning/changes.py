@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Set
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.learner import Learner
-from sequencer.curriculum.plan import Change, Plan
+from sequencer.curriculum.plan import Change, Plan, Step
 from sequencer.curriculum.reasons import Reason
 
 from .ordering.keep_order import kept_lists
@@ -41,11 +41,7 @@ def compare(
             return Reason("remedy_not_needed", spent_remedies[code])
         return skipped.get(code) or Reason(done.get(code, "dropped"))
 
-    changes = [
-        Change(step.code, "added", step.reasons[0] if step.reasons else Reason("added"))
-        for step in current.steps
-        if step.code not in old
-    ]
+    changes = [Change(step.code, "added", _why_added(step)) for step in current.steps if step.code not in old]
     changes += [Change(code, "removed", why_removed(code)) for code in old if code not in new]
     shared = [code for code in new if code in old]
     if current.term_of and previous.term_of:
@@ -62,6 +58,12 @@ def compare(
             afresh = "fresh"
         changes += _Moves(curriculum, learner, list(old), list(new), afresh, old_list).all()
     return tuple(changes)
+
+
+def _why_added(step: Step) -> Reason:
+    if Reason("term_saving") in step.reasons:
+        return Reason("term_saving")
+    return step.reasons[0] if step.reasons else Reason("added")
 
 
 def _spent_remedies(previous: Plan, not_failed: Set[str]) -> dict[str, tuple[str, ...]]:

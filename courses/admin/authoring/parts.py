@@ -211,11 +211,13 @@ def _suggestions(names: PartNames, part: Unit | Group | None) -> dict[str, list[
         for group in curriculum.groups
         if group is not part
     ]
+    cycle = curriculum.terms.cycle if curriculum.terms else ()
     return {
         "rule": [(quote_code(name), hint) for name, hint in (*units, *groups)],
         "units": [(list_text([name]), hint) for name, hint in units],
         "units_and_groups": [(list_text([name]), hint) for name, hint in (*units, *groups)],
         "topics": topic_suggestions(curriculum),
+        "offered": [(list_text([term.name]), "") for term in cycle],
     }
 
 

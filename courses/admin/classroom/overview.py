@@ -6,9 +6,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from courses.admin.pages import Request, course_page, paginate, render
+from courses.display.terms.board import term_title
 from courses.models import Course
 from courses.services.enrolment.learners import default_learner
 from courses.services.enrolment.merging.duplicates import likely_duplicates
+from courses.services.review.term_demand import final_terms
 from courses.services.status.assessment import DAYS_UNTIL_STUCK
 from courses.services.status.class_list import class_statuses, most_urgent_first, sticking_points
 from courses.services.store.curricula import snapshot_of
@@ -30,11 +32,15 @@ def overview(request: Request, course: Course) -> HttpResponse:
     # One student alone at a unit says nothing about the unit.
     shared_points = [point for point in sticking_points(everyone) if point.stuck > 1]
     compares_names = len(everyone) <= _MAX_COMPARED_UNASKED or "duplicates" in request.GET
+    page = paginate(request, view.rows(everyone))
+    finals = final_terms(course, [row.learner for row in page])
+    titles = {learner_id: term_title(term) for learner_id, term in finals.items()}
     context = {
         "view": view,
         "last_change": last_change.on_offer(request, course),
         "curriculum": snapshot_of(course).curriculum,
-        "page": paginate(request, view.rows(everyone)),
+        "page": page,
+        "rows": [(row.learner, row.status, titles.get(row.learner.pk)) for row in page],
         "needy": most_urgent_first(everyone)[:NEEDY_SHOWN],
         "duplicates": likely_duplicates(course) if compares_names else None,
         "default_learner": default_learner(course),

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
-from courses.models import Course, Mark, Path, StoredPlan
+from courses.models import Course, Learner, Mark, Path, StoredPlan
 from courses.services.store.curricula import Snapshot, snapshot_of
 from courses.services.store.plans import load_terms
 from sequencer.curriculum.parts import Unit
@@ -126,3 +126,16 @@ def _done_codes(course: Course, snapshot: Snapshot) -> dict[int, set[str | None]
     for learner_id, unit_id in marks.values_list("learner", "unit"):
         done[learner_id].add(snapshot.unit_codes.get(unit_id))
     return done
+
+
+def final_terms(course: Course, learners: Iterable[Learner]) -> dict[int, PlannedTerm]:
+    """Return the last term of each learner's own published path, by their id. It may have none."""
+    snapshot = snapshot_of(course)
+    if snapshot.curriculum.terms is None:
+        return {}
+    paths = Path.objects.filter(learner__in=list(learners), status=Path.Status.PUBLISHED)
+    finals = {}
+    for path in paths.select_related("plan"):
+        if terms := load_terms(path.plan, snapshot).terms:
+            finals[path.learner_id] = terms[-1]
+    return finals

@@ -14,13 +14,14 @@ class Setback(NamedTuple):
     """A unit that the student has failed and not yet done.
 
     `is_retaken` says that it is still in their path. `retake_on` is the day that the path gives the next
-    attempt, if it has one that is still to come.
+    attempt, if it has one that is still to come. In a course with terms, `retake_term` is its term.
     """
 
     entry: UnitEntry
     to_review: list[UnitEntry]
     is_retaken: bool
     retake_on: date | None
+    retake_term: int | None
 
 
 class Shortcut(NamedTuple):
@@ -51,7 +52,8 @@ def setbacks_of(overview: StudentOverview) -> list[Setback]:
         remedies = [overview.entry(remedy) for remedy in overview.outcomes.remedies[code]]
         remedies.sort(key=lambda remedy: places.get(remedy.unit.code, len(places)))
         is_retaken = code in places or overview.curriculum.is_required(entry.unit)
-        setbacks.append(Setback(entry, remedies, is_retaken, _day_of_retake(overview, entry)))
+        day, term = _day_of_retake(overview, entry), _term_of_retake(overview, entry)
+        setbacks.append(Setback(entry, remedies, is_retaken, day, term))
     return setbacks
 
 
@@ -63,6 +65,13 @@ def _day_of_retake(overview: StudentOverview, entry: UnitEntry) -> date | None:
     if not any(reason.kind == "retake" for reason in step.reasons):
         return None
     return step.start
+
+
+def _term_of_retake(overview: StudentOverview, entry: UnitEntry) -> int | None:
+    step = entry.step
+    if overview.is_default or step is None or not any(reason.kind == "retake" for reason in step.reasons):
+        return None
+    return step.term
 
 
 def shortcuts_of(overview: StudentOverview) -> list[Shortcut]:

@@ -33,6 +33,8 @@ class TermReasons:
         block, term = self.problem.blocks[number], self.placement[number]
         if code in self.stage.pins and code in self.state.learner.term_pins:
             yield Reason("term_pinned", (), {"term": term})
+        if self.stage.is_steady and code in self.stage.term_savers and code not in self.state.planned:
+            yield Reason("term_saving")
         yield from self._setback(code)
         offerings = self.calendar.offerings(self.state.curriculum.unit_by_code[code])
         if len(offerings) < len(self.calendar.terms.cycle):

@@ -30,7 +30,8 @@ class TermStage:
     """Fits a selection into as few terms as possible. Other electives replace its own only to save a term.
 
     With `is_steady`, the last plan is the reference. With `is_repair`, no unit moves to finish sooner.
-    `suspended` holds a warning for each term pin that cannot hold. Raises `InvalidInput` if nothing fits.
+    `suspended` holds a warning for each term pin that cannot hold, and `term_savers` the units that
+    came in to save a term. Raises `InvalidInput` if nothing fits.
     """
 
     def __init__(self, state: TermState, selection: Selection, *, is_steady: bool, is_repair: bool) -> None:
@@ -45,8 +46,10 @@ class TermStage:
         self._add_pins()
         if self.is_steady:
             self._keep_earlier_units()
+        usual = self.selection.units
         if not is_repair:
             self._save_terms()
+        self.term_savers = set(self.selection.units).difference(usual)
 
     def terms_for(self, selection: Selection, order: Sequence[str]) -> dict[str, int]:
         """Return each unit's term. `selection` is this stage's own, as the order has bound it."""

@@ -6,9 +6,10 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from courses.models import Learner, Path, Run, StoredPlan
+from courses.models import Learner, Path, Result, Run, StoredPlan
 from courses.services.authoring.courses import edit_course
 from courses.services.enrolment.erasure import erase_learner
+from courses.services.enrolment.results import NewResult, record_results
 from courses.services.runs.execution import work_until_idle
 from courses.services.student.personal_data import personal_data
 from sequencer.curriculum.parts import Unit
@@ -173,3 +174,17 @@ def test_the_board_takes_as_many_queries_for_a_larger_degree(visitor):
         add_unit(visitor.course, Unit(code, credits=4))
     approve_all(visitor.course)
     assert count() == before
+
+
+def test_a_failed_unit_names_the_term_of_its_retake_before_what_else_moved(visitor, course, owner):
+    failure = NewResult(visitor.learner, "m1", passed=False)
+    record_results(course, [failure], source=Result.Source.INSTRUCTOR, actor=owner)
+    work_until_idle()
+    page = visitor.open()
+    assert "Your next attempt is planned for term 2." in page.one(".setback").text
+    assert page.all(".changes")[0].text.startswith("From term 1 to 2: Calculus")
+
+
+def test_the_instructor_sees_final_terms_and_is_offered_the_terms_names(visitor, desk):
+    assert "Term 3 (Autumn)" in desk.get("course_students").text
+    assert desk.get("unit_add").context["suggestions"]["offered"] == [("autumn", ""), ("spring", "")]

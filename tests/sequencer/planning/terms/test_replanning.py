@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from sequencer import Learner, Result, plan, repair
+from sequencer import Group, Learner, Result, plan, repair
 from sequencer.planning.terms import pin_obstacle
 from tests.sequencer.planning.terms.degrees import degree, moves, said, unit, warned
 
@@ -135,3 +135,13 @@ def test_a_pin_with_no_room_for_its_prerequisites_is_suspended():
     made = plan(degree("a", "b", unit("c", "a and b"), max_credits=3), Learner(term_pins={"c": 2}))
     assert made.term_of["c"] == 3
     assert "no room by then" in warned(made)
+
+
+def test_an_elective_that_comes_in_to_save_a_term_says_so():
+    electives = [unit("deep", "a", group="g"), unit("free", group="g")]
+    course = degree("a", *electives, groups=[Group("g", "optional", choose=1)], count=2, max_credits=6)
+    before = plan(course, Learner(picks=["deep"]))
+    before = replace(before, basis=plan(course).basis)
+    made = plan(course, Learner(results=failures("a")), before)
+    added = {change.code: change.reason.text() for change in made.changes if change.kind == "added"}
+    assert added == {"free": "Your plan now takes it, because that saves a term."}
