@@ -109,7 +109,7 @@ def _export_rows(course: Course, curriculum: Curriculum, rows: list[ClassRow]) -
     labels = {state: str(label) for state, (_sign, label) in _LEGEND.items()}
     yield [
         *(_("Student"), _("Username"), _("Id"), _("Standing"), _("Reasons"), _("Units done")),
-        *(_("Units in all"), _("Last completed"), _("Will finish"), _("Was to finish")),
+        *(_("Units in all"), _("Last completed"), _("Projected finish"), _("Was to finish")),
         *(names[unit.code] for unit in curriculum.units),
     ]
     for (learner, status), states in _with_states(course, rows, curriculum.units):
