@@ -189,10 +189,7 @@ WARNINGS = {
         "{0} is due on {due}, but would finish {days:day|days} late. "
         "No weekly time would meet that date, because it is not open on any of your study days until then."
     ),
-    "overdue": gettext_noop(
-        "{0} was due on {due}, and would finish {days:day|days} late. "
-        "No weekly time would meet that date, because it lies before the first day of this path."
-    ),
+    "overdue": gettext_noop("{0} was due on {due}, and would finish {days:day|days} late."),
     "late_unless_moved_up": gettext_noop(
         "{0} is due on {due}, but would finish {days:day|days} late. "
         "Moving your dates up would meet that date."
