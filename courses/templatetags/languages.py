@@ -1,6 +1,7 @@
 """The language menu at the foot of the student's pages."""
 
 from django import template
+from django.core.exceptions import TooManyFieldsSent
 from django.utils.translation import get_language
 
 from courses.services.languages import MENU
@@ -14,6 +15,9 @@ def language_menu(context: template.Context) -> dict[str, object]:
     request = context.get("request")
     if request is None or request.method != "GET":
         return {}
-    query = request.GET.copy()
+    try:
+        query = request.GET.copy()
+    except TooManyFieldsSent:  # This is the page that refuses such an address.
+        return {}
     query.pop("language", None)
     return {"menu": MENU, "query": query.urlencode(), "current": get_language().partition("-")[0]}

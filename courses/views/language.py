@@ -25,10 +25,10 @@ def one_language_middleware(get_response: Handler) -> Handler:
     """
 
     def handle(request: HttpRequest) -> HttpResponse:
-        chosen = request.GET.get("language", "")
         if request.path_info.startswith(_FOR_PROGRAMS):
             chosen, locale = "", settings.LANGUAGE_CODE
         else:
+            chosen = request.GET.get("language", "")
             locale = _locale_of(request, chosen)
         is_for_instructors = request.path_info.startswith(_FOR_INSTRUCTORS)
         language = language_for(locale, is_for_instructors=is_for_instructors)

@@ -153,7 +153,8 @@ def test_a_refusal_can_quote_half_a_surrogate_pair(web, method, address, body, s
     assert "?" in refusal(web.call(method, address, body), status)["detail"]
 
 
-def test_a_query_with_too_many_parameters_is_refused(web):
+def test_a_query_with_too_many_parameters_is_refused(web, client):
+    assert client.get("/accounts/login/?" + "page=1&" * 1001).status_code == 400
     assert "too many" in refusal(web.get("units/?" + "page=1&" * 1001), 400)["detail"]
 
 
