@@ -35,20 +35,25 @@ def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="Run only quick tests, and a few cases of each.")
     parser.addoption("--no-skips", action="store_true", help="Fail every test that would be skipped.")
     parser.addoption(
-        "--database-only", action="store_true", help="Run only tests that use the test database."
+        "--database-only",
+        action="store_true",
+        help="Run only tests that use the test database and no browser.",
     )
 
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--database-only"):
-        items[:] = [
-            item for item in items if item.get_closest_marker("django_db") or _DATABASE & {*item.fixturenames}
-        ]
+        items[:] = filter(_uses_database_and_no_browser, items)
     if config.getoption("--quick"):
         items[:] = _quick_tests(items)
     # Tests of real processes mostly wait, so they start first, and the others fill the gaps.
     items.sort(key=lambda item: not item.nodeid.startswith(_REAL_PROCESSES))
+
+
+def _uses_database_and_no_browser(item):
+    fixtures = {*item.fixturenames}
+    return (item.get_closest_marker("django_db") or _DATABASE & fixtures) and "chromium" not in fixtures
 
 
 def _quick_tests(items):
