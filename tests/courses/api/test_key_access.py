@@ -82,7 +82,10 @@ def test_the_keys_of_the_courses_instructors_are_let_in(worlds, call):
             assert b"theirsecret" not in response.content and b"theirperson" not in response.content
             assert rows_of(theirs.course) == before[1]
             if call.method == "get":
-                assert without_keys(rows_of(ours.course)) == without_keys(before[0])
+                after = rows_of(ours.course)
+                if call.name == "api:file":  # An export is recorded in the audit trail.
+                    assert "export.course" in after["AuditEntry"].pop()
+                assert without_keys(after) == without_keys(before[0])
 
 
 def without_keys(rows):

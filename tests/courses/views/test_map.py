@@ -25,4 +25,5 @@ def test_a_large_map_counts_my_progress_and_shows_no_hidden_unit_in_any_view(cou
         f"at={hidden_id}",
     ):
         response = visitor.client.get(f"{address}?{query}")
-        assert response.status_code == 200 and "Secret" not in response.text
+        shown = response.text.replace("part=Secret+topic", "")  # The language menu repeats what was typed.
+        assert response.status_code == 200 and "Secret" not in shown

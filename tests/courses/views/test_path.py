@@ -229,4 +229,5 @@ def test_a_large_course_costs_the_same_queries_and_is_shown_in_parts(owner, stud
     assert len(page.entries) == 100 + 14 * 7  # The last hundred done, and whole weeks.
     assert "802 more units are not shown here" in page.text
     assert len(read(visitor.client.get(page.links["Show my whole path"])).entries) == 1000
-    assert "Around: Lesson 200" in visitor.open("my_map").text
+    overview = visitor.open("my_map").text
+    assert "24 of 24 done" in overview and "0 of 24 done" in overview and "Lesson 900" not in overview

@@ -136,12 +136,13 @@ def test_the_short_form_saves_only_what_was_changed(desk, course, row):
 
 
 def test_the_outline_marks_units_and_groups(desk, course, row):
+    desk.submit(desk.get("group", row("core")), keep_order="on")
+    assert "Paths keep this order, but lock nothing for it." in desk.get("course").text
     change_unit(course, "git", hidden=True)
     change_unit(course, "sql", extra=True, estimated=True, held_on=date(2027, 2, 1), excludes=("css",))
-    desk.submit(desk.get("group", row("core")), keep_order="on")
     text = desk.get("course").text
     assert "Git git hidden" in text and "keeps its order" in text
-    assert "Paths keep this order, but lock nothing for it." in text
+    assert "None of these is required: each is extra or hidden." in text
     assert "SQL sql extra held on Feb 1, 2027 excludes “CSS”" in text
     assert "1 is hidden, and its time is not counted." in text and "8 units, about " in text
     graph = desk.get("course_graph").text

@@ -8,6 +8,7 @@ from courses.services.authoring.courses import create_course, edit_course
 from courses.services.enrolment.learners import enrol
 from courses.services.runs.execution import work_until_idle
 from courses.services.runs.scheduling import generate_paths
+from courses.services.status import class_list
 from sequencer import Unit
 from tests.courses.admin.clerk import Clerk
 from tests.courses.cast import SMALL_COURSE, add_unit, approve_all, wish
@@ -148,20 +149,27 @@ def test_claims_are_answered_in_bulk(desk, course, learner):
 
 
 @pytest.mark.slow
-def test_lists_take_the_same_queries_for_3_students_as_for_300(desk, course, live_learner, owner):
+def test_lists_take_the_same_queries_for_3_students_as_for_300(
+    desk, course, live_learner, owner, monkeypatch
+):
+    def class_page(min_class_to_store):
+        """A large class's statuses are stored, and a small one's are not. Each way is tried at both sizes."""
+        monkeypatch.setattr(class_list, "_MIN_CLASS_TO_STORE", min_class_to_store)
+        return queries_of(desk.client, desk.address("course_students"))
+
     def counts():
         batch = Batch.objects.filter(runs__status="failed").last()
         addresses = {
             name: desk.address(name) for name in ("course_review", "course_claims", "course_history")
         }
         addresses |= {
-            "class": desk.address("course_students"),
             "batches": desk.address("course_runs"),
             "runs": desk.address("course_runs", single=1),
             "batch": desk.address("batch", batch),
             "path": desk.address("path", Path.objects.waiting().current().last()),
         }
-        return {name: queries_of(desk.client, address) for name, address in addresses.items()}
+        pages = {name: queries_of(desk.client, address) for name, address in addresses.items()}
+        return pages | {"class, stored": class_page(1), "class, not stored": class_page(1000)}
 
     add_crowd(course, 3, owner)
     few = counts()
