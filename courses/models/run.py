@@ -41,7 +41,8 @@ class Run(models.Model):
     """A background job that plans for one learner.
 
     A preview has no learner. It plans for the made-up learner state in `situation`. One with `tried_by` is
-    that student's "what if", and starts from their path.
+    that student's "what if", and starts from their path. A run that finds no plan adds the cause to
+    `situation`, in a form that can be translated.
     """
 
     class Status(models.TextChoices):

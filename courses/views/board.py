@@ -105,7 +105,7 @@ def what_if(request: HttpRequest, learner: Learner) -> HttpResponse:
     context: dict[str, Any] = {
         "run": run,
         "trial": trial,
-        "error": term_trials.first_cause(run.error),
+        "error": term_trials.first_cause(run),
         "is_open": run.status in Run.OPEN,
         "is_paused": run.status in Run.OPEN and worker_state() == "absent",
         "questions": questions_of(trial, snapshot.curriculum),

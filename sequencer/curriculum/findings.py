@@ -42,6 +42,12 @@ def plural_phrase(one: str, several: str, count: float, /, **values: object) -> 
     return text
 
 
+def joined(separator: str, texts: Iterable[str]) -> str:
+    """Join texts with a space or punctuation, so that the phrases among them can still be translated."""
+    values = {f"part{number}": text for number, text in enumerate(texts)}
+    return phrase(separator.join(f"{{{name}}}" for name in values), **values)
+
+
 def translated(text: str, gettext: Callable[[str], str], ngettext: Callable[[str, str, int], str]) -> str:
     """Return a `Phrase` in another language, with the phrases inside it. Other text comes back as it is."""
     if not isinstance(text, Phrase):

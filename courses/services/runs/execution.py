@@ -28,6 +28,7 @@ from sequencer.formats.json_files.learner_file import learner_from_data
 from .broker import wake_workers
 from .default_path import replan_followers
 from .log_context import logging_for
+from .refusals import with_refusal
 from .totals import count_run
 
 logger = logging.getLogger(__name__)
@@ -79,7 +80,9 @@ def execute_run(run: Run) -> None:
     except (_Lost, ObjectDoesNotExist):
         logger.debug("It is no longer wanted.")
     except InvalidInput as refusal:
-        _fail(run, str(refusal))
+        with transaction.atomic():
+            if _fail(run, str(refusal)):
+                Run.objects.filter(pk=run.pk).update(situation=with_refusal(run.situation, refusal))
     except Exception as failure:
         if outage_behind(failure):
             raise  # That is no fault of the run, which the sweeper will queue again.

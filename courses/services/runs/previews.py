@@ -8,10 +8,12 @@ from courses.services.store.curricula import Snapshot
 from sequencer.curriculum.learner import Learner
 from sequencer.formats.json_files.learner_file import learner_from_data
 
+from .refusals import without_refusal
+
 
 def previewed_learner_state(run: Run, snapshot: Snapshot) -> Learner:
     """Return the learner state that a preview was made for, without codes that the course has lost since."""
-    state = learner_from_data(run.situation)
+    state = learner_from_data(without_refusal(run.situation))
     goals = _still_in_course(state.goals, snapshot)
     return replace(
         state,

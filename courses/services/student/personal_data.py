@@ -13,6 +13,7 @@ from courses.models import Learner, Mail, MailEvent, MailPreference, UnmatchedSt
 from courses.services.accounts.identification import has_verified_name, state_of
 from courses.services.audit.trail import entries_about
 from courses.services.paths.versions import published_path
+from courses.services.runs.refusals import without_refusal
 from courses.services.status.assessment import student_status
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import learner_state_of
@@ -116,7 +117,8 @@ def _enrolment(learner: Learner) -> dict[str, Any]:
         ),
         "path": plan,
         "what_if": [
-            _without_pins(state or {}) for state in learner.trials.values_list("situation", flat=True)
+            _without_pins(without_refusal(state))
+            for state in learner.trials.values_list("situation", flat=True)
         ],
         "versions": [
             {

@@ -9,9 +9,11 @@ from django.utils.translation import gettext, pgettext
 from courses.models import Learner, Run
 from courses.services.enrolment.term_choices import write_term_choices
 from courses.services.errors import Conflict
+from courses.services.languages import in_words
 from courses.services.locks import lock_learner
 from courses.services.paths.versions import shown_path
 from courses.services.runs.previews import previewed_learner_state
+from courses.services.runs.refusals import refusal_of
 from courses.services.runs.scheduling import refresh_path, request_preview
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import settled_state_of
@@ -122,17 +124,20 @@ def planning_error(learner: Learner) -> str:
     if learner.max_credits is None and not (learner.first_term or learner.terms_off or learner.dropped):
         return ""
     snapshot = snapshot_of(learner.course)
-    error = learner.runs.order_by("pk").values_list("error", flat=True).last()
-    if not error or snapshot.errors:
+    run = learner.runs.order_by("pk").last()
+    if run is None or not run.error or snapshot.errors:
         return ""
-    return _cap_fault(snapshot.curriculum, settled_state_of(learner, snapshot)) or first_cause(error)
+    return _cap_fault(snapshot.curriculum, settled_state_of(learner, snapshot)) or first_cause(run)
 
 
-def first_cause(error: str) -> str:
-    """Return the first cause of a run's error, with the form's word for the cap."""
-    cause = error.partition("\n")[0].replace("“max_credits”", gettext("“Most credits in a term”"))
-    # A run stores its error in English. Another language can at least say in its own words what happened.
-    return pgettext("why no plan was found; the cause is in English", "%(cause)s") % {"cause": cause}
+def first_cause(run: Run) -> str:
+    """Return the first cause of a run's error in the reader's language, with the form's word for the cap."""
+    english = run.error.partition("\n")[0]
+    cause = in_words(refusal_of(run) or english)
+    if cause == english:
+        # Such as an internal error. Another language can at least say in its own words what happened.
+        cause = pgettext("why no plan was found; the cause is in English", "%(cause)s") % {"cause": cause}
+    return cause.replace("“max_credits”", gettext("“Most credits in a term”"))
 
 
 def _cap_fault(curriculum: Curriculum, state: values.Learner) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ..course import Curriculum
-from ..findings import Finding, phrase
+from ..findings import Finding, joined, phrase
 from ..terms.building import TermRules
 from ..terms.calendar import TermCalendar
 from ..terms.problem import NEVER, TermProblem, deciding_block
@@ -22,35 +22,63 @@ def block_fault(curriculum: Curriculum, calendar: TermCalendar, codes: Sequence[
     for unit in units:
         if not any(calendar.offers(unit, term) for term in cycle):
             names = ", ".join(term.name for term in calendar.terms.cycle)
-            message = f"{named(curriculum, unit.code)} is offered only in {', '.join(unit.offered)}"
-            return error(
-                "never_offered",
-                f"{message}, but the terms are {names}.",
-                phrase("Correct “offered”, or add that term to the cycle."),
+            message = phrase(
+                "{unit} is offered only in {offered}, but the terms are {names}.",
+                unit=named(curriculum, unit.code),
+                offered=", ".join(unit.offered),
+                names=names,
             )
-    together = f"{listed(curriculum, codes)} must be taken in the same term, but"
+            return error(
+                "never_offered", message, phrase("Correct “offered”, or add that term to the cycle.")
+            )
+    together = listed(curriculum, codes)
     shared = [term for term in cycle if all(calendar.offers(unit, term) for unit in units)]
     if not shared:
         fix = phrase("Offer them in a common term, or let one come before the other.")
-        return error("never_together", f"{together} are never offered together.", fix)
+        message = phrase(
+            "{units} must be taken in the same term, but are never offered together.", units=together
+        )
+        return error("never_together", message, fix)
     if len(units) > (calendar.terms.max_units or NEVER):
         most = counted(calendar.terms.max_units or 0, "unit")
-        return error(
-            "above_cap",
-            f"{together} a term takes at most {most}.",
-            phrase("Raise “max_units”."),
+        message = phrase(
+            "{units} must be taken in the same term, but a term takes at most {most}.",
+            units=together,
+            most=most,
         )
+        return error("above_cap", message, phrase("Raise “max_units”."))
     credits = sum(unit.credits for unit in units)
     cap = max(NEVER if (cap := calendar.cap(term)) is None else cap for term in shared)
     if credits <= cap + 1e-3:
         return None
-    has = f"{together} have" if len(units) > 1 else f"{named(curriculum, codes[0])} has"
-    whose = "the learner's own cap" if cap == calendar.own_cap else "the cap"
-    where = "a term" if len(shared) == calendar.period else "the terms in which that is offered"
-    message = f"{has} {counted(credits, 'credit')}, which exceeds {whose} of {cap:g} for {where}."
+    limit = _cap_words(cap, is_own=cap == calendar.own_cap, is_every_term=len(shared) == calendar.period)
+    if len(units) > 1:
+        message = phrase(
+            "{units} must be taken in the same term, but have {credits}, which exceeds {limit}.",
+            units=together,
+            credits=counted(credits, "credit"),
+            limit=limit,
+        )
+    else:
+        message = phrase(
+            "{unit} has {credits}, which exceeds {limit}.",
+            unit=named(curriculum, codes[0]),
+            credits=counted(credits, "credit"),
+            limit=limit,
+        )
     return error(
         "above_cap", message, phrase("Raise “max_credits” to at least {credits:g}.", credits=credits)
     )
+
+
+def _cap_words(cap: float, *, is_own: bool, is_every_term: bool) -> str:
+    if is_own and is_every_term:
+        return phrase("the learner's own cap of {cap:g} for a term", cap=cap)
+    if is_own:
+        return phrase("the learner's own cap of {cap:g} for the terms in which that is offered", cap=cap)
+    if is_every_term:
+        return phrase("the cap of {cap:g} for a term", cap=cap)
+    return phrase("the cap of {cap:g} for the terms in which that is offered", cap=cap)
 
 
 def obstacles(rules: TermRules, problem: TermProblem) -> list[Finding]:
@@ -102,9 +130,18 @@ def limits_fault(rules: TermRules, problem: TermProblem, *, is_proved: bool) -> 
         for key in ("count", "max_credits", "min_credits", "max_units", "min_units")
         if getattr(terms, key)
     ]
-    limits = ", ".join(f"“{key}” {getattr(terms, key):g}" for key in keys) or "the terms' caps"
-    start = "No plan keeps" if is_proved else "No plan was found, within the search's budget, that keeps"
-    message = f"{start} the prerequisites and offerings together with these limits: {limits}."
+    limits = ", ".join(f"“{key}” {getattr(terms, key):g}" for key in keys) or phrase("the terms' caps")
+    if is_proved:
+        message = phrase(
+            "No plan keeps the prerequisites and offerings together with these limits: {limits}.",
+            limits=limits,
+        )
+    else:
+        message = phrase(
+            "No plan was found, within the search's budget, that keeps the prerequisites and offerings "
+            "together with these limits: {limits}.",
+            limits=limits,
+        )
     return Finding(
         "error", message, (), "term_limits", phrase("Allow more terms or credits, or lower the minimums.")
     )
@@ -148,11 +185,19 @@ def _broken_limits(rules: TermRules, problem: TermProblem) -> Iterator[tuple[str
                 span=span,
             )
             if len(chain) > 1:
-                message += f" Its chain of prerequisites is {listed(curriculum, chain[:-1])}."
+                detail = phrase(
+                    "Its chain of prerequisites is {units}.", units=listed(curriculum, chain[:-1])
+                )
+                message = joined(" ", [message, detail])
             for code in chain:
                 offerings = rules.calendar.offerings(curriculum.unit_by_code[code])
                 if len(offerings) < len(terms.cycle):
-                    message += f" {named(curriculum, code)} is offered only in {', '.join(offerings)}."
+                    detail = phrase(
+                        "{unit} is offered only in {offered}.",
+                        unit=named(curriculum, code),
+                        offered=", ".join(offerings),
+                    )
+                    message = joined(" ", [message, detail])
                     break
             yield (
                 message,
@@ -168,15 +213,14 @@ def _broken_limits(rules: TermRules, problem: TermProblem) -> Iterator[tuple[str
     ):
         least = getattr(terms, key) or 0
         if total < least * count:
-            message = (
-                f"A minimum of {counted(least, noun)} in {counted(count, 'term')} takes {least * count:g}"
+            message = phrase(
+                "A minimum of {least} in {span} takes {needed:g}, but the course has only {total:g}.",
+                least=counted(least, noun),
+                span=counted(count, "term"),
+                needed=least * count,
+                total=total,
             )
-            yield (
-                f"{message}, but the course has only {total:g}.",
-                "term_minimum",
-                f"Lower “{key}”.",
-                (),
-            )
+            yield message, "term_minimum", phrase("Lower “{key}”.", key=key), ()
 
 
 def _chain_to(problem: TermProblem, earliest: list[int], number: int) -> tuple[str, ...]:

@@ -99,6 +99,17 @@ def test_impossible_choices_name_their_cause_and_cannot_be_saved(visitor):
     assert "did not work this time" not in visitor.open().text
 
 
+def test_why_no_plan_fits_is_told_in_the_students_language(visitor, settings):
+    change_unit(visitor.course, "w", together_with=("m1",))
+    approve_all(visitor.course)
+    answer(visitor, "my_terms", max_credits=5)
+    visitor.client.cookies[settings.LANGUAGE_COOKIE_NAME] = "es"
+    text = visitor.open("what_if").text
+    assert "(m1) y “Writing” (w) deben cursarse en el mismo periodo, pero suman 6 créditos" in text
+    assert "el límite personal de 5 por periodo. Aumenta «Máximo de créditos por periodo»" in text
+    assert "must be taken in the same term" in visitor.learner.trials.get().error
+
+
 def test_a_cap_that_an_edit_makes_impossible_is_explained_on_the_board(visitor):
     Learner.objects.filter(pk=visitor.learner.pk).update(max_credits=4)
     change_unit(visitor.course, "h", credits=5)
