@@ -43,13 +43,15 @@ def apply_options(file: CourseFile, options: ReadOptions) -> CourseFile:
 
     unused = []
     if options.by_terms is not None and file.format not in _SPREADSHEETS:
-        unused.append("Planning by terms was left as it is: a course file says that itself, with “terms”.")
+        unused.append(
+            phrase("Planning by terms was left as it is: a course file says that itself, with “terms”.")
+        )
     if options.timezone not in (None, file.curriculum.timezone):
-        unused.append(f"The file's own time zone, {file.curriculum.timezone}, was kept.")
+        unused.append(phrase("The file's own time zone, {zone}, was kept.", zone=file.curriculum.timezone))
     if options.address:
-        unused.append("The course's address was not used: it is only for an LMS's export.")
+        unused.append(phrase("The course's address was not used: it is only for an LMS's export."))
     if options.sections_as_topics:
-        unused.append("Sections were not made topics: that is only for an LMS's export.")
+        unused.append(phrase("Sections were not made topics: that is only for an LMS's export."))
     warnings = [Finding("warning", message, kind="unused_option") for message in unused]
     if options.hours is not None and file.curriculum.terms and file.format in _SPREADSHEETS:
         message = phrase("The total hours give no dates, because the course is planned by terms.")

@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis.naming import counted
-from sequencer.curriculum.findings import Finding, phrase
+from sequencer.curriculum.findings import Finding, phrase, plural_phrase
 from sequencer.curriculum.limits import MAX_MINUTES
 from sequencer.curriculum.parts import Group, Unit
 from sequencer.curriculum.rules.expression import Rule, unmet_part
@@ -101,11 +101,19 @@ def share_hours(
     stated = sum(course.unit_by_code[code].minutes for code in path if code not in weights)
     left = round(hours * 60) - stated
     if not sharing:
-        cause = "no unit of a new student's path lacks a study time"
+        refusal = phrase(
+            "The total of {hours:,g} h was not used: no unit of a new student's path lacks a study time.",
+            hours=hours,
+        )
     elif left < len(sharing):
-        cause = (
-            f"stated times take {counted(stated, 'minute')}, "
-            f"which leaves too little for {counted(len(sharing), 'unit')} without one"
+        refusal = plural_phrase(
+            "The total of {hours:,g} h was not used: stated times take {count:,.10g} minute, which leaves "
+            "too little for {units} without one.",
+            "The total of {hours:,g} h was not used: stated times take {count:,.10g} minutes, which leaves "
+            "too little for {units} without one.",
+            stated,
+            hours=hours,
+            units=counted(len(sharing), "unit"),
         )
     else:
         message = phrase(
@@ -114,11 +122,7 @@ def share_hours(
             hours=hours,
         )
         return _shares(left, weights, sharing), Finding("warning", message, kind="estimated")
-    return {}, Finding(
-        "warning",
-        f"The total of {hours:,g} h was not used: {cause}.",
-        kind="estimated",
-    )
+    return {}, Finding("warning", refusal, kind="estimated")
 
 
 def _shares(total: int, weights: Mapping[str, float], sharing: list[str]) -> dict[str, int]:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from urllib.parse import urlsplit
 
 from sequencer.curriculum.course import time_zones
-from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean
+from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean, phrase
 from sequencer.curriculum.limits import MAX_URL_LENGTH
 
 from .untrusted.import_log import quoted
@@ -23,8 +23,8 @@ def checked_timezone(name: object) -> str | None:
             return zone
     same_city = [zone for zone in known if zone.casefold().endswith(f"/{wanted}")]
     hint = did_you_mean(same_city[0] if same_city else wanted[:100], known)
-    message = f"There is no time zone {quoted(str(name))}."
-    raise _refusal("timezone", message, hint or "Give a name such as “Europe/Madrid”.")
+    message = phrase("There is no time zone {name}.", name=quoted(str(name)))
+    raise _refusal("timezone", message, hint or phrase("Give a name such as “Europe/Madrid”."))
 
 
 def checked_hours(hours: object) -> float | None:
@@ -34,7 +34,10 @@ def checked_hours(hours: object) -> float | None:
     if isinstance(hours, bool) or not isinstance(hours, int | float) or not 0 < hours <= MAX_HOURS:
         raise _refusal(
             "hours",
-            f"The course's total hours must be a number above 0, and at most {MAX_HOURS:,}, such as 37.5.",
+            phrase(
+                "The course's total hours must be a number above 0, and at most {limit:,}, such as 37.5.",
+                limit=MAX_HOURS,
+            ),
         )
     return float(hours)
 
@@ -49,8 +52,10 @@ def checked_address(address: object) -> str | None:
         parts = urlsplit(text)
         if is_one_word and parts.scheme in ("http", "https") and parts.hostname and "@" not in parts.netloc:
             return text
-    message = "The course's address must start with https:// or http://, and hold no space or password."
-    fix = "Copy it from the browser, as in https://canvas.example.edu/courses/42."
+    message = phrase(
+        "The course's address must start with https:// or http://, and hold no space or password."
+    )
+    fix = phrase("Copy it from the browser, as in https://canvas.example.edu/courses/42.")
     raise _refusal("address", message, fix)
 
 

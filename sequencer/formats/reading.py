@@ -23,21 +23,27 @@ from .untrusted.opened_file import OpenedFile, Source, open_source
 
 # Files that people often give by mistake, so that a refusal can say what the file is. Signatures are
 # tested before any format, so take one out when its format gains a reader.
+_PICTURE = phrase("The file is a picture.")
+_WEB_PAGE = phrase("The file is a web page.")
 _UNSUPPORTED_BY_SIGNATURE = {
-    b"\xd0\xcf\x11\xe0": "an old Office file (.xls), or one with a password. Save it as a plain XLSX or CSV",
-    b"%PDF-": "a PDF",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"<?xml": "an XML file. If it is part of an LMS's export, give the whole archive",
-    b"<!doctype": "a web page",
-    b"<html": "a web page",
+    b"\xd0\xcf\x11\xe0": phrase(
+        "The file is an old Office file (.xls), or one with a password. Save it as a plain XLSX or CSV."
+    ),
+    b"%PDF-": phrase("The file is a PDF."),
+    b"\x89PNG": _PICTURE,
+    b"\xff\xd8\xff": _PICTURE,
+    b"<?xml": phrase("The file is an XML file. If it is part of an LMS's export, give the whole archive."),
+    b"<!doctype": _WEB_PAGE,
+    b"<html": _WEB_PAGE,
 }
 _UNSUPPORTED_BY_ZIP_ENTRY = {
-    "content.xml": "an OpenDocument file. Save it as XLSX or CSV",
-    "Index/Document.iwa": "a Numbers or Pages file. Export it as XLSX or CSV",
-    "xl/workbook.bin": "a binary workbook (.xlsb). Save it as XLSX or CSV",
-    "word/document.xml": "a Word document",
-    "moodle.xml": "a backup from Moodle 1. Restore it in a later Moodle, and back it up from there",
+    "content.xml": phrase("The file is an OpenDocument file. Save it as XLSX or CSV."),
+    "Index/Document.iwa": phrase("The file is a Numbers or Pages file. Export it as XLSX or CSV."),
+    "xl/workbook.bin": phrase("The file is a binary workbook (.xlsb). Save it as XLSX or CSV."),
+    "word/document.xml": phrase("The file is a Word document."),
+    "moodle.xml": phrase(
+        "The file is a backup from Moodle 1. Restore it in a later Moodle, and back it up from there."
+    ),
 }
 _EXAMPLE_ROWS = 500
 _MAX_EXAMPLE_LENGTH = 200
@@ -171,9 +177,9 @@ def _format_of(file: OpenedFile) -> FileFormat | None:
     """Detect the file's format. Refuse a PDF, a picture or the like, which would otherwise pass for CSV."""
     if not file.archive_kind:
         head = file.head.lower()
-        for signature, what in _UNSUPPORTED_BY_SIGNATURE.items():
+        for signature, message in _UNSUPPORTED_BY_SIGNATURE.items():
             if head.startswith(signature.lower()):
-                _refuse(f"The file is {what}.", describe_readable_formats())
+                _refuse(message, describe_readable_formats())
     return detect_format(file)
 
 
@@ -189,9 +195,9 @@ def _refuse_archive(file: OpenedFile) -> NoReturn:
     if file.archive_kind == "tar":
         file.stream.seek(0)
         read_tar(file.stream, names.add)  # This wants no file, and notes each name.
-    for entry, what in _UNSUPPORTED_BY_ZIP_ENTRY.items():
+    for entry, message in _UNSUPPORTED_BY_ZIP_ENTRY.items():
         if entry in names:
-            _refuse(f"The file is {what}.", describe_readable_formats())
+            _refuse(message, describe_readable_formats())
     refuse_if_known(names)
     message = phrase(
         "The archive holds no course: it has neither {manifest} nor {backup_index}.",

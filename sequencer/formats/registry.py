@@ -11,6 +11,7 @@ from functools import partial
 from typing import TypeAlias
 
 from sequencer.curriculum.course import Curriculum
+from sequencer.curriculum.findings import phrase
 
 from .course_file import CourseFile, ReadOptions
 from .json_files.json_course import read_json_course, write_json_course
@@ -159,4 +160,4 @@ def describe_readable_formats() -> str:
             titles.append(format.title)
         else:
             titles.append(f"{format.title} (.{format.extension})")
-    return f"Coursepath reads {', '.join(titles[:-1])} and {titles[-1]}."
+    return phrase("Coursepath reads {formats} and {last}.", formats=", ".join(titles[:-1]), last=titles[-1])

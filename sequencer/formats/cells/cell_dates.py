@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date, timedelta
 
+from sequencer.curriculum.findings import phrase
 from sequencer.formats.course_file import DateOrder
 
 from .cell_values import UnreadableCell, normalised
@@ -61,8 +62,8 @@ def read_date(text: str, order: DateOrder | None) -> date:
         # Nobody writes the month first with points.
         if order is None and first != second and max(first, second) <= 12 and found[2] != ".":
             one, other = _date(found[4], second, first), _date(found[4], first, second)
-            cause = f"is ambiguous: it may be {one} or {other}"
-            raise UnreadableCell(cause, "Say whether the day or the month comes first.", "date_order")
+            cause = phrase("is ambiguous: it may be {one} or {other}", one=one, other=other)
+            raise UnreadableCell(cause, phrase("Say whether the day or the month comes first."), "date_order")
         is_month_first = order == "mdy" if order else second > 12
         return _date(found[4], first, second) if is_month_first else _date(found[4], second, first)
     numbers, words = re.findall(r"\d+", text), re.findall(r"[^\W\d]+", text)
@@ -70,7 +71,7 @@ def read_date(text: str, order: DateOrder | None) -> date:
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
         if len(day) <= 2 and len(year) in (2, 4):
             return _date(year, month, int(day))
-    raise UnreadableCell("is not a date", "Write it with its year, as in 2027-04-30.")
+    raise UnreadableCell(phrase("is not a date"), phrase("Write it with its year, as in 2027-04-30."))
 
 
 def _date_part(text: str) -> str:
@@ -91,4 +92,6 @@ def _date(year: str, month: int, day: int) -> date:
     try:
         return date(century + int(year), month, day)
     except ValueError:
-        raise UnreadableCell("is not a day in the calendar", "Write it as in 2027-04-30.") from None
+        raise UnreadableCell(
+            phrase("is not a day in the calendar"), phrase("Write it as in 2027-04-30.")
+        ) from None

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import get_args
 
 from sequencer.curriculum.fields.field_types import FlagType
-from sequencer.curriculum.findings import did_you_mean
+from sequencer.curriculum.findings import did_you_mean, phrase
 from sequencer.curriculum.parts import GroupKind
 from sequencer.formats.course_file import DecimalMark
 
@@ -80,15 +80,15 @@ def read_number(text: str, mark: DecimalMark | None) -> float:
         return int(fraction[1] or 0) + int(fraction[2]) / int(fraction[3])
     ambiguous = _AMBIGUOUS_NUMBER.fullmatch(text)
     if ambiguous and mark is None:
-        cause = f"is ambiguous: “{ambiguous[1]}” may start a fraction, or set off thousands"
-        raise UnreadableCell(cause, "Say which mark starts a fraction.", "decimal_mark")
+        cause = phrase("is ambiguous: “{mark}” may start a fraction, or set off thousands", mark=ambiguous[1])
+        raise UnreadableCell(cause, phrase("Say which mark starts a fraction."), "decimal_mark")
     is_fraction = ambiguous is not None and ambiguous[1] == mark
     grouped = _THOUSANDS.fullmatch(text)
     if grouped and not is_fraction:
         text = text.replace(grouped[1], "")
     text = text.replace(",", ".")
     if not _NUMBER.fullmatch(text):
-        raise UnreadableCell("is not a number")
+        raise UnreadableCell(phrase("is not a number"))
     return float(text)
 
 
@@ -96,7 +96,7 @@ def read_whole(text: str, mark: DecimalMark | None) -> int:
     """Read a whole number."""
     number = read_number(text, mark)
     if not number.is_integer():
-        raise UnreadableCell("is not a whole number")
+        raise UnreadableCell(phrase("is not a whole number"))
     return int(number)
 
 
@@ -115,7 +115,7 @@ def read_percentage(text: str, mark: DecimalMark | None) -> float:
     number = read_number(points, mark)
     if slash:
         if not (out_of := read_number(full_marks, mark)):
-            raise UnreadableCell("is not a score")
+            raise UnreadableCell(phrase("is not a score"))
         number = round(100 * number / out_of, 2)
     return int(number) if number.is_integer() else number
 
@@ -127,7 +127,7 @@ def read_flag(text: str) -> bool:
         return word in _YES
     flag = FlagType().convert(word)
     if not isinstance(flag, bool):
-        raise UnreadableCell("is neither yes nor no", "Write “yes” or “no”.")
+        raise UnreadableCell(phrase("is neither yes nor no"), phrase("Write “yes” or “no”."))
     return flag
 
 
@@ -168,7 +168,9 @@ def read_minutes(text: str, mark: DecimalMark | None, per_number: float, seconds
             return round(read_number(hours or "0", mark) * 60 + read_number(minutes or "0", mark))
     if re.fullmatch(r"[-+0-9., '’/\u2044e]+", text):
         return round(read_number(text, mark) * per_number)
-    raise UnreadableCell("is not a duration", "Write it as in 90, 90 min, 1.5 h, 1h30 or 1:30.")
+    raise UnreadableCell(
+        phrase("is not a duration"), phrase("Write it as in 90, 90 min, 1.5 h, 1h30 or 1:30.")
+    )
 
 
 def read_kind(text: str) -> GroupKind:
@@ -176,8 +178,8 @@ def read_kind(text: str) -> GroupKind:
     if kind := _KINDS.get(normalised(text)):
         return kind
     kinds = get_args(GroupKind)
-    fix = did_you_mean(normalised(text), kinds) or f"The kinds are {', '.join(kinds)}."
-    raise UnreadableCell("is not a kind of group", fix)
+    fix = did_you_mean(normalised(text), kinds) or phrase("The kinds are {kinds}.", kinds=", ".join(kinds))
+    raise UnreadableCell(phrase("is not a kind of group"), fix)
 
 
 def split_list(text: str) -> list[str]:

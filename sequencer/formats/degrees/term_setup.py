@@ -12,7 +12,7 @@ from sequencer.curriculum.limits import MAX_CREDITS
 from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.terms import CycleTerm, Terms, term_key
 from sequencer.formats.course_file import CourseFile
-from sequencer.formats.untrusted.import_log import listing
+from sequencer.formats.untrusted.import_log import in_sequence, listing
 
 # The name of the option, of its question, and the kind of the warnings that it answers.
 BY_TERMS = "by_terms"
@@ -99,10 +99,21 @@ def _assumptions(course: Curriculum, format: str) -> list[Finding]:
     if format == "curricular-analytics" and terms.max_credits == USUAL_CAP:
         return []
     names = [term.name for term in terms.cycle]
-    cap = f"{terms.max_credits:g} credits" if terms.max_credits else f"{terms.max_units} units"
-    message = f"It is planned by terms, with at most {cap} in each. A year has {listing(names)}."
+    if terms.max_credits:
+        cap = phrase(
+            "It is planned by terms, with at most {credits:g} credits in each.", credits=terms.max_credits
+        )
+    else:
+        cap = phrase("It is planned by terms, with at most {units} units in each.", units=terms.max_units)
+    sentences = [cap, phrase("A year has {terms}.", terms=listing(names))]
     if (terms.max_credits or 0) > USUAL_CAP:
-        message += f" That is more than the usual {USUAL_CAP}, because its own plan or its units need it."
+        sentences.append(
+            phrase(
+                "That is more than the usual {credits}, because its own plan or its units need it.",
+                credits=USUAL_CAP,
+            )
+        )
     if len(names) > 2 and "summer" in map(term_key, names):
-        message += " Summer counts as an ordinary term, which a student can take off."
-    return [Finding("warning", message, kind=BY_TERMS, fix=phrase("The course's settings can change this."))]
+        sentences.append(phrase("Summer counts as an ordinary term, which a student can take off."))
+    fix = phrase("The course's settings can change this.")
+    return [Finding("warning", in_sequence(*sentences), kind=BY_TERMS, fix=fix)]

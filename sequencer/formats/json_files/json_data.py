@@ -123,7 +123,7 @@ def _check_depth(value: object) -> None:
 
 def _first_offence(text: str) -> tuple[int, str]:
     """Find the position and cause of what made the parser's hooks raise `_Unreadable`."""
-    too_deep = f"Brackets may be nested at most {_MAX_DEPTH} deep."
+    too_deep = phrase("Brackets may be nested at most {limit} deep.", limit=_MAX_DEPTH)
     open_keys: list[set[str]] = []
     for token in _TOKEN.finditer(text):
         if token[0] in ("[", "{"):
@@ -135,36 +135,43 @@ def _first_offence(text: str) -> tuple[int, str]:
         elif token["key"]:
             key = json.loads(token["text"])
             if key in open_keys[-1]:
-                return token.start(), f"The key “{_excerpt(key)}” stands twice in one object. Keep one."
+                return token.start(), phrase(
+                    "The key “{key}” stands twice in one object. Keep one.", key=_excerpt(key)
+                )
             open_keys[-1].add(key)
         elif (number := _NUMBER.match(token[0])) and not _is_usable(number[0]):
-            return token.start(), f"“{_excerpt(number[0])}” is too large, or is no number."
+            return token.start(), phrase(
+                "“{number}” is too large, or is no number.", number=_excerpt(number[0])
+            )
     return 0, too_deep
 
 
 def _syntax_cause(error: json.JSONDecodeError) -> tuple[int, str]:
     before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
     if not rest.strip():
-        return len(before), "The file ends too soon: a closing bracket is missing, or it was cut off."
+        return len(before), phrase("The file ends too soon: a closing bracket is missing, or it was cut off.")
     if before.endswith(",") and rest[0] in "]}":
-        return len(before) - 1, "Remove the comma before the closing bracket."
+        return len(before) - 1, phrase("Remove the comma before the closing bracket.")
     if rest.startswith(("//", "/*", "#")):
-        return error.pos, "JSON has no comments."
+        return error.pos, phrase("JSON has no comments.")
     if rest[0] in "'‘’“”":  # noqa: RUF001
-        return error.pos, 'Keys and text go in straight double quotes: "like this".'
+        return error.pos, phrase('Keys and text go in straight double quotes: "like this".')
     for start, cause in (
-        ("Expecting ','", "A comma or a closing bracket is missing."),
-        ("Expecting ':'", "A colon is missing after the key."),
-        ("Expecting property", "A key in double quotes is missing."),
-        ("Unterminated", "This quotation mark is never closed."),
-        ("Invalid control", "A quotation mark is missing, or text holds a line break: write that as \\n."),
-        ("Invalid \\", "A backslash in text must be written twice."),
-        ("Illegal trailing comma", "Remove the comma before the closing bracket."),
-        ("Extra data", "Something follows the end of the JSON."),
+        ("Expecting ','", phrase("A comma or a closing bracket is missing.")),
+        ("Expecting ':'", phrase("A colon is missing after the key.")),
+        ("Expecting property", phrase("A key in double quotes is missing.")),
+        ("Unterminated", phrase("This quotation mark is never closed.")),
+        (
+            "Invalid control",
+            phrase("A quotation mark is missing, or text holds a line break: write that as \\n."),
+        ),
+        ("Invalid \\", phrase("A backslash in text must be written twice.")),
+        ("Illegal trailing comma", phrase("Remove the comma before the closing bracket.")),
+        ("Extra data", phrase("Something follows the end of the JSON.")),
     ):
         if error.msg.startswith(start):
             return error.pos, cause
-    return error.pos, "A value is missing. Text goes in double quotes."
+    return error.pos, phrase("A value is missing. Text goes in double quotes.")
 
 
 def _refuse_at(text: str, position: int, cause: str) -> NoReturn:
@@ -194,7 +201,13 @@ def validated(model: type[M], data: object, what: str) -> M:
     except ValidationError as refusal:
         what = what[:1].upper() + what[1:]
         if refusal.error_count() > _MAX_ERRORS_READ:
-            raise InvalidInput(f"{what} has {refusal.error_count():,} values of the wrong kind.") from None
+            raise InvalidInput(
+                phrase(
+                    "{subject} has {count:,} values of the wrong kind.",
+                    subject=what,
+                    count=refusal.error_count(),
+                )
+            ) from None
         # A union fails once for each of its sides, and one message for the place is enough.
         by_place: dict[tuple[str | int, ...], Finding] = {}
         for error in refusal.errors(include_url=False):
@@ -234,7 +247,7 @@ def _finding(
             field=key,
         )
     known = _keys_at(model, path[:-1])
-    fix = did_you_mean(key, known) or (f"The keys are {', '.join(known)}." if known else "")
+    fix = did_you_mean(key, known) or (phrase("The keys are {keys}.", keys=", ".join(known)) if known else "")
     return Finding(
         "error",
         phrase("{subject} has an unknown key, “{key}”.", subject=subject, key=key),

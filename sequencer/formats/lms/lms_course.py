@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from sequencer.curriculum import limits
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis.naming import counted
-from sequencer.curriculum.findings import Finding, InvalidInput
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.curriculum.parts import Group, Unit
 from sequencer.formats.course_file import CourseFile, ReadOptions
 from sequencer.formats.estimates import share_hours, with_estimates
@@ -35,8 +35,8 @@ def lms_course(outline: LmsOutline, options: ReadOptions) -> CourseFile:
     check_count(len(outline.items), limits.MAX_UNITS, "units")
     check_count(sum(len(item.topics) for item in outline.items), MAX_TOPICS, "topic labels")
     if not outline.items:
-        fix = "Put the course's content in modules or sections, and export it again."
-        raise InvalidInput(Finding("error", "The archive holds no units.", kind="no_units", fix=fix))
+        fix = phrase("Put the course's content in modules or sections, and export it again.")
+        raise InvalidInput(Finding("error", phrase("The archive holds no units."), kind="no_units", fix=fix))
     builder = _CourseBuilder(outline, options)
     course = builder.course()
     untimed = [item for item in outline.items if _stated_minutes(item) is None]
@@ -94,12 +94,13 @@ def _with_study_times(
         if shares:
             return with_estimates(course, shares), True, warnings
     if untimed:
-        message = (
-            f"The LMS states no study time for {counted(len(untimed), 'unit')}, "
-            "so those times are estimates from the kind of activity and the length of its text."
+        message = phrase(
+            "The LMS states no study time for {units}, so those times are estimates from the kind of "
+            "activity and the length of its text.",
+            units=counted(len(untimed), "unit"),
         )
         warnings.append(
-            Finding("warning", message, kind="hours", fix="The course's total hours improve them.")
+            Finding("warning", message, kind="hours", fix=phrase("The course's total hours improve them."))
         )
     return with_estimates(course, {item.code: item.work.usual_minutes for item in untimed}), False, warnings
 
@@ -114,8 +115,8 @@ def _base_address(outline: LmsOutline, given: str | None) -> str | None:
     parts = urlsplit(given)
     base = pattern.fullmatch(parts.path)
     if base is None:
-        message = f"{quoted(given)} is not the address of a Canvas course."
-        fix = "It looks like https://canvas.example.edu/courses/42."
+        message = phrase("{address} is not the address of a Canvas course.", address=quoted(given))
+        fix = phrase("It looks like https://canvas.example.edu/courses/42.")
         raise InvalidInput(Finding("error", message, kind="address", fix=fix, field="address"))
     return f"{parts.scheme}://{parts.netloc}{base[1].rstrip('/')}"
 
@@ -193,47 +194,65 @@ class _CourseBuilder:
 
     def notes(self, part: LmsPart) -> list[str]:
         """Return the notes for the conditions that are not enforced on a module or item, and warn of them."""
-        phrases = []
+        conditions = []
         for condition in dict.fromkeys(part.unenforced):
-            phrases.append(f"{condition.words} {self.day(condition.moment) or ''}".strip())
-        if len(phrases) > _MAX_NOTES:
-            phrases[_MAX_NOTES:] = [f"{len(phrases) - _MAX_NOTES:,} more conditions"]
-        if phrases:
-            message = (
-                f"{quoted(part.title)} has a restriction that is only kept as a note: {'; '.join(phrases)}."
+            conditions.append(f"{condition.words} {self.day(condition.moment) or ''}".strip())
+        if len(conditions) > _MAX_NOTES:
+            conditions[_MAX_NOTES:] = [f"{len(conditions) - _MAX_NOTES:,} more conditions"]
+        if conditions:
+            message = phrase(
+                "{title} has a restriction that is only kept as a note: {conditions}.",
+                title=quoted(part.title),
+                conditions="; ".join(conditions),
             )
             self.log.warn(message, "unread_rule", units=[part.code])
-        return [f"{NOTE_MARK}{phrase}." for phrase in phrases]
+        return [f"{NOTE_MARK}{words}." for words in conditions]
 
     def report_unplanned(self, units: list[Unit]) -> None:
         """Warn of the units that are hidden or extra, and above all of a deadline among the extra ones."""
         hidden = [unit for unit in units if unit.hidden]
         extra = [unit for unit in units if unit.extra and not unit.hidden]
         if len(hidden) == len(units):
-            message = "All of the course is hidden or unpublished in the LMS, so paths will be empty."
-            fix = "Publish it there and import it again, or show its units here."
+            message = phrase("All of the course is hidden or unpublished in the LMS, so paths will be empty.")
+            fix = phrase("Publish it there and import it again, or show its units here.")
             self.log.warn(message, "hidden", fix, (unit.code for unit in hidden))
-        else:
-            self.warn_of(hidden, "hidden", "Hidden or unpublished in the LMS, so hidden from students here")
-        undated = [unit for unit in extra if not unit.due]
-        self.warn_of(undated, "extra", "The LMS does not require these of every student, so they are extra")
-        dated = [unit for unit in extra if unit.due]
-        message = "These have a due date, but are extra, since the LMS does not require them of every student"
-        self.warn_of(dated, "extra", message, "If everyone must do one, make it required.")
-
-    def warn_of(self, units: list[Unit], kind: str, message: str, fix: str = "") -> None:
-        if units:
-            titles = listing(unit.name for unit in units)
-            self.log.warn(f"{message}: {titles}.", kind, fix, (unit.code for unit in units))
+        elif hidden:
+            message = phrase(
+                "Hidden or unpublished in the LMS, so hidden from students here: {titles}.",
+                titles=_titles(hidden),
+            )
+            self.log.warn(message, "hidden", units=(unit.code for unit in hidden))
+        if undated := [unit for unit in extra if not unit.due]:
+            message = phrase(
+                "The LMS does not require these of every student, so they are extra: {titles}.",
+                titles=_titles(undated),
+            )
+            self.log.warn(message, "extra", units=(unit.code for unit in undated))
+        if dated := [unit for unit in extra if unit.due]:
+            message = phrase(
+                "These have a due date, but are extra, since the LMS does not require them of every "
+                "student: {titles}.",
+                titles=_titles(dated),
+            )
+            fix = phrase("If everyone must do one, make it required.")
+            self.log.warn(message, "extra", fix, (unit.code for unit in dated))
 
     def open_questions(self) -> Iterator[Finding]:
         """Yield a warning for a time zone or an address that is needed and unknown."""
         if self.needs_zone and not self.zone_name:
-            message = "The course's time zone is unknown, so days are in UTC, and some may be a day out."
-            yield Finding("warning", message, kind="timezone", fix="Give the time zone.")
+            message = phrase(
+                "The course's time zone is unknown, so days are in UTC, and some may be a day out."
+            )
+            yield Finding("warning", message, kind="timezone", fix=phrase("Give the time zone."))
         if not self.address and any(item.path for item in self.outline.items):
-            message = "The course's address is unknown, so units have no link to their material."
-            yield Finding("warning", message, kind="address", fix="Give the address of its page in the LMS.")
+            message = phrase("The course's address is unknown, so units have no link to their material.")
+            yield Finding(
+                "warning", message, kind="address", fix=phrase("Give the address of its page in the LMS.")
+            )
+
+
+def _titles(units: list[Unit]) -> str:
+    return listing(unit.name for unit in units)
 
 
 def _group(module: Module) -> Group:

@@ -9,7 +9,7 @@ from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 
 _OPEN_EDX_INDEX = re.compile(r"(?:[^/]+/){0,2}course\.xml")
 _MOODLE_FILE = re.compile(r".*/(?:inforef|section|module)\.xml")
-_USE_A_SPREADSHEET = "List its units in a spreadsheet, and import that."
+_USE_A_SPREADSHEET = phrase("List its units in a spreadsheet, and import that.")
 
 
 def refuse_if_blackboard(manifest: Element) -> None:

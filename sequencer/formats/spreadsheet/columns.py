@@ -22,7 +22,9 @@ _TITLE_ROWS = 60
 def check_mapping(mapping: Mapping[str, str]) -> None:
     for header, field in mapping.items():
         if field and field not in COLUMN_FIELDS:
-            fix = did_you_mean(field, COLUMN_FIELDS) or f"The fields are {', '.join(COLUMN_FIELDS)}."
+            fix = did_you_mean(field, COLUMN_FIELDS) or phrase(
+                "The fields are {fields}.", fields=", ".join(COLUMN_FIELDS)
+            )
             message = phrase(
                 "Column {header} cannot be read as {field}: there is no such field.",
                 header=quoted(header),

@@ -109,7 +109,12 @@ def _check_repeats(records: Sequence[Record], log: ImportLog) -> None:
     first_row: dict[str, int] = {}
     for record in records:
         if (first := first_row.setdefault(record.code, record.row.number)) != record.row.number:
-            message = f"{record.place('code')}: duplicate code. Row {first} also has {quoted(record.code)}."
+            message = phrase(
+                "{place}: duplicate code. Row {row} also has {code}.",
+                place=record.place("code"),
+                row=first,
+                code=quoted(record.code),
+            )
             log.error(
                 message, "duplicate_code", phrase("Give each unit a code of its own."), [record.code[:200]]
             )
@@ -161,7 +166,7 @@ def _checked(name: str, value: Any) -> Any:
     try:
         return value if name in _ESSENTIAL else COLUMN_TYPES[name].clean(value)
     except types.WrongValue as refusal:
-        raise values.UnreadableCell("cannot be used", f"It {refusal}") from None
+        raise values.UnreadableCell(phrase("cannot be used"), f"It {refusal}") from None
 
 
 def _report_unreadable(record: Record, name: str, refusal: values.UnreadableCell, log: ImportLog) -> None:
@@ -171,7 +176,13 @@ def _report_unreadable(record: Record, name: str, refusal: values.UnreadableCell
     column may well mean something else.
     """
     header = record.layout.names[record.layout.column_of[name]]
-    message = f"{record.place(name)} ({header}): {quoted(record.cells[name])} {refusal.cause}."
+    message = phrase(
+        "{place} ({header}): {text} {cause}.",
+        place=record.place(name),
+        header=header,
+        text=quoted(record.cells[name]),
+        cause=refusal.cause,
+    )
     units = filter(None, [record.code[:200]])
     is_guessed_column = COLUMN_TYPES[name].keep_if_omitted or record.layout.shape == "syllabus"
     is_question = refusal.kind in _QUESTIONS and not is_guessed_column
@@ -208,15 +219,20 @@ def _group_details(
                 other_stated=stated[0],
             )
             report = log.warn if stated == ["keep_order"] else log.error
-            report(message, "invalid_field", "Fill in its “group”.")
+            report(message, "invalid_field", phrase("Fill in its “group”."))
             continue
         for name in stated:
             first, value = details.setdefault(given["group"], {}).setdefault(name, (record, given[name]))
             if value != given[name]:
-                message = (
-                    f"{record.place(name)}: the group {quoted(given['group'])} has "
-                    f"{quoted(str(given[name]))} as its “{name}” here, "
-                    f"but {quoted(str(value))} in row {first.row.number}."
+                message = phrase(
+                    "{place}: the group {group} has {value} as its “{field}” here, but {first_value} in row "
+                    "{row}.",
+                    place=record.place(name),
+                    group=quoted(given["group"]),
+                    value=quoted(str(given[name])),
+                    field=name,
+                    first_value=quoted(str(value)),
+                    row=first.row.number,
                 )
                 log.error(message, "invalid_field", phrase("Make them agree, or fill in only one."))
     check_count(len(details), MAX_GROUPS, "groups")
@@ -263,7 +279,11 @@ def _unit(
     try:
         return Unit(**fields)
     except InvalidField as refusal:
-        found = f" The cell has {quoted(record.cells.get(refusal.field, ''), 40)}."
-        message = f"{record.place(refusal.field)}: {refusal.cause}{found}"
+        message = phrase(
+            "{place}: {cause} The cell has {text}.",
+            place=record.place(refusal.field),
+            cause=refusal.cause,
+            text=quoted(record.cells.get(refusal.field, ""), 40),
+        )
         log.error(message, "invalid_field", units=refusal.findings[0].units)
         return None

@@ -64,7 +64,8 @@ class LinkReader:
         try:
             reading = self._reading(link, text, owner)
         except InvalidInput as refusal:
-            refuse_past_limit(f"{place}: {refusal}", self.log.unit_count)
+            message = phrase("{place}: {message}", place=place, message=str(refusal))
+            refuse_past_limit(message, self.log.unit_count)
         self._keep_units_in_lists(reading, owner)
         links.requires = all_of([links.requires, reading.rule])
         for name, codes in reading.lists.items():
@@ -95,10 +96,22 @@ class LinkReader:
         credits = standing.credits or (standing.year - 1) * self.credits_a_year
         links.after_credits = max(links.after_credits, credits)
         links.notes.append(f"{NOTE_MARK}{words}, except in a plan by terms, where it is {credits} credits.")
-        message = f"{place}: {words} is read as {credits} credits to earn first"
         if standing.year:
-            message += f", assuming {self.credits_a_year} credits a year"
-        message += ". That holds in a plan by terms."
+            message = phrase(
+                "{place}: {words} is read as {credits} credits to earn first, assuming {yearly} credits a "
+                "year. That holds in a plan by terms.",
+                place=place,
+                words=words,
+                credits=credits,
+                yearly=self.credits_a_year,
+            )
+        else:
+            message = phrase(
+                "{place}: {words} is read as {credits} credits to earn first. That holds in a plan by terms.",
+                place=place,
+                words=words,
+                credits=credits,
+            )
         self.log.warn(
             message, "standing", phrase("For another number, add a column “after_credits”."), [owner]
         )
@@ -150,7 +163,7 @@ class LinkReader:
             if reading.has_other_ways:
                 reading.rule = unmet_part(reading.rule, members.__contains__)
             reading.lists["corequisites"] = _without(reading.lists.get("corequisites", []), members)
-            reading.doubts.append(f"Enforcing {listing(dropped)} would make a loop.")
+            reading.doubts.append(phrase("Enforcing {units} would make a loop.", units=listing(dropped)))
             self._warn(cell, owner)
             units[owner] = replace(
                 unit,

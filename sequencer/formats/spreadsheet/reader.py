@@ -9,7 +9,7 @@ from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
 from sequencer.formats.cells.code_index import folded
 from sequencer.formats.course_file import CourseFile, ReadOptions
 from sequencer.formats.tables.table import Table
-from sequencer.formats.untrusted.import_log import ImportLog, listing, quoted
+from sequencer.formats.untrusted.import_log import ImportLog, in_sequence, listing, quoted
 from sequencer.formats.untrusted.size_limits import check_count
 from sequencer.formats.untrusted.text_decoding import FALLBACK_ENCODING
 
@@ -66,10 +66,11 @@ def _check_header(layout: SheetLayout, options: ReadOptions, log: ImportLog) -> 
         if lacks_header(layout):
             fix = phrase("It seems to have no header row. Add one, such as “course,prerequisite”.")
         elif len(layout.names) == 2:
-            fix += (
-                " If each row is a link, also say which one holds the prerequisite (“requires”), or make the "
+            for_links = phrase(
+                "If each row is a link, also say which one holds the prerequisite (“requires”), or make the "
                 "first row “course,prerequisite” or “prerequisite,course”."
             )
+            fix = in_sequence(fix, for_links)
         log.error(message, "columns", fix)
         log.stop_if_errors()
 
@@ -83,7 +84,12 @@ def _report_guesses(table: Table, options: ReadOptions, log: ImportLog) -> None:
         log.warn(message, "encoding", phrase("If letters look wrong, choose its encoding."))
     if table.sheet and len(table.sheets) > 1 and not options.sheet:
         others = listing(name for name in table.sheets if name != table.sheet)
-        log.warn(f"Only the sheet {quoted(table.sheet)} was read, and not {others}.", "sheet")
+        log.warn(
+            phrase(
+                "Only the sheet {sheet} was read, and not {others}.", sheet=quoted(table.sheet), others=others
+            ),
+            "sheet",
+        )
 
 
 def _read_units(table: Table, layout: SheetLayout, options: ReadOptions, log: ImportLog) -> CourseFile:

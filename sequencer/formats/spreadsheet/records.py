@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from sequencer.curriculum.findings import phrase
+from sequencer.curriculum.findings import phrase, plural_phrase
 from sequencer.formats.cells.cell_values import is_blank_or_placeholder
 from sequencer.formats.cells.code_index import ZERO_DECIMAL_NUMBER
 from sequencer.formats.tables.delimited_writing import FORMULA
@@ -61,9 +61,9 @@ class Record:
 
 def place_of(row: Row, column: int | None) -> str:
     """Name a cell for a message, or only its row if there is no column."""
-    return (
-        f"Row {row.number}" if column is None else f"Row {row.number}, cell {column_name(column)}{row.number}"
-    )
+    if column is None:
+        return phrase("Row {row}", row=row.number)
+    return phrase("Row {row}, cell {column}{row}", row=row.number, column=column_name(column))
 
 
 def cells_in(records: Sequence[Record], *columns: str) -> list[str]:
@@ -161,8 +161,13 @@ def report_columns(
         and (cell or any(row.at(column) for row in rows))
     ]
     for first in range(0, len(ignored), 10):
-        start = "This column was" if len(ignored) == 1 else "These columns were"
-        log.warn(f"{start} ignored: {listing(ignored[first : first + 10])}.", "columns")
+        message = plural_phrase(
+            "This column was ignored: {names}.",
+            "These columns were ignored: {names}.",
+            len(ignored),
+            names=listing(ignored[first : first + 10]),
+        )
+        log.warn(message, "columns")
     for row in rows:
         if extra := [cell for cell in row.cells[len(layout.fields) :] if cell]:
             message = phrase(

@@ -84,6 +84,11 @@ def check_table_size(rows: int = 0, columns: int = 0, cells: int = 0) -> None:
                 max_units=MAX_UNITS,
             )
         )
-    for count, limit, what in ((columns, MAX_COLUMNS, "columns"), (cells, MAX_CELLS, "cells")):
-        if count > limit:
-            refuse_past_limit(f"The spreadsheet has more than {limit:,} {what}, the limit.")
+    if columns > MAX_COLUMNS:
+        refuse_past_limit(
+            phrase("The spreadsheet has more than {limit:,} columns, the limit.", limit=MAX_COLUMNS)
+        )
+    if cells > MAX_CELLS:
+        refuse_past_limit(
+            phrase("The spreadsheet has more than {limit:,} cells, the limit.", limit=MAX_CELLS)
+        )

@@ -144,7 +144,11 @@ def _find_sheet(wanted: str, names: list[str]) -> str:
     for name in names:
         if name.strip().casefold() == wanted.strip().casefold():
             return name
-    message = f"The workbook has no sheet called {quoted(wanted)}. It has {listing(names)}."
+    message = phrase(
+        "The workbook has no sheet called {name}. It has {sheets}.",
+        name=quoted(wanted),
+        sheets=listing(names),
+    )
     raise InvalidInput(Finding("error", message, kind="sheet"))
 
 

@@ -38,9 +38,10 @@ _DAMAGE_ERRORS = (
     OverflowError,
     ValueError,
 )
+_DAMAGED = phrase("The archive is damaged or cut short.")
 
 
-def refuse_damaged(cause: str = "The archive is damaged or cut short.") -> NoReturn:
+def refuse_damaged(cause: str = _DAMAGED) -> NoReturn:
     """Raise `InvalidInput` for a file that cannot be opened, and suggest exporting it again."""
     raise InvalidInput(
         Finding("error", cause, kind="broken_file", fix=phrase("Export or download it again."))

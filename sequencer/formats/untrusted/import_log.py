@@ -35,7 +35,15 @@ def listing(names: Iterable[str]) -> str:
     names = list(names)
     text = ", ".join(quoted(name) for name in names[:_MAX_LISTED])
     if len(names) > _MAX_LISTED:
-        text += f" and {len(names) - _MAX_LISTED:,} more"
+        return phrase("{names} and {count:,} more", names=text, count=len(names) - _MAX_LISTED)
+    return text
+
+
+def in_sequence(*sentences: str) -> str:
+    """Join sentences with spaces, so that each can still be translated. Empty ones are left out."""
+    text = ""
+    for sentence in filter(None, sentences):
+        text = phrase("{first} {second}", first=text, second=sentence) if text else sentence
     return text
 
 

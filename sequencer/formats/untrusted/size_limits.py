@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from sequencer.curriculum.findings import Finding, InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_RULE_REFERENCES
+from sequencer.formats.untrusted.import_log import in_sequence
 
 MAX_RULE_LENGTH = 300_000
 MAX_TOPICS = 100_000
@@ -21,10 +22,19 @@ def refuse_past_limit(message: str, unit_count: int = 0) -> NoReturn:
 
 
 def check_count(count: int, limit: int, what: str) -> None:
-    """Refuse a course that has more than `limit` of something. `what` is its name in the plural."""
-    if count > limit:
-        message = f"The course has {count:,} {what}. The limit is {limit:,}."
-        refuse_past_limit(message, unit_count=count if what == "units" else 0)
+    """Refuse a course that has more than `limit` of something. `what` is a key of `causes` below."""
+    if count <= limit:
+        return
+    causes = {
+        "units": phrase("The course has {count:,} units.", count=count),
+        "groups": phrase("The course has {count:,} groups.", count=count),
+        "breaks": phrase("The course has {count:,} breaks.", count=count),
+        "topic labels": phrase("The course has {count:,} topic labels.", count=count),
+        "conditions": phrase("The course has {count:,} conditions.", count=count),
+        "rule references": phrase("The course has {count:,} rule references.", count=count),
+    }
+    message = in_sequence(causes[what], phrase("The limit is {limit:,}.", limit=limit))
+    refuse_past_limit(message, unit_count=count if what == "units" else 0)
 
 
 def check_rule_texts(texts: Iterable[str], listed: int = 0) -> None:

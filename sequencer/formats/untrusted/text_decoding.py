@@ -50,7 +50,7 @@ def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, str]:
                 phrase("Remove it, or choose the encoding."),
             )
         return text, name
-    message = f"Line {line} is not {stated or 'utf-8'} text."
+    message = phrase("Line {line} is not {encoding} text.", line=line, encoding=stated or "utf-8")
     raise InvalidInput(Finding("error", message, kind="encoding", fix=phrase("Choose the file's encoding.")))
 
 

@@ -8,6 +8,7 @@ as known. Anything else might be met within the course, so then the choice is on
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.rules.expression import Rule, all_of, any_of, at_least, certain_codes
 from sequencer.curriculum.rules.text import format_rule
 
@@ -88,9 +89,9 @@ def _recommend(choice: Need, reading: Reading) -> None:
     rule = _as_rule(choice)
     reading.unread.append(format_rule(rule, str))
     if any(name.is_concurrent for name in names):
-        reading.doubts.append("A choice among corequisites can only be recommended.")
+        reading.doubts.append(phrase("A choice among corequisites can only be recommended."))
     else:
-        reading.doubts.append("A choice with a side that no rule can hold is only recommended.")
+        reading.doubts.append(phrase("A choice with a side that no rule can hold is only recommended."))
 
 
 def _tokens(need: Need) -> Iterator[Token]:

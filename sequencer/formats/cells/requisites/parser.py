@@ -7,6 +7,7 @@ last at "/", so "A/B; C" is "(A or B) and C". Where it can be read in two ways, 
 from collections.abc import Callable
 from typing import NamedTuple
 
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_RULE_DEPTH
 from sequencer.formats.untrusted.size_limits import refuse_past_limit
 
@@ -37,7 +38,7 @@ def parse_needs(tokens: list[Token], reading: Reading) -> "Need | None":
 
 
 def _combined(count: int, phrases: list[_Phrase]) -> "Need | None":
-    needs = tuple(phrase.need for phrase in phrases if phrase.need)
+    needs = tuple(stretch.need for stretch in phrases if stretch.need)
     if len(needs) < 2:
         return needs[0] if needs else None
     return Combination(min(count, len(needs)), needs)
@@ -50,15 +51,15 @@ def _with_a_say(phrases: list[_Phrase], connectives: list[str]) -> list[tuple[st
     """
     kept = []
     carried = ""
-    for before, phrase, after in zip(["", *connectives], phrases, [*connectives, ""], strict=True):
-        if isinstance(phrase.need, Token) and phrase.kind == "waiver":
+    for before, stretch, after in zip(["", *connectives], phrases, [*connectives, ""], strict=True):
+        if isinstance(stretch.need, Token) and stretch.kind == "waiver":
             # In "A or consent and B", the "or" is still needed between A and B.
-            if before == "or" and after == "and" and not EQUIVALENT.search(phrase.need.text):
+            if before == "or" and after == "and" and not EQUIVALENT.search(stretch.need.text):
                 carried = "or"
-        elif phrase.need is None:
+        elif stretch.need is None:
             carried = carried or before
-        elif phrase.kind != "status" or "or" in (before, after):
-            kept.append((carried or before, phrase))
+        elif stretch.kind != "status" or "or" in (before, after):
+            kept.append((carried or before, stretch))
             carried = ""
     return kept
 
@@ -115,9 +116,9 @@ class _Parser:
 
     def commas_read(self, phrases: list[_Phrase], connectives: list[str]) -> list[str]:
         """Return the connectives of a list with commas, which are all "or" if it may be a choice."""
-        stated = [phrase for _, phrase in _with_a_say(phrases, connectives)]
-        has_prose = any(phrase.kind == "prose" for phrase in stated)
-        has_chains = any(phrase.connective or phrase.waiver for phrase in stated[:-1])
+        stated = [stretch for _, stretch in _with_a_say(phrases, connectives)]
+        has_prose = any(stretch.kind == "prose" for stretch in stated)
+        has_chains = any(stretch.connective or stretch.waiver for stretch in stated[:-1])
         if len(stated) < 2 or (has_chains and not has_prose):
             return connectives
         last, bare = phrases[-1], connectives
@@ -131,7 +132,8 @@ class _Parser:
             self.reading.is_ambiguous = True  # "A, B or C", "A, B, or equivalent"
             return ["or"] * len(connectives)
         if waiver and not stated[-1].connective:
-            self.reading.doubts.append("Its commas are read as “and”.")  # "A, B, or consent"
+            # As in "A, B, or consent".
+            self.reading.doubts.append(phrase("Its commas are read as “and”."))
         return connectives
 
     def chain(self) -> _Phrase:
@@ -152,18 +154,18 @@ class _Parser:
         waiver = None
         if isinstance(phrases[-1].need, Token) and phrases[-1].kind == "waiver" and connectives[-1] == "or":
             waiver = phrases[-1].need
-        if "or" in connectives and any(phrase.kind == "waiver" for phrase in phrases):
+        if "or" in connectives and any(stretch.kind == "waiver" for stretch in phrases):
             self.reading.has_other_ways = True
         kept = _with_a_say(phrases, connectives)
         if not kept:
-            return next((phrase for phrase in phrases if phrase.need), phrases[0])
+            return next((stretch for stretch in phrases if stretch.need), phrases[0])
         if len(kept) == 1:
             return kept[0][1]._replace(waiver=waiver or kept[0][1].waiver)
         # Go from the right, so that a bare comma finds the word after it. Each "or" starts a new side.
         sides: list[list[_Phrase]] = [[]]
         meant, used = "and", set()
-        for connective, phrase in reversed(kept[1:]):
-            sides[-1].append(phrase)
+        for connective, stretch in reversed(kept[1:]):
+            sides[-1].append(stretch)
             meant = connective or meant
             used.add(meant)
             if meant == "or":
@@ -185,23 +187,23 @@ class _Parser:
         """Parse one name or wording, one bracket, or one list such as "two of A, B, C"."""
         self.pass_qualifiers()
         if self.kind() in ("open", *LIST_STARTS):
-            phrase = self.nested(self.bracketed if self.kind() == "open" else self.quantified)
+            stretch = self.nested(self.bracketed if self.kind() == "open" else self.quantified)
         elif self.kind() in _OPERANDS:
             self.reading.note(self.tokens[self.at])
-            phrase = self.with_asides(self.take())
+            stretch = self.with_asides(self.take())
         else:
-            phrase = _Phrase(None)
+            stretch = _Phrase(None)
         self.pass_qualifiers()
-        return phrase._replace(connective="")
+        return stretch._replace(connective="")
 
     def nested(self, read: Callable[[], _Phrase]) -> _Phrase:
         """Call `read` one level deeper, and refuse a rule that is nested past the limit."""
         self.depth += 1
         if self.depth > MAX_RULE_DEPTH:
-            refuse_past_limit(f"A rule may be nested at most {MAX_RULE_DEPTH} deep.")
-        phrase = read()
+            refuse_past_limit(phrase("A rule may be nested at most {limit} deep.", limit=MAX_RULE_DEPTH))
+        stretch = read()
         self.depth -= 1
-        return phrase
+        return stretch
 
     def pass_qualifiers(self) -> None:
         """Pass over minimum grades and the like, which are kept as remainders."""
@@ -211,9 +213,9 @@ class _Parser:
     def bracketed(self) -> _Phrase:
         """Parse a bracket and its content. The closing bracket may be missing."""
         self.take()
-        phrase = self.clauses()
+        stretch = self.clauses()
         self.skip_one("close")
-        return phrase
+        return stretch
 
     def quantified(self) -> _Phrase:
         """Parse a list that starts with "all of", "two of" or "either"."""
@@ -310,17 +312,17 @@ class _Parser:
             self.skip_one("close")
         return self.joined(phrases, connectives)
 
-    def with_aside(self, phrase: _Phrase, token: Token, aside: list[Token]) -> _Phrase:
+    def with_aside(self, stretch: _Phrase, token: Token, aside: list[Token]) -> _Phrase:
         """Note a remark in brackets. One such as "for majors only" means that the name is not a need."""
         remark = joined("qualifier", aside, self.reading.text)
         if len(aside) == 1 and token.codes and remark.codes == token.codes:
-            return phrase
+            return stretch
         is_conditional = CONDITIONAL.search(outline(aside)) is not None
         if is_conditional or set(remark.codes) - set(token.codes):
             remark.kind = "prose"
         self.reading.note(remark)
         offers_choice = token.kind == "name" and remark.kind == "prose" and " or " in f" {remark.text} "
-        return _Phrase(remark) if is_conditional or offers_choice else phrase
+        return _Phrase(remark) if is_conditional or offers_choice else stretch
 
     def rest_of_bracket(self) -> list[Token]:
         """Consume and return the tokens up to the closing bracket."""

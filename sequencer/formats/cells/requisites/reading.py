@@ -3,7 +3,7 @@
 from contextlib import suppress
 from itertools import pairwise
 
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.curriculum.rules.expression import all_of, any_of, codes_in
 from sequencer.curriculum.rules.text import parse_rule
 from sequencer.formats.cells.cell_values import is_blank_or_placeholder
@@ -88,7 +88,7 @@ def _read_needs(statement: Statement, index: CodeIndex, owner: str, reading: Rea
         token.is_concurrent |= statement.role != "requires"
         if token.kind == "name" and owner in token.codes:
             token.kind = "prose"
-            reading.doubts.append("A unit cannot wait for itself.")
+            reading.doubts.append(phrase("A unit cannot wait for itself."))
     _loosen_slashes(tokens)
     result = enforced(parse_needs(tokens, reading), reading)
     reading.rule = all_of([reading.rule, result.rule])

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from sequencer.curriculum.findings import Finding
+from sequencer.curriculum.findings import Finding, phrase, plural_phrase
 from sequencer.curriculum.rules.text import format_rule
 from sequencer.formats.cells.code_index import CodeIndex
-from sequencer.formats.untrusted.import_log import HARMLESS_KIND, NOTE_MARK, listing, quoted
+from sequencer.formats.untrusted.import_log import HARMLESS_KIND, NOTE_MARK, in_sequence, listing, quoted
 
 from .result import Reading
 
@@ -28,37 +28,50 @@ def warning_for(reading: Reading, place: str, owner: str, index: CodeIndex) -> F
         return None
     sentences = [*_causes(reading, quoted(owner), index), *dict.fromkeys(reading.doubts)]
     if not reading.is_ambiguous and reading.text not in reading.left_out:
-        sentences.append(f"The cell says {quoted(reading.text, 300)}.")
+        sentences.append(phrase("The cell says {text}.", text=quoted(reading.text, 300)))
     sentences.append(_what_holds(reading))
-    fix = " ".join(dict.fromkeys(_fixes(reading, index)))
-    return Finding("warning", f"{place}: {' '.join(sentences)}", (owner,), kind, fix)
+    fix = in_sequence(*dict.fromkeys(_fixes(reading, index)))
+    message = phrase("{place}: {message}", place=place, message=in_sequence(*sentences))
+    return Finding("warning", message, (owner,), kind, fix)
 
 
 def _causes(reading: Reading, owner: str, index: CodeIndex) -> Iterator[str]:
     if reading.is_ambiguous:
-        yield f"{quoted(reading.text, 300)} is ambiguous, and is read in the way that asks for the least."
+        yield phrase(
+            "{text} is ambiguous, and is read in the way that asks for the least.",
+            text=quoted(reading.text, 300),
+        )
     shared = [name for name in reading.left_out if index.is_shared(name)]
     missing = [name for name in dict.fromkeys(reading.unknown) if not index.is_shared(name)]
     named = {*shared, *missing}
     for name in shared[:_MAX_NAMES]:
-        yield f"{owner} names {quoted(name)}, which fits several units."
+        yield phrase("{unit} names {name}, which fits several units.", unit=owner, name=quoted(name))
     if missing:
-        verb = "is" if len(missing) == 1 else "are"
-        yield f"{owner} names {listing(missing)}, which {verb} not in the file."
+        yield plural_phrase(
+            "{unit} names {names}, which is not in the file.",
+            "{unit} names {names}, which are not in the file.",
+            len(missing),
+            unit=owner,
+            names=listing(missing),
+        )
     if others := [words for words in reading.left_out if words not in named]:
-        yield f"{owner} asks for {listing(others)}, which cannot be enforced and is kept as a note."
+        yield phrase(
+            "{unit} asks for {conditions}, which cannot be enforced and is kept as a note.",
+            unit=owner,
+            conditions=listing(others),
+        )
 
 
 def _fixes(reading: Reading, index: CodeIndex) -> Iterator[str]:
     if reading.is_ambiguous:
-        yield "Add brackets, as in “a and (b or c)”."
+        yield phrase("Add brackets, as in “a and (b or c)”.")
     for name in [*reading.unknown, *reading.unread][:_MAX_NAMES]:
         if index.is_shared(name):
-            yield "Write the code of the one that is meant."
+            yield phrase("Write the code of the one that is meant.")
         elif len(name.split()) <= _MAX_WORDS_IN_A_CODE and (suggestion := index.suggestion(name)):
             yield suggestion
     if reading.unknown and reading.has_other_ways and reading.rule:
-        yield "A student who took the course that the file lacks can mark its alternative as known."
+        yield phrase("A student who took the course that the file lacks can mark its alternative as known.")
 
 
 def _kind(reading: Reading) -> str:
@@ -77,9 +90,11 @@ def _what_holds(reading: Reading) -> str:
     for link, codes in reading.lists.items():
         if codes and link != "recommended":
             parts.append(f"{link.replace('_', ' ')} {listing(dict.fromkeys(codes))}")
-    sentence = f"Enforced: {'; '.join(parts) or 'nothing'}."
+    sentence = phrase("Enforced: nothing.")
+    if parts:
+        sentence = phrase("Enforced: {rules}.", rules="; ".join(parts))
     if advice := reading.lists.get("recommended"):
-        sentence += f" Recommended: {listing(dict.fromkeys(advice))}."
+        return in_sequence(sentence, phrase("Recommended: {units}.", units=listing(dict.fromkeys(advice))))
     return sentence
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from sequencer.curriculum.findings import phrase
 from sequencer.formats.spreadsheet.layout import SheetLayout, layout_of
 from sequencer.formats.tables.table import Row
 
@@ -36,7 +37,7 @@ def bare_pairs_layout(rows: Sequence[Row], mapping: Mapping[str, str]) -> SheetL
     if unit is None:
         return None
     layout = layout.with_fields({unit: "code", 1 - unit: "requires"})
-    return with_links_shape(layout, "No header says so: it is assumed because its number is higher.")
+    return with_links_shape(layout, phrase("No header says so: it is assumed because its number is higher."))
 
 
 def _are_codes(row: Row) -> bool:

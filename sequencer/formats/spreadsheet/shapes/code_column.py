@@ -109,6 +109,6 @@ def _by_form(layout: SheetLayout, rows: Sequence[Row], candidates: Sequence[int]
                 column=layout.label(column),
             )
             return layout.with_fields({column: "code"}).with_guess(
-                message, "If not, say which one holds them."
+                message, phrase("If not, say which one holds them.")
             )
     return layout

@@ -10,6 +10,7 @@ from sequencer.formats.cells.cell_values import is_blank_or_placeholder
 from sequencer.formats.spreadsheet.headers import RULE_FIELDS, SUBJECT_HEADERS
 from sequencer.formats.spreadsheet.layout import SheetLayout
 from sequencer.formats.tables.table import Row
+from sequencer.formats.untrusted.import_log import in_sequence
 
 from .code_column import CATALOGUE_CODE, distinct_names, with_code_column
 from .term_order import TERM_HEADERS
@@ -76,17 +77,24 @@ def with_links_shape(layout: SheetLayout, evidence: str = "") -> SheetLayout:
     """Return the layout as a list of links, with a warning that says which way they run, and why."""
     unit, other = layout.label(layout.column_of["code"]), layout.label(layout.column_of[layout.link_field])
     if layout.link_field == "corequisites":
-        link = f"has the one under {other} as a corequisite"
+        message = phrase(
+            "Each row is read as one link: the unit under {unit} has the one under {other} as a corequisite.",
+            unit=unit,
+            other=other,
+        )
         fix = phrase("If they are prerequisites, say that the column is “requires”.")
     else:
-        link = f"requires the one under {other}"
+        message = phrase(
+            "Each row is read as one link: the unit under {unit} requires the one under {other}.",
+            unit=unit,
+            other=other,
+        )
         fix = phrase(
             "If it is the other way round, say that {other} is “code” and {unit} is “requires”.",
             other=other,
             unit=unit,
         )
-    message = f"Each row is read as one link: the unit under {unit} {link}. {evidence}"
-    return replace(layout, shape="links").with_guess(message.strip(), fix)
+    return replace(layout, shape="links").with_guess(in_sequence(message, evidence), fix)
 
 
 def _without_verdict_as_title(layout: SheetLayout, rows: Sequence[Row]) -> SheetLayout:

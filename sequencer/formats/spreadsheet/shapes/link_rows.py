@@ -106,8 +106,10 @@ def _fill_down(records: Sequence[Record], log: ImportLog) -> None:
         is_unit_first = layout.column_of["code"] < layout.column_of[layout.link_field]
         if is_unit_first and above.code and not record.code and layout.link_field in record.cells:
             record.cells["code"] = above.code
-            message = (
-                f"{record.place('code')} is blank, and is read as {quoted(above.code)}, like the one above."
+            message = phrase(
+                "{place} is blank, and is read as {code}, like the one above.",
+                place=record.place("code"),
+                code=quoted(above.code),
             )
             log.warn(message, "row", phrase("If it is another unit, name it."))
 
@@ -163,13 +165,12 @@ def _drop_denied_links(records: Sequence[Record], log: ImportLog) -> None:
 def _report_unknown_kinds(records: Sequence[Record], log: ImportLog) -> None:
     kinds = dict.fromkeys(record.other(*_KIND_HEADERS) for record in records if _field(record) is None)
     for kind in kinds:
-        outcome = "were left out" if _NO_LINK.search(normalised(kind)) else "are read as prerequisites"
+        if _NO_LINK.search(normalised(kind)):
+            message = phrase("Links of the kind {kind} were left out.", kind=quoted(kind))
+        else:
+            message = phrase("Links of the kind {kind} are read as prerequisites.", kind=quoted(kind))
         fix = phrase("The kinds are prerequisite, corequisite, recommended and antirequisite.")
-        log.warn(
-            f"Links of the kind {quoted(kind)} {outcome}.",
-            "link_kind",
-            fix,
-        )
+        log.warn(message, "link_kind", fix)
 
 
 def _rules(rows: Sequence[Record], log: ImportLog) -> list[RuleCell]:

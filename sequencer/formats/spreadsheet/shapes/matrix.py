@@ -109,14 +109,16 @@ def _directed(
     """Decide whether rows require columns or the reverse: by the mapping, the corner, or else the marks."""
     corner = layout.header.at(label)[:100].casefold()
     if label in layout.mapped:
-        rows_come_first, cause = layout.fields[label] == "requires", "as you chose"
+        rows_come_first, cause = layout.fields[label] == "requires", phrase("as you chose")
     elif _ROWS_COME_FIRST.match(corner) or _COLUMNS_COME_FIRST.match(corner):
-        rows_come_first, cause = bool(_ROWS_COME_FIRST.match(corner)), "as its corner says"
+        rows_come_first, cause = bool(_ROWS_COME_FIRST.match(corner)), phrase("as its corner says")
     else:
         own_rows = {at: row_of.get(_key(layout.header.cells[at]), 0) for at in marked}
         links = [(row.number, own) for row in rows for at, own in own_rows.items() if _mark(row.at(at))]
         rows_come_first = sum(row < own for row, own in links) > sum(row > own for row, own in links)
-        cause = "which is assumed because most prerequisites then stand above the units that need them"
+        cause = phrase(
+            "which is assumed because most prerequisites then stand above the units that need them"
+        )
 
     asked = {name.strip().casefold(): field for name, field in mapping.items()}
     changes = {at: "" for at, field in enumerate(layout.fields) if field in ("code", "requires")}
@@ -124,11 +126,22 @@ def _directed(
         if asked.get(layout.names[column].casefold()) != "":
             changes[column] = "code" if rows_come_first else "requires"
     changes[label] = "requires" if rows_come_first else "code"
-    needing, needed, other = ("column", "row", "code") if rows_come_first else ("row", "column", "requires")
-    return replace(layout.with_fields(changes), shape="matrix", label_column=label).with_guess(
-        f"The table is read as a matrix. A mark means that its {needing} requires its {needed}, {cause}.",
-        f"If it is the other way round, say that {layout.label(label)} is “{other}”.",
+    if rows_come_first:
+        message = phrase(
+            "The table is read as a matrix. A mark means that its column requires its row, {cause}.",
+            cause=cause,
+        )
+    else:
+        message = phrase(
+            "The table is read as a matrix. A mark means that its row requires its column, {cause}.",
+            cause=cause,
+        )
+    fix = phrase(
+        "If it is the other way round, say that {column} is “{field}”.",
+        column=layout.label(label),
+        field="code" if rows_come_first else "requires",
     )
+    return replace(layout.with_fields(changes), shape="matrix", label_column=label).with_guess(message, fix)
 
 
 def matrix_records(table: Table, layout: SheetLayout, rows: Sequence[Row], log: ImportLog) -> list[Record]:

@@ -61,7 +61,11 @@ def without_non_units(records: list[Record], log: ImportLog) -> list[Record]:
                 "row",
             )
         else:
-            log.error(f"{record.place('code')}: the code is missing.", "missing_key", phrase("Give it one."))
+            log.error(
+                phrase("{place}: the code is missing.", place=record.place("code")),
+                "missing_key",
+                phrase("Give it one."),
+            )
     return kept
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import get_args
 
-from sequencer.curriculum.findings import did_you_mean
+from sequencer.curriculum.findings import did_you_mean, phrase
 from sequencer.curriculum.parts import GroupKind
 from sequencer.formats.cells.cell_values import UnreadableCell, is_blank_or_placeholder, read_flag, read_kind
 from sequencer.formats.spreadsheet.headers import RULE_FIELDS
@@ -48,8 +48,12 @@ def with_further_rule_columns(
         if len(columns) > 1 and not layout.mapped.issuperset(columns):
             names = listing(layout.names[column] for column in columns)
             layout = layout.with_guess(
-                f"The columns {names} are all read as “{field}”, and each holds unless it is marked “or”.",
-                "If they are alternatives, write them in one cell, as in “a or b”.",
+                phrase(
+                    "The columns {names} are all read as “{field}”, and each holds unless it is marked “or”.",
+                    names=names,
+                    field=field,
+                ),
+                phrase("If they are alternatives, write them in one cell, as in “a or b”."),
             )
     return layout
 
@@ -94,8 +98,13 @@ def without_unrelated_columns(layout: SheetLayout, rows: Sequence[Row]) -> Sheet
             odd = [cell for cell in cells if not _can_read(read_flag, cell)]
         if odd and (2 * len(odd) >= len(cells) or any(cell.isdigit() for cell in odd)):
             layout = layout.with_fields({column: ""}).with_guess(
-                f"The column {layout.label(column)} is not read as “{field}”: it holds {quoted(odd[0], 40)}.",
-                f"If it is meant so, say that the column is “{field}”.",
+                phrase(
+                    "The column {column} is not read as “{field}”: it holds {text}.",
+                    column=layout.label(column),
+                    field=field,
+                    text=quoted(odd[0], 40),
+                ),
+                phrase("If it is meant so, say that the column is “{field}”.", field=field),
             )
     return layout
 

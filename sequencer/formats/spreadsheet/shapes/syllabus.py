@@ -56,13 +56,16 @@ def as_syllabus(layout: SheetLayout, rows: Sequence[Row]) -> SheetLayout:
             "The column {title} is read as “title”, because the units have only numbers.",
             title=layout.label(title),
         )
-        return titled.with_guess(message, "If that is wrong, say what the column holds.")
+        return titled.with_guess(message, phrase("If that is wrong, say what the column holds."))
     readings = layout.find(*_READING_HEADERS)
     if readings is not None and readings in titled.free_columns and "description" not in titled.column_of:
         titled = titled.with_fields({readings: "description"})
     return replace(titled, shape="syllabus").with_guess(
-        f"The table has no codes, so each row is a unit that the column {layout.label(title)} names.",
-        "If another column names the units, say that it is “title” or “code”.",
+        phrase(
+            "The table has no codes, so each row is a unit that the column {column} names.",
+            column=layout.label(title),
+        ),
+        phrase("If another column names the units, say that it is “title” or “code”."),
     )
 
 
@@ -110,6 +113,9 @@ def _without_part_as_code(layout: SheetLayout, rows: Sequence[Row]) -> SheetLayo
         return layout
     field = "" if "group" in layout.column_of else "group"
     return replace(layout.with_fields({column: field}), shape="syllabus").with_guess(
-        f"The column {layout.label(column)} does not tell the rows apart, so their titles serve as codes.",
-        "If it does hold the codes, say that it is “code”.",
+        phrase(
+            "The column {column} does not tell the rows apart, so their titles serve as codes.",
+            column=layout.label(column),
+        ),
+        phrase("If it does hold the codes, say that it is “code”."),
     )

@@ -48,7 +48,10 @@ def name_by_title(record: Record, log: ImportLog) -> None:
     if len(title) > MAX_TITLE_LENGTH:
         record.cells.setdefault("description", title)
         title = title[: MAX_TITLE_LENGTH - 1] + "…"
-        log.warn(f"{record.place('title')}: the title is too long, and was cut short.", "invalid_field")
+        log.warn(
+            phrase("{place}: the title is too long, and was cut short.", place=record.place("title")),
+            "invalid_field",
+        )
     if record.layout.shape == "syllabus":
         title = _MARKDOWN_LINK.sub(r"\1", title).strip()
     record.cells["title"] = title

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from sequencer.curriculum.findings import phrase
 from sequencer.formats.cells.cell_values import is_blank_or_placeholder
 from sequencer.formats.cells.term_names import read_offering
 from sequencer.formats.spreadsheet.headers import OFFERED_HEADERS
@@ -36,8 +37,11 @@ def with_term_columns(layout: SheetLayout, rows: Sequence[Row]) -> SheetLayout:
     may_be_offered = not is_always_a_plan and "offered" not in layout.column_of and _names_terms(cells)
     if may_be_offered and not (is_plan and _is_like_a_plan(places, cells)):
         return layout.with_fields({term: "offered"}).with_guess(
-            f"The column {layout.label(term)} is read as the terms in which each unit is offered.",
-            "If it is your own plan, add a column “Year”, or say that it is “term”.",
+            phrase(
+                "The column {column} is read as the terms in which each unit is offered.",
+                column=layout.label(term),
+            ),
+            phrase("If it is your own plan, add a column “Year”, or say that it is “term”."),
         )
     return as_plan if is_plan else layout
 

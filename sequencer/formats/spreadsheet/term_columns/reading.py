@@ -106,18 +106,27 @@ def _offerings(records: Sequence[Record], log: ImportLog) -> dict[int, Offering]
             offering = None
         if offering is None:
             record.unread.add("offered")
-            outcome = "does not plainly name terms. It is left out, and kept as a note"
-            _report(record, text, outcome, "Write terms as the others are written, or “all”.", log)
+            message = phrase(
+                "{place}: {text} does not plainly name terms. It is left out, and kept as a note.",
+                place=record.place("offered"),
+                text=quoted(text),
+            )
+            _report(record, text, message, phrase("Write terms as the others are written, or “all”."), log)
         elif offering.names:
             offerings[at] = offering
             if offering.has_condition:
-                outcome = "is read as if it held every year. The rest is kept as a note"
-                _report(record, text, outcome, "Check each student’s plan against the timetable.", log)
+                message = phrase(
+                    "{place}: {text} is read as if it held every year. The rest is kept as a note.",
+                    place=record.place("offered"),
+                    text=quoted(text),
+                )
+                fix = phrase("Check each student’s plan against the timetable.")
+                _report(record, text, message, fix, log)
     return offerings
 
 
-def _report(record: Record, text: str, outcome: str, fix: str, log: ImportLog) -> None:
-    log.warn(f"{record.place('offered')}: {quoted(text)} {outcome}.", "offered", fix, [record.code[:200]])
+def _report(record: Record, text: str, message: str, fix: str, log: ImportLog) -> None:
+    log.warn(message, "offered", fix, [record.code[:200]])
     record.notes.append(f"{NOTE_MARK}offered {quoted(text)}.")
 
 
@@ -134,7 +143,11 @@ def _places(
             places[at] = by_row[record.row.number]
         elif not is_blank_or_placeholder(text := record.cells.pop("term", "")):
             record.unread.add("term")
-            message = f"{record.place('term')}: {quoted(text)} is not one term of a plan, and is left out."
+            message = phrase(
+                "{place}: {text} is not one term of a plan, and is left out.",
+                place=record.place("term"),
+                text=quoted(text),
+            )
             log.warn(
                 message,
                 "term",

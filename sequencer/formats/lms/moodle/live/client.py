@@ -13,8 +13,8 @@ from urllib.error import HTTPError, URLError
 from urllib.parse import urlencode
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
-from sequencer.curriculum.findings import Finding, InvalidInput
-from sequencer.formats.untrusted.import_log import quoted
+from sequencer.curriculum.findings import Finding, InvalidInput, phrase
+from sequencer.formats.untrusted.import_log import in_sequence, quoted
 
 from .replies import records_in, text_in
 
@@ -28,15 +28,20 @@ NO_ANSWER = "no_answer"
 NOT_ALLOWED = "accessexception"
 
 _TOKEN = re.compile(r"[!-~]{1,256}")
-_NO_COURSE = ("Moodle has no such course.", "Check the course's address.")
-_MAINTENANCE = ("Moodle is closed for maintenance.", "")
+_NO_COURSE = (phrase("Moodle has no such course."), phrase("Check the course's address."))
+_MAINTENANCE = (phrase("Moodle is closed for maintenance."), "")
 _NO_ACCOUNT = (
-    "The token's Moodle account cannot sign in.",
-    "Check that it is confirmed and not suspended, has a name and a mail address, and accepts any policy.",
+    phrase("The token's Moodle account cannot sign in."),
+    phrase(
+        "Check that it is confirmed and not suspended, has a name and a mail address, and accepts any policy."
+    ),
 )
 # By Moodle's error code, the cause and the fix.
 _CAUSES = {
-    "invalidtoken": ("Moodle does not know the token.", "It may have expired. Create a new one."),
+    "invalidtoken": (
+        phrase("Moodle does not know the token."),
+        phrase("It may have expired. Create a new one."),
+    ),
     "sitemaintenance": _MAINTENANCE,
     "maintenance": _MAINTENANCE,
     "wsaccessusersuspended": _NO_ACCOUNT,
@@ -46,8 +51,8 @@ _CAUSES = {
     "usernotfullysetup": _NO_ACCOUNT,
     "sitepolicynotagreed": _NO_ACCOUNT,
     "errorcoursecontextnotvalid": (
-        "The token's Moodle account may not open this course.",
-        "Its role needs moodle/course:view, and moodle/course:viewhiddencourses for a hidden course.",
+        phrase("The token's Moodle account may not open this course."),
+        phrase("Its role needs moodle/course:view, and moodle/course:viewhiddencourses for a hidden course."),
     ),
 }
 
@@ -89,7 +94,9 @@ def post_directly(url: str, body: bytes) -> tuple[int, bytes]:
             while chunk := reply.read1(64 * 1024):
                 content += chunk
                 if len(content) > MAX_REPLY_BYTES:
-                    raise InvalidInput(f"The answer is larger than {MAX_REPLY_BYTES // 1024**2} MB.")
+                    raise InvalidInput(
+                        phrase("The answer is larger than {limit} MB.", limit=MAX_REPLY_BYTES // 1024**2)
+                    )
                 if time.monotonic() > deadline:
                     raise TimeoutError
             return reply.status, bytes(content)
@@ -97,12 +104,14 @@ def post_directly(url: str, body: bytes) -> tuple[int, bytes]:
         refusal.close()
         return refusal.code, b""
     except TimeoutError:
-        raise InvalidInput(f"No answer within {TIMEOUT_SECONDS} seconds.") from None
+        raise InvalidInput(phrase("No answer within {seconds} seconds.", seconds=TIMEOUT_SECONDS)) from None
     except (HTTPException, UnicodeError):
-        raise InvalidInput("The address or the answer was not HTTP.") from None
+        raise InvalidInput(phrase("The address or the answer was not HTTP.")) from None
     except OSError as failure:
         cause = failure.reason if isinstance(failure, URLError) else failure
-        raise InvalidInput(f"No connection: {getattr(cause, 'strerror', None) or cause}.") from None
+        raise InvalidInput(
+            phrase("No connection: {cause}.", cause=getattr(cause, "strerror", None) or cause)
+        ) from None
 
 
 class MoodleClient:
@@ -113,8 +122,8 @@ class MoodleClient:
 
     def __init__(self, site: str, token: str, transport: Transport = post_directly) -> None:
         if not _TOKEN.fullmatch(token):
-            fix = "It is one word of 32 letters and digits."
-            raise MoodleError("That is not a Moodle token.", fix, "invalidtoken")
+            fix = phrase("It is one word of 32 letters and digits.")
+            raise MoodleError(phrase("That is not a Moodle token."), fix, "invalidtoken")
         self.site = site.rstrip("/")
         self.request_count = 0
         self._token = token
@@ -150,7 +159,9 @@ class MoodleClient:
         try:
             status, content = self._transport(f"{self.site}/webservice/rest/server.php", body)
         except InvalidInput as failure:
-            raise MoodleError(f"Moodle cannot be reached. {self._without_token(str(failure))}") from None
+            raise MoodleError(
+                phrase("Moodle cannot be reached. {cause}", cause=self._without_token(str(failure)))
+            ) from None
         _check_status(status)
         reply = _decoded(self._without_token(content.decode(errors="replace")))
         if isinstance(reply, dict) and ("exception" in reply or "errorcode" in reply):
@@ -224,23 +235,25 @@ def _form_fields(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
 
 def _check_status(status: int) -> None:
     if 300 <= status < 400:
-        message = f"Moodle answered with a redirect ({status}), and the token is not sent on."
-        raise MoodleError(message, "Use the address that the browser shows for Moodle.")
+        message = phrase(
+            "Moodle answered with a redirect ({status}), and the token is not sent on.", status=status
+        )
+        raise MoodleError(message, phrase("Use the address that the browser shows for Moodle."))
     if status == 403:
-        fix = "Check that web services and the REST protocol are enabled."
-        raise MoodleError("Moodle refused the request (403).", fix)
+        fix = phrase("Check that web services and the REST protocol are enabled.")
+        raise MoodleError(phrase("Moodle refused the request (403)."), fix)
     if status == 404:
-        raise MoodleError("There is no Moodle at this address (404).")
+        raise MoodleError(phrase("There is no Moodle at this address (404)."))
     if status != 200:
-        raise MoodleError(f"Moodle is down or busy: it answered {status}.")
+        raise MoodleError(phrase("Moodle is down or busy: it answered {status}.", status=status))
 
 
 def _decoded(text: Any) -> Any:
     try:
         return json.loads(text)
     except (ValueError, TypeError, RecursionError):
-        fix = "Check the address, and that web services and the REST protocol are enabled."
-        raise MoodleError("The answer is not from Moodle's web services.", fix) from None
+        fix = phrase("Check the address, and that web services and the REST protocol are enabled.")
+        raise MoodleError(phrase("The answer is not from Moodle's web services."), fix) from None
 
 
 def _error_of(reply: Any, function: str) -> MoodleError:
@@ -249,13 +262,16 @@ def _error_of(reply: Any, function: str) -> MoodleError:
     if code in _CAUSES:
         return MoodleError(*_CAUSES[code], code)
     if code == NOT_ALLOWED:
-        fix = "Add it to the token's service."
+        fix = phrase("Add it to the token's service.")
         if function == SITE_INFO:  # The first call, so the cause may as well be the account.
-            fix += (
-                " The service must be enabled and open to the account, whose role needs webservice/rest:use."
+            account_fix = phrase(
+                "The service must be enabled and open to the account, whose role needs webservice/rest:use."
             )
-        return MoodleError(f"The token may not call {function}.", fix, code)
+            fix = in_sequence(fix, account_fix)
+        return MoodleError(phrase("The token may not call {function}.", function=function), fix, code)
     if code.startswith("invalidrecord") and function == "core_course_get_contents":
         return MoodleError(*_NO_COURSE, code)
     said = quoted(text_in(reply, "message") or code, 200)
-    return MoodleError(f"Moodle refused {function}: {said}", code=code)
+    return MoodleError(
+        phrase("Moodle refused {function}: {message}", function=function, message=said), code=code
+    )

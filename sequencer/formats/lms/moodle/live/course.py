@@ -13,7 +13,7 @@ from sequencer.formats.lms.moodle.facts import MoodleCourse
 from sequencer.formats.lms.moodle.languages import plain_name
 from sequencer.formats.lms.outline import UNTOLD, Moment
 from sequencer.formats.option_checks import checked_timezone
-from sequencer.formats.untrusted.import_log import ImportLog, listing, quoted
+from sequencer.formats.untrusted.import_log import ImportLog, in_sequence, listing, quoted
 
 from . import grades
 from .client import SITE_INFO, Call, MoodleClient, MoodleError
@@ -102,7 +102,7 @@ class _LiveReader:
         options = [{"name": "excludecontents", "value": 1}]
         contents = self.client.call(CONTENTS, courseid=self.course_id, options=options)
         if not isinstance(contents, list):
-            raise MoodleError("Moodle's answer does not describe a course.")
+            raise MoodleError(phrase("Moodle's answer does not describe a course."))
         found, state, config = self.client.call_many(
             [
                 Call(COURSE, {"field": "id", "value": self.course_id}),
@@ -117,11 +117,14 @@ class _LiveReader:
         page = CoursePage(contents, state, language, self.log)
         if not page.activities:
             fix = phrase("Add some, or check that the role of the token's account may see them.")
-            raise MoodleError("Moodle shows no activities in this course.", fix, "empty")
+            raise MoodleError(phrase("Moodle shows no activities in this course."), fix, "empty")
         if not course:
-            self.warn("the course's name and dates", COURSE, found)
+            self.warn(phrase("Moodle did not tell the course's name and dates."), COURSE, found)
         if not page.states:
-            self.warn("which sections have restrictions that are hidden from students", SECTIONS, state)
+            message = phrase(
+                "Moodle did not tell which sections have restrictions that are hidden from students."
+            )
+            self.warn(message, SECTIONS, state)
 
         self.add_details(page)
         if untold := grades.add_pass_marks(self.client, page, known_pass_marks):
@@ -169,7 +172,8 @@ class _LiveReader:
         self.add_expected_dates(page, replies[CALENDAR])
         grades.add_grade_items(page, replies.get(grades.COLUMNS))
         if not records_in(replies.get(grades.COLUMNS), "usergrades"):
-            self.warn("which activities are graded", grades.COLUMNS, replies.get(grades.COLUMNS))
+            message = phrase("Moodle did not tell which activities are graded.")
+            self.warn(message, grades.COLUMNS, replies.get(grades.COLUMNS))
         for kind, function in GROUPS.items():
             for group in records_in(replies[function]):
                 page.group_names[kind, id_in(group)] = text_in(group, "name")
@@ -199,14 +203,19 @@ class _LiveReader:
             is_complete = is_complete and bool(record)
         # The others have only a description to give, and a label's is on the page.
         if not is_complete and activity_type in ("assign", "data", "forum", "lesson", "page", "quiz"):
-            what = f"the text and settings of some activities of the type “{activity_type}”"
-            self.warn(what, settings_function(activity_type), reply)
+            message = phrase(
+                "Moodle did not tell the text and settings of some activities of the type “{type}”.",
+                type=activity_type,
+            )
+            self.warn(message, settings_function(activity_type), reply)
 
     def add_expected_dates(self, page: CoursePage, reply: Any) -> None:
         # A warning about one event is of no account: that event is the course's own, not an activity's.
         is_refused = any(text_in(warning, "item") == "course" for warning in records_in(reply, "warnings"))
         if "events" not in object_in(reply) or is_refused:
-            self.warn("the days on which completion is expected", CALENDAR, reply)
+            self.warn(
+                phrase("Moodle did not tell the days on which completion is expected."), CALENDAR, reply
+            )
             for activity in page.activities.values():
                 activity.unknown.add("due")
         for event in records_in(reply, "events"):
@@ -226,14 +235,14 @@ class _LiveReader:
             else:
                 activity.tags = tags.get(activity.id, [])
 
-    def warn(self, what: str, function: str, reply: Any) -> None:
+    def warn(self, message: str, function: str, reply: Any) -> None:
         """Log that a function did not tell something, with Moodle's reason."""
-        cause = f"Check the capabilities for {function}."
+        cause = phrase("Check the capabilities for {function}.", function=function)
         if isinstance(reply, MoodleError):
-            cause = str(reply)
+            cause = in_sequence(reply.findings[0].message, reply.findings[0].fix)
         elif warnings := warnings_in(reply):
-            cause = f"It says {quoted(warnings[0])}. {cause}"
-        self.log.warn(f"Moodle did not tell {what}.", UNTOLD, cause)
+            cause = in_sequence(phrase("It says {warning}.", warning=quoted(warnings[0])), cause)
+        self.log.warn(message, UNTOLD, cause)
 
 
 def _instances(reply: Any) -> list[dict[str, Any]]:

@@ -17,9 +17,9 @@ from sequencer.formats.untrusted.size_limits import check_count
 from .replies import id_in, object_in, records_in, text_in
 from .restriction_text import read_restriction_text
 
-WITHHELD = "Moodle keeps parts of this course from the token's account, so units may be missing."
+WITHHELD = phrase("Moodle keeps parts of this course from the token's account, so units may be missing.")
 _TYPE = re.compile(r"[a-z][a-z0-9_]{0,39}")
-_BACKUP_FIX = "Import a backup of the course once, or set it here. Either is kept."
+_BACKUP_FIX = phrase("Import a backup of the course once, or set it here. Either is kept.")
 
 
 class CoursePage:
