@@ -7,12 +7,12 @@ from dataclasses import replace
 from sequencer.curriculum.algorithms.components import strong_components
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
-from sequencer.curriculum.findings import Finding, errors_in, phrase
+from sequencer.curriculum.findings import Finding, errors_in, joined, phrase
 from sequencer.curriculum.limits import MAX_CREDITS
 from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.terms import CycleTerm, Terms, term_key
 from sequencer.formats.course_file import CourseFile
-from sequencer.formats.untrusted.import_log import in_sequence, listing
+from sequencer.formats.untrusted.import_log import listing
 
 # The name of the option, of its question, and the kind of the warnings that it answers.
 BY_TERMS = "by_terms"
@@ -116,4 +116,4 @@ def _assumptions(course: Curriculum, format: str) -> list[Finding]:
     if len(names) > 2 and "summer" in map(term_key, names):
         sentences.append(phrase("Summer counts as an ordinary term, which a student can take off."))
     fix = phrase("The course's settings can change this.")
-    return [Finding("warning", in_sequence(*sentences), kind=BY_TERMS, fix=fix)]
+    return [Finding("warning", joined(" ", sentences), kind=BY_TERMS, fix=fix)]

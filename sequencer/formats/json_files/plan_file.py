@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 from sequencer.curriculum.comfort import Comfort, ComfortType
 from sequencer.curriculum.fields.declaration import DeclaredField, ValueType, declared_fields
 from sequencer.curriculum.fields.field_types import FieldType, ListType, UnitCodeType
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 from sequencer.curriculum.limits import MAX_UNITS
 from sequencer.curriculum.plan import Plan, ReasonType, SolverReport, Step
 from sequencer.curriculum.reasons import Reason, verbatim
@@ -157,7 +157,9 @@ def plan_from_data(data: object) -> Plan:
     given = validated(_PlanFileModel, data, "The plan").given()
     for code, count in Counter(given["order"]).items():
         if count > 1:
-            raise InvalidInput(f"The plan: “order” lists “{code}” {count} times.")
+            raise InvalidInput(
+                phrase("The plan: “order” lists “{code}” {count} times.", code=code, count=count)
+            )
     arguments = _arguments(Plan, given)
     steps = {step.code: step for step in arguments.pop("steps", ())}
     return Plan(tuple(steps.get(code) or Step(code) for code in given["order"]), **arguments)

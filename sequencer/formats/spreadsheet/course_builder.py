@@ -248,7 +248,8 @@ def _group(given: dict[str, tuple[Record, Any]], links: LinkCells, log: ImportLo
     except InvalidField as refusal:
         column = GROUP_COLUMNS[refusal.field]
         place = given.get(column, given["group"])[0].place(column)
-        log.error(f"{place}: {refusal.cause}", "invalid_field", units=refusal.findings[0].units)
+        message = phrase("{place}: {message}", place=place, message=refusal.cause)
+        log.error(message, "invalid_field", units=refusal.findings[0].units)
         return None
 
 

@@ -64,7 +64,7 @@ class LinkReader:
         try:
             reading = self._reading(link, text, owner)
         except InvalidInput as refusal:
-            message = phrase("{place}: {message}", place=place, message=str(refusal))
+            message = phrase("{place}: {message}", place=place, message=refusal.findings[0].message)
             refuse_past_limit(message, self.log.unit_count)
         self._keep_units_in_lists(reading, owner)
         links.requires = all_of([links.requires, reading.rule])

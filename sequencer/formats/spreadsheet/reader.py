@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sequencer.curriculum.findings import InvalidInput, phrase
+from sequencer.curriculum.findings import InvalidInput, joined, phrase
 from sequencer.curriculum.limits import MAX_GROUPS, MAX_UNITS
 from sequencer.formats.cells.code_index import folded
 from sequencer.formats.course_file import CourseFile, ReadOptions
 from sequencer.formats.tables.table import Table
-from sequencer.formats.untrusted.import_log import ImportLog, in_sequence, listing, quoted
+from sequencer.formats.untrusted.import_log import ImportLog, listing, quoted
 from sequencer.formats.untrusted.size_limits import check_count
 from sequencer.formats.untrusted.text_decoding import FALLBACK_ENCODING
 
@@ -70,7 +70,7 @@ def _check_header(layout: SheetLayout, options: ReadOptions, log: ImportLog) -> 
                 "If each row is a link, also say which one holds the prerequisite (“requires”), or make the "
                 "first row “course,prerequisite” or “prerequisite,course”."
             )
-            fix = in_sequence(fix, for_links)
+            fix = joined(" ", [fix, for_links])
         log.error(message, "columns", fix)
         log.stop_if_errors()
 

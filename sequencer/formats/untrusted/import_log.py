@@ -39,14 +39,6 @@ def listing(names: Iterable[str]) -> str:
     return text
 
 
-def in_sequence(*sentences: str) -> str:
-    """Join sentences with spaces, so that each can still be translated. Empty ones are left out."""
-    text = ""
-    for sentence in filter(None, sentences):
-        text = phrase("{first} {second}", first=text, second=sentence) if text else sentence
-    return text
-
-
 def with_notes(notes: str, added: Iterable[str]) -> str:
     """Return a unit's notes with these lines added, apart from any that they already have."""
     present = set(notes.splitlines())

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import NoReturn
 
-from sequencer.curriculum.findings import Finding, InvalidInput, phrase
+from sequencer.curriculum.findings import Finding, InvalidInput, joined, phrase
 from sequencer.curriculum.limits import MAX_RULE_REFERENCES
-from sequencer.formats.untrusted.import_log import in_sequence
 
 MAX_RULE_LENGTH = 300_000
 MAX_TOPICS = 100_000
@@ -33,7 +32,7 @@ def check_count(count: int, limit: int, what: str) -> None:
         "conditions": phrase("The course has {count:,} conditions.", count=count),
         "rule references": phrase("The course has {count:,} rule references.", count=count),
     }
-    message = in_sequence(causes[what], phrase("The limit is {limit:,}.", limit=limit))
+    message = joined(" ", [causes[what], phrase("The limit is {limit:,}.", limit=limit)])
     refuse_past_limit(message, unit_count=count if what == "units" else 0)
 
 

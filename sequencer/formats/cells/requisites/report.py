@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from sequencer.curriculum.findings import Finding, phrase, plural_phrase
+from sequencer.curriculum.findings import Finding, joined, phrase, plural_phrase
 from sequencer.curriculum.rules.text import format_rule
 from sequencer.formats.cells.code_index import CodeIndex
-from sequencer.formats.untrusted.import_log import HARMLESS_KIND, NOTE_MARK, in_sequence, listing, quoted
+from sequencer.formats.untrusted.import_log import HARMLESS_KIND, NOTE_MARK, listing, quoted
 
 from .result import Reading
 
@@ -30,8 +30,8 @@ def warning_for(reading: Reading, place: str, owner: str, index: CodeIndex) -> F
     if not reading.is_ambiguous and reading.text not in reading.left_out:
         sentences.append(phrase("The cell says {text}.", text=quoted(reading.text, 300)))
     sentences.append(_what_holds(reading))
-    fix = in_sequence(*dict.fromkeys(_fixes(reading, index)))
-    message = phrase("{place}: {message}", place=place, message=in_sequence(*sentences))
+    fix = joined(" ", dict.fromkeys(_fixes(reading, index)))
+    message = phrase("{place}: {message}", place=place, message=joined(" ", sentences))
     return Finding("warning", message, (owner,), kind, fix)
 
 
@@ -94,7 +94,7 @@ def _what_holds(reading: Reading) -> str:
     if parts:
         sentence = phrase("Enforced: {rules}.", rules="; ".join(parts))
     if advice := reading.lists.get("recommended"):
-        return in_sequence(sentence, phrase("Recommended: {units}.", units=listing(dict.fromkeys(advice))))
+        return joined(" ", [sentence, phrase("Recommended: {units}.", units=listing(dict.fromkeys(advice)))])
     return sentence
 
 

@@ -4,13 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sequencer.curriculum.findings import phrase
+from sequencer.curriculum.findings import joined, phrase
 from sequencer.curriculum.limits import MAX_CODE_LENGTH
 from sequencer.formats.cells.cell_values import is_blank_or_placeholder
 from sequencer.formats.spreadsheet.headers import RULE_FIELDS, SUBJECT_HEADERS
 from sequencer.formats.spreadsheet.layout import SheetLayout
 from sequencer.formats.tables.table import Row
-from sequencer.formats.untrusted.import_log import in_sequence
 
 from .code_column import CATALOGUE_CODE, distinct_names, with_code_column
 from .term_order import TERM_HEADERS
@@ -94,7 +93,7 @@ def with_links_shape(layout: SheetLayout, evidence: str = "") -> SheetLayout:
             other=other,
             unit=unit,
         )
-    return replace(layout, shape="links").with_guess(in_sequence(message, evidence), fix)
+    return replace(layout, shape="links").with_guess(joined(" ", filter(None, [message, evidence])), fix)
 
 
 def _without_verdict_as_title(layout: SheetLayout, rows: Sequence[Row]) -> SheetLayout:

@@ -13,8 +13,8 @@ from urllib.error import HTTPError, URLError
 from urllib.parse import urlencode
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
-from sequencer.curriculum.findings import Finding, InvalidInput, phrase
-from sequencer.formats.untrusted.import_log import in_sequence, quoted
+from sequencer.curriculum.findings import Finding, InvalidInput, joined, phrase
+from sequencer.formats.untrusted.import_log import quoted
 
 from .replies import records_in, text_in
 
@@ -267,7 +267,7 @@ def _error_of(reply: Any, function: str) -> MoodleError:
             account_fix = phrase(
                 "The service must be enabled and open to the account, whose role needs webservice/rest:use."
             )
-            fix = in_sequence(fix, account_fix)
+            fix = joined(" ", [fix, account_fix])
         return MoodleError(phrase("The token may not call {function}.", function=function), fix, code)
     if code.startswith("invalidrecord") and function == "core_course_get_contents":
         return MoodleError(*_NO_COURSE, code)

@@ -8,12 +8,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from sequencer.curriculum.findings import InvalidInput, phrase
+from sequencer.curriculum.findings import InvalidInput, joined, phrase
 from sequencer.formats.lms.moodle.facts import MoodleCourse
 from sequencer.formats.lms.moodle.languages import plain_name
 from sequencer.formats.lms.outline import UNTOLD, Moment
 from sequencer.formats.option_checks import checked_timezone
-from sequencer.formats.untrusted.import_log import ImportLog, in_sequence, listing, quoted
+from sequencer.formats.untrusted.import_log import ImportLog, listing, quoted
 
 from . import grades
 from .client import SITE_INFO, Call, MoodleClient, MoodleError
@@ -239,9 +239,9 @@ class _LiveReader:
         """Log that a function did not tell something, with Moodle's reason."""
         cause = phrase("Check the capabilities for {function}.", function=function)
         if isinstance(reply, MoodleError):
-            cause = in_sequence(reply.findings[0].message, reply.findings[0].fix)
+            cause = joined(" ", filter(None, [reply.findings[0].message, reply.findings[0].fix]))
         elif warnings := warnings_in(reply):
-            cause = in_sequence(phrase("It says {warning}.", warning=quoted(warnings[0])), cause)
+            cause = joined(" ", [phrase("It says {warning}.", warning=quoted(warnings[0])), cause])
         self.log.warn(message, UNTOLD, cause)
 
 

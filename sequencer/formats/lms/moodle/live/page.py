@@ -69,7 +69,7 @@ class CoursePage:
 
         title = plain_name(section.name or text_in(record, "name"), self.language)
         if markup := text_in(record, "availabilityinfo"):
-            self._read_text(markup, section, f"The section {quoted(title)}")
+            self._read_text(markup, section, phrase("The section {title}", title=quoted(title)))
             if RULE not in section.unknown:
                 self.read_sections.append(title)
         elif state is None or not section.is_visible:  # Moodle tells nothing of a hidden section.

@@ -7,6 +7,8 @@ But every account counts as enrolled on the site's front page, whose people can 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from sequencer.curriculum.findings import phrase
+
 from . import course, grades, tags
 from .client import BATCH_FUNCTION, SITE_INFO, Call, MoodleClient, MoodleError
 from .replies import id_in, records_in, text_in
@@ -16,52 +18,56 @@ _MAX_HOLDERS = 200
 
 # With each, what goes wrong without it.
 FUNCTIONS = {
-    SITE_INFO: "The token cannot be checked.",
-    course.CONTENTS: "No course can be read.",
-    course.COURSE: "A course has no name and no dates.",
-    course.SECTIONS: "Restrictions that are hidden from students go unnoticed.",
-    course.CALENDAR: "Days on which completion is expected are missing.",
-    course.TIME_ZONE: "Teachers are asked for the time zone.",
-    PEOPLE: "No course can be followed, since its teachers are unknown.",
-    "core_completion_get_activities_completion_status": "No completion arrives.",
-    grades.COLUMNS: "No grade arrives, and restrictions by grade are lost.",
-    grades.QUIZ_PASS_MARK: "Quizzes have no pass mark.",
-    BATCH_FUNCTION: "Every student costs a request of their own.",
-    **dict.fromkeys(tags.FUNCTIONS, "Tags do not become topics."),
-    course.settings_function("assign"): "Assignments have no description.",
-    course.settings_function("data"): "A database's opening day is missing.",
-    course.settings_function("forum"): "Announcements may count as study material.",
-    course.settings_function("lesson"): "A lesson's time limit is missing.",
-    course.settings_function("lti"): "The link to Coursepath itself may count as study material.",
-    course.settings_function("page"): "A page's study time is not estimated from its length.",
-    course.settings_function("quiz"): "A quiz's time limit is missing.",
-    course.settings_function("resource"): "Files have no description.",
-    course.settings_function("url"): "Links have no description.",
+    SITE_INFO: phrase("The token cannot be checked."),
+    course.CONTENTS: phrase("No course can be read."),
+    course.COURSE: phrase("A course has no name and no dates."),
+    course.SECTIONS: phrase("Restrictions that are hidden from students go unnoticed."),
+    course.CALENDAR: phrase("Days on which completion is expected are missing."),
+    course.TIME_ZONE: phrase("Teachers are asked for the time zone."),
+    PEOPLE: phrase("No course can be followed, since its teachers are unknown."),
+    "core_completion_get_activities_completion_status": phrase("No completion arrives."),
+    grades.COLUMNS: phrase("No grade arrives, and restrictions by grade are lost."),
+    grades.QUIZ_PASS_MARK: phrase("Quizzes have no pass mark."),
+    BATCH_FUNCTION: phrase("Every student costs a request of their own."),
+    **dict.fromkeys(tags.FUNCTIONS, phrase("Tags do not become topics.")),
+    course.settings_function("assign"): phrase("Assignments have no description."),
+    course.settings_function("data"): phrase("A database's opening day is missing."),
+    course.settings_function("forum"): phrase("Announcements may count as study material."),
+    course.settings_function("lesson"): phrase("A lesson's time limit is missing."),
+    course.settings_function("lti"): phrase("The link to Coursepath itself may count as study material."),
+    course.settings_function("page"): phrase("A page's study time is not estimated from its length."),
+    course.settings_function("quiz"): phrase("A quiz's time limit is missing."),
+    course.settings_function("resource"): phrase("Files have no description."),
+    course.settings_function("url"): phrase("Links have no description."),
 }
 # Listing people by capability needs these two, so their lack shows as the check's own failure.
 _TO_LIST, _TO_REVIEW = "moodle/course:enrolreview", "moodle/role:review"
 CAPABILITIES = {
-    _TO_LIST: "No course can be followed, since its teachers are unknown.",
-    _TO_REVIEW: "No course can be followed, since its teachers are unknown.",
-    "moodle/course:view": "No course can be read.",
-    "moodle/course:viewhiddencourses": "A course cannot be read until students can see it.",
-    "moodle/course:viewhiddensections": "Hidden sections and their activities are missing.",
-    "moodle/course:viewhiddenactivities": "Hidden activities are missing, and restrictions are incomplete.",
-    "moodle/course:ignoreavailabilityrestrictions": "Restricted activities and their results are missing.",
-    "moodle/course:viewparticipants": "No course can be followed, since its teachers are unknown.",
-    "moodle/user:viewdetails": "Students and some teachers are missing from the class.",
-    "moodle/site:accessallgroups": "A course with separate groups seems to have no people.",
-    "report/progress:view": "No completion arrives.",
-    "gradereport/user:view": "No grade arrives, and restrictions by grade are lost.",
-    "moodle/grade:viewall": "No grade arrives, and restrictions by grade are lost.",
+    _TO_LIST: phrase("No course can be followed, since its teachers are unknown."),
+    _TO_REVIEW: phrase("No course can be followed, since its teachers are unknown."),
+    "moodle/course:view": phrase("No course can be read."),
+    "moodle/course:viewhiddencourses": phrase("A course cannot be read until students can see it."),
+    "moodle/course:viewhiddensections": phrase("Hidden sections and their activities are missing."),
+    "moodle/course:viewhiddenactivities": phrase(
+        "Hidden activities are missing, and restrictions are incomplete."
+    ),
+    "moodle/course:ignoreavailabilityrestrictions": phrase(
+        "Restricted activities and their results are missing."
+    ),
+    "moodle/course:viewparticipants": phrase("No course can be followed, since its teachers are unknown."),
+    "moodle/user:viewdetails": phrase("Students and some teachers are missing from the class."),
+    "moodle/site:accessallgroups": phrase("A course with separate groups seems to have no people."),
+    "report/progress:view": phrase("No completion arrives."),
+    "gradereport/user:view": phrase("No grade arrives, and restrictions by grade are lost."),
+    "moodle/grade:viewall": phrase("No grade arrives, and restrictions by grade are lost."),
     # Every account may view the other standard types, or the front page's role hides whether it may.
-    "mod/assign:view": "Assignments are missing.",
-    "mod/bigbluebuttonbn:view": "BigBlueButton sessions are missing.",
-    "mod/data:view": "Databases are missing.",
-    "mod/h5pactivity:view": "H5P activities are missing.",
-    "mod/lti:view": "External tools are missing.",
-    "mod/quiz:view": "Quizzes are missing.",
-    "mod/workshop:view": "Workshops are missing.",
+    "mod/assign:view": phrase("Assignments are missing."),
+    "mod/bigbluebuttonbn:view": phrase("BigBlueButton sessions are missing."),
+    "mod/data:view": phrase("Databases are missing."),
+    "mod/h5pactivity:view": phrase("H5P activities are missing."),
+    "mod/lti:view": phrase("External tools are missing."),
+    "mod/quiz:view": phrase("Quizzes are missing."),
+    "mod/workshop:view": phrase("Workshops are missing."),
 }
 # Every account has these on the front page, so they cannot be checked there.
 UNCHECKED_CAPABILITIES = (
@@ -100,7 +106,7 @@ def check_token(client: MoodleClient) -> TokenReport:
     """Check a token without reading any course. Raise `MoodleError` if it opens nothing."""
     info = client.call(SITE_INFO)
     if not id_in(info, "userid"):
-        raise MoodleError("The answer is not from Moodle's web services.")
+        raise MoodleError(phrase("The answer is not from Moodle's web services."))
     client.limit_to(info)
     report = TokenReport(
         text_in(info, "sitename")[:200],
