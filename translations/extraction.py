@@ -48,6 +48,7 @@ _IS_FOR_STUDENTS = {
     "courses/services/lti/messages.py": True,
     "courses/services/notices/": True,
     "courses/services/notices/digest.py": False,
+    "courses/services/notices/sending.py": False,
     "courses/services/outages.py": True,
     "courses/services/sign_in/": True,
     "courses/services/status/": True,

@@ -65,30 +65,34 @@ class Preset(NamedTuple):
 
 
 PRESETS = {
-    "balanced": Preset("Balanced", "Keeps topics together, brings interests early, rises gently.", Comfort()),
+    "balanced": Preset(
+        gettext_noop("Balanced"),
+        gettext_noop("Keeps topics together, brings interests early, rises gently."),
+        Comfort(),
+    ),
     "focused": Preset(
-        "One topic at a time",
-        "Finishes a topic before it starts the next, wherever the rules allow.",
+        gettext_noop("One topic at a time"),
+        gettext_noop("Finishes a topic before it starts the next, wherever the rules allow."),
         Comfort(interests=2, topics=10, difficulty=1),
     ),
     "gentle": Preset(
-        "Gentle slope",
-        "Avoids jumps in difficulty, and follows your recommendations closely.",
+        gettext_noop("Gentle slope"),
+        gettext_noop("Avoids jumps in difficulty, and follows your recommendations closely."),
         Comfort(interests=2, topics=2, difficulty=10, recommended=10),
     ),
     "interests": Preset(
-        "Interests first",
-        "Reaches what each student cares about as soon as possible.",
+        gettext_noop("Interests first"),
+        gettext_noop("Reaches what each student cares about as soon as possible."),
         Comfort(interests=10, topics=2, difficulty=1),
     ),
     "mixed": Preset(
-        "Mixed practice",
-        "Alternates topics, and uses a unit soon after it is learnt.",
+        gettext_noop("Mixed practice"),
+        gettext_noop("Alternates topics, and uses a unit soon after it is learnt."),
         Comfort(soon_after=3, topic_mode="mixed"),
     ),
     "authors": Preset(
-        "My order",
-        "Keeps the order of your list, except where rules, dates or goals need another.",
+        gettext_noop("My order"),
+        gettext_noop("Keeps the order of your list, except where rules, dates or goals need another."),
         Comfort(interests=0, topics=0, difficulty=0, recommended=0, topic_mode="ignored"),
     ),
 }

@@ -209,7 +209,12 @@ class Curriculum:
         clean_fields(self, "The course")
         check_pace("The course", self.minutes_per_week, self.study_days)
         if self.starts and self.ends and self.ends < self.starts:
-            raise InvalidField("The course", "", "ends", f"must not be before the first day, {self.starts}.")
+            raise InvalidField(
+                "The course",
+                "",
+                "ends",
+                phrase("must not be before the first day, {starts}.", starts=self.starts),
+            )
         codes = {unit.code for unit in self.units} | {group.code for group in self.groups}
         object.__setattr__(self, "units", with_rule_text_parsed(self.units, codes))
         object.__setattr__(self, "groups", with_rule_text_parsed(self.groups, codes))
@@ -335,15 +340,26 @@ class Curriculum:
                     yield unit, link, code
 
     def _exceeded_limits(self) -> Iterator[Finding]:
-        for what, count, limit in (
-            ("units", len(self.units), limits.MAX_UNITS),
-            ("groups", len(self.groups), limits.MAX_GROUPS),
-            ("rule references", sum(1 for _ in self.references()), limits.MAX_RULE_REFERENCES),
+        references = sum(1 for _ in self.references())
+        for template, count, limit in (
+            (
+                gettext_noop("The course has {count:,} units. The limit is {limit:,}."),
+                len(self.units),
+                limits.MAX_UNITS,
+            ),
+            (
+                gettext_noop("The course has {count:,} groups. The limit is {limit:,}."),
+                len(self.groups),
+                limits.MAX_GROUPS,
+            ),
+            (
+                gettext_noop("The course has {count:,} rule references. The limit is {limit:,}."),
+                references,
+                limits.MAX_RULE_REFERENCES,
+            ),
         ):
             if count > limit:
-                yield Finding(
-                    "error", f"The course has {count:,} {what}. The limit is {limit:,}.", kind="limit"
-                )
+                yield Finding("error", phrase(template, count=count, limit=limit), kind="limit")
 
     def _repeated_codes(self) -> Iterator[Finding]:
         uses = Counter([unit.code for unit in self.units] + [group.code for group in self.groups])
@@ -366,20 +382,21 @@ class Curriculum:
         for owner, link, code in self.references():
             if code in units or (link == "requires" and code in groups):
                 continue
-            start = f"{type(owner).__name__} “{owner.code}”: “{link}” names"
-            if code in groups:
-                message, fix = (
-                    f"{start} the group “{code}”.",
-                    phrase("List units there."),
-                )
-            elif link == "requires":
-                message, fix = (
-                    f"{start} an unknown code, “{code}”.",
-                    operand_hint(code, [*units, *groups]),
-                )
+            if isinstance(owner, Unit):
+                name = phrase("Unit “{code}”", code=owner.code)
             else:
-                message, fix = (
-                    f"{start} an unknown code, “{code}”.",
-                    did_you_mean(code, units),
+                name = phrase("Group “{code}”", code=owner.code)
+            if code in groups:
+                message = phrase(
+                    "{owner}: “{link}” names the group “{code}”.", owner=name, link=link, code=code
                 )
+                fix = phrase("List units there.")
+            else:
+                message = phrase(
+                    "{owner}: “{link}” names an unknown code, “{code}”.", owner=name, link=link, code=code
+                )
+                if link == "requires":
+                    fix = operand_hint(code, [*units, *groups])
+                else:
+                    fix = did_you_mean(code, units)
             yield Finding("error", message, (owner.code,), "unknown_code", fix, link)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from .course import Curriculum
 from .diagnosis.needs import unreachable_codes
-from .findings import Finding, InvalidInput, did_you_mean
+from .findings import Finding, InvalidInput, did_you_mean, phrase
 from .parts import LINK_FIELDS, Group, Unit
 from .rules.expression import Rule, all_of, codes_in, substitute
 from .rules.quotas import quota_field, quota_of
@@ -175,7 +175,10 @@ def dependants(curriculum: Curriculum, code: str) -> tuple[str, ...]:
 def _found(known: Mapping[str, _Owner], code: str, noun: str) -> _Owner:
     """Return the unit or group with that code, or raise `InvalidInput` with the nearest code."""
     if code not in known:
-        message = f"The course has no {noun} “{code}”."
+        if noun == "unit":
+            message = phrase("The course has no unit “{code}”.", code=code)
+        else:
+            message = phrase("The course has no group “{code}”.", code=code)
         raise InvalidInput(Finding("error", message, (code,), "unknown_code", did_you_mean(code, known)))
     return known[code]
 

@@ -23,6 +23,7 @@ class Phrase(str):
     template: str
     values: dict[str, object]
     plural: tuple[str, int] | None = None  # the template for several, and the number that chooses
+    is_capitalised: bool = False
 
 
 def phrase(template: str, /, **values: object) -> str:
@@ -48,6 +49,17 @@ def joined(separator: str, texts: Iterable[str]) -> str:
     return phrase(separator.join(f"{{{name}}}" for name in values), **values)
 
 
+def as_sentence(clause: str) -> str:
+    """Give a clause a capital letter and a full stop, in whichever language it is shown."""
+    text = Phrase(_capitalised(f"{clause}."))
+    text.template, text.values, text.is_capitalised = "{clause}.", {"clause": clause}, True
+    return text
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def translated(text: str, gettext: Callable[[str], str], ngettext: Callable[[str, str, int], str]) -> str:
     """Return a `Phrase` in another language, with the phrases inside it. Other text comes back as it is."""
     if not isinstance(text, Phrase):
@@ -57,7 +69,8 @@ def translated(text: str, gettext: Callable[[str], str], ngettext: Callable[[str
         if isinstance(value, Phrase):
             values[name] = translated(value, gettext, ngettext)
     template = ngettext(text.template, *text.plural) if text.plural else gettext(text.template)
-    return template.format(**values)
+    words = template.format(**values)
+    return _capitalised(words) if text.is_capitalised else words
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,7 +19,7 @@ from .fields.field_types import (
     UnitCodeType,
     WholeType,
 )
-from .findings import Finding, InvalidInput
+from .findings import Finding, InvalidInput, phrase
 from .rules.expression import Rule
 from .rules.text import parse_rule
 from .wording import gettext_noop
@@ -368,9 +368,9 @@ class Group:
         clean_fields(self, "Group", self.code)
         if self.kind != "optional" and (self.choose or self.choose_credits):
             quota = "choose" if self.choose else "choose_credits"
-            raise InvalidField("Group", self.code, quota, "is only for an optional group.")
+            raise InvalidField("Group", self.code, quota, phrase("is only for an optional group."))
         if self.choose and self.choose_credits:
-            cause = "and “choose_credits” cannot both be set: keep one."
+            cause = phrase("and “choose_credits” cannot both be set: keep one.")
             raise InvalidField("Group", self.code, "choose", cause)
 
     @property

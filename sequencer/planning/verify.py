@@ -371,8 +371,16 @@ class _Checker:
                 continue
             missing = unmet_part(owner.requires, is_met)
             if missing:
-                source = "" if owner is unit else f", as its group {self._name(owner.code)} says"
-                message = f"{self._name(unit.code)} needs {format_rule(missing, self._name)} first{source}."
+                name, rule = self._name(unit.code), format_rule(missing, self._name)
+                if owner is unit:
+                    message = phrase("{unit} needs {rule} first.", unit=name, rule=rule)
+                else:
+                    message = phrase(
+                        "{unit} needs {rule} first, as its group {group} says.",
+                        unit=name,
+                        rule=rule,
+                        group=self._name(owner.code),
+                    )
                 kind = "rule" if owner is unit else "group_rule"
                 yield Finding("error", message, (unit.code, *dict.fromkeys(codes_in(missing))), kind)
 

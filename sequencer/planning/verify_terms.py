@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import check_curriculum
-from sequencer.curriculum.findings import Finding, wrong_argument
+from sequencer.curriculum.findings import Finding, phrase, wrong_argument
 from sequencer.curriculum.learner import Learner
 from sequencer.curriculum.parts import Unit
 from sequencer.curriculum.plan import Plan, TermProgress
@@ -60,15 +60,23 @@ class _TermChecker:
 
     def findings(self) -> Iterator[Finding]:
         if termless := [code for code in self.plan.order if self.term_of.get(code, 0) < 1]:
-            yield from (self._error("no_term", "{0} has no term.", code) for code in termless)
+            yield from (
+                _error("no_term", phrase("{unit} has no term.", unit=self._name(code)), code)
+                for code in termless
+            )
             return
         yield from unmet_in_terms(self.curriculum, self.learner, self.term_of)
         if list(self.term_of.values()) != sorted(self.term_of.values()):
-            yield self._error("term_order", "The steps are not in the order of their terms.")
+            yield _error("term_order", phrase("The steps are not in the order of their terms."))
         last = max(self.units, default=0)
         if self.terms.count and last > self.terms.count and "past_count" not in self.admitted:
-            yield self._error(
-                "term_count", f"The plan takes {last} terms, but the course has {self.terms.count}."
+            yield _error(
+                "term_count",
+                phrase(
+                    "The plan takes {last} terms, but the course has {count}.",
+                    last=last,
+                    count=self.terms.count,
+                ),
             )
         earned = [
             self.curriculum.unit_by_code[code].credits
@@ -79,9 +87,13 @@ class _TermChecker:
             for unit in self.units[term]:
                 yield from self._misplaced(unit, term)
                 if unit.after_credits and sum(earned) + _ROUNDING_ERROR * len(earned) < unit.after_credits:
-                    yield self._error(
+                    yield _error(
                         "after_credits",
-                        f"{{0}} needs {unit.after_credits:g} credits from earlier terms.",
+                        phrase(
+                            "{unit} needs {credits:g} credits from earlier terms.",
+                            unit=self._name(unit.code),
+                            credits=unit.after_credits,
+                        ),
                         unit.code,
                     )
             earned += [unit.credits for unit in self.units[term]]
@@ -97,19 +109,41 @@ class _TermChecker:
         """Yield a finding for each thing about the unit or the learner that rules out this term."""
         code, entry = unit.code, self._entry(term)
         if entry and unit.offered and term_key(entry.name) not in {term_key(name) for name in unit.offered}:
-            yield self._error("not_offered", f"{{0}} is not offered in term {term}.", code)
+            yield _error(
+                "not_offered",
+                phrase("{unit} is not offered in term {term}.", unit=self._name(code), term=term),
+                code,
+            )
         if term in self.learner.terms_off:
-            yield self._error("term_off", f"{{0}} is in term {term}, which the learner sits out.", code)
+            yield _error(
+                "term_off",
+                phrase(
+                    "{unit} is in term {term}, which the learner sits out.", unit=self._name(code), term=term
+                ),
+                code,
+            )
         if term < self.current:
-            yield self._error("term_over", f"{{0}} is in term {term}, which is over.", code)
+            yield _error(
+                "term_over",
+                phrase("{unit} is in term {term}, which is over.", unit=self._name(code), term=term),
+                code,
+            )
         failed = [step.term for step in self.progress.past if step.code == code and not step.passed]
         if term <= (setback := max([self.learner.dropped.get(code, 0), *failed])):
-            yield self._error(
-                "too_soon", f"{{0}} was failed or dropped in term {setback}, and must come later.", code
+            yield _error(
+                "too_soon",
+                phrase(
+                    "{unit} was failed or dropped in term {term}, and must come later.",
+                    unit=self._name(code),
+                    term=setback,
+                ),
+                code,
             )
         pin = self.learner.term_pins.get(code, term)
         if pin != term and pin > setback and not self._is_suspended(code):
-            yield self._error("term_pin", f"{{0}} is pinned to term {pin}.", code)
+            yield _error(
+                "term_pin", phrase("{unit} is pinned to term {term}.", unit=self._name(code), term=pin), code
+            )
 
     def _is_suspended(self, code: str) -> bool:
         return any(
@@ -126,12 +160,24 @@ class _TermChecker:
             if cap is not None
         ]
         if caps and credits > min(caps) + error:
-            yield self._error(
-                "above_cap", f"Term {term} has {credits:g} credits, above the cap of {min(caps):g}."
+            yield _error(
+                "above_cap",
+                phrase(
+                    "Term {term} has {credits:g} credits, above the cap of {cap:g}.",
+                    term=term,
+                    credits=credits,
+                    cap=min(caps),
+                ),
             )
         if terms.max_units and len(units) > terms.max_units:
-            yield self._error(
-                "above_cap", f"Term {term} has {len(units)} units, above the cap of {terms.max_units}."
+            yield _error(
+                "above_cap",
+                phrase(
+                    "Term {term} has {count} units, above the cap of {cap}.",
+                    term=term,
+                    count=len(units),
+                    cap=terms.max_units,
+                ),
             )
         if term < self.current + self.progress.under_way or term in self.learner.terms_off:
             return
@@ -139,8 +185,13 @@ class _TermChecker:
         if is_short_term or self.admitted & {"term_below_minimum", "terms_below_minimum"}:
             return
         if credits + error < (terms.min_credits or 0) or len(units) < (terms.min_units or 0):
-            yield self._error("below_minimum", f"Term {term} holds less than the course's minimum.")
+            yield _error(
+                "below_minimum", phrase("Term {term} holds less than the course's minimum.", term=term)
+            )
 
-    def _error(self, kind: str, template: str, *codes: str) -> Finding:
-        names = [f"“{self.curriculum.name_of(code)}”" for code in codes]
-        return Finding("error", template.format(*names), codes, kind)
+    def _name(self, code: str) -> str:
+        return f"“{self.curriculum.name_of(code)}”"
+
+
+def _error(kind: str, message: str, *codes: str) -> Finding:
+    return Finding("error", message, codes, kind)

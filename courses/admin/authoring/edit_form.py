@@ -56,7 +56,7 @@ class CodedForm(forms.Form):
     def refuse(self, refusal: InvalidInput) -> list[Finding]:
         """Show each cause beside its field, and return the causes that have no field."""
         if isinstance(refusal, InvalidField) and refusal.field in self.fields:
-            self.add_error(refusal.field, refusal.cause)
+            self.add_error(refusal.field, in_words(refusal.cause))
             return []
         for finding in refusal.findings:
             if finding.kind in _ABOUT_THE_CODE:

@@ -17,7 +17,7 @@ from courses.services.store.learner_state import learners_with_progress
 from sequencer.curriculum.course import Curriculum
 from sequencer.curriculum.diagnosis import diagnose
 from sequencer.curriculum.editing import CourseDifference, difference
-from sequencer.curriculum.findings import Finding, errors_in, phrase
+from sequencer.curriculum.findings import Finding, errors_in, joined, phrase
 from sequencer.formats import CourseFile, ReadOptions, apply_options
 from sequencer.formats.answers import warnings_after_merge
 from sequencer.formats.degrees.catalogue import ALL_OPTIONAL, with_optional_units
@@ -142,12 +142,21 @@ def overlap_warnings(preview: ImportPreview) -> list[Finding]:
     """Return a warning for each field that both the instructor and the LMS have changed, or may have."""
     warnings = []
     for overlap in preview.merged.overlaps:
-        owner = f"“{preview.after.name_of(overlap.code)}”" if overlap.code else "the course"
+        owner = f"“{preview.after.name_of(overlap.code)}”" if overlap.code else phrase("the course")
         outcome = (
             phrase("The LMS's value replaces yours.") if overlap.lms_wins else phrase("Your value stays.")
         )
-        change = "both here and in the LMS" if overlap.is_certain else "either here or in the LMS"
-        message = f"“{overlap.field}” of {owner} was changed {change}. {outcome}"
+        if overlap.is_certain:
+            change = phrase(
+                "“{field}” of {owner} was changed both here and in the LMS.", field=overlap.field, owner=owner
+            )
+        else:
+            change = phrase(
+                "“{field}” of {owner} was changed either here or in the LMS.",
+                field=overlap.field,
+                owner=owner,
+            )
+        message = joined(" ", [change, outcome])
         codes = (overlap.code,) if overlap.code else ()
         warnings.append(Finding("warning", message, codes, "changed_on_both_sides", field=overlap.field))
     return warnings

@@ -6,7 +6,7 @@ from courses.models import Following, LmsCourse
 from courses.services.lti.connection import LmsFailure
 from courses.services.lti.messages import Member
 from courses.services.lti.roster import acquire_roster, read_roster
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .sites import site_of, token_of
 
@@ -24,7 +24,7 @@ def _read_class(lms_course: LmsCourse) -> list[Member]:
     if not lms_course.roster_url:
         people = site_of(lms_course.platform).people(lms_course.context_id)
         if not any(person.role == "student" for person in people):  # A lost capability leaves the teachers.
-            raise LmsFailure("The LMS lists no students, so nobody was taken off the course.")
+            raise LmsFailure(phrase("The LMS lists no students, so nobody was taken off the course."))
         return people
 
     members = read_roster(lms_course)

@@ -8,6 +8,7 @@ from functools import partial
 
 from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from courses.models import Channel, Course, Following, Learner, Membership
 from courses.services.audit.recording import Origin, acting
@@ -130,7 +131,7 @@ def _poll_class(row: QuerySet[Following]) -> None:
         problem = str(failure)
         if not isinstance(failure, InvalidInput):
             logger.exception("A poll of results failed.")
-            problem = "Coursepath had an internal error. Its log has the details."
+            problem = gettext_noop("Coursepath had an internal error. Its log has the details.")
         wait = BACK_OFF[min(following.results_failures, len(BACK_OFF) - 1)]
         row.update(
             results_problem=problem,

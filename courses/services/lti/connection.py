@@ -21,7 +21,7 @@ from courses.models import Platform
 from courses.models.encryption import readable
 from courses.services import outbound
 from courses.services.retries import pause_ends_at
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .keys import signing_key
 from .messages import one_line
@@ -59,10 +59,10 @@ def failures_in_words() -> Iterator[None]:
     except LtiServiceException as failure:
         status = failure.response.status_code
         if status < 300:
-            raise LmsFailure("The LMS did not answer in JSON.", status) from None
+            raise LmsFailure(phrase("The LMS did not answer in JSON."), status) from None
         raise LmsFailure(f"The LMS answered {status}.{reason_in(failure.response)}", status) from None
     except (LtiException, ValueError, LookupError, TypeError, AttributeError, AssertionError, RecursionError):
-        raise LmsFailure("The LMS’s answer is not what LTI describes.") from None
+        raise LmsFailure(phrase("The LMS’s answer is not what LTI describes.")) from None
 
 
 def reason_in(response: requests.Response) -> str:
@@ -172,9 +172,9 @@ class Connector(ServiceConnector):
         origin, seen = origin_of(url or ""), set[str]()
         while url:
             if url in seen or len(seen) >= MAX_PAGES:
-                raise LmsFailure("The LMS’s list does not end.")
+                raise LmsFailure(phrase("The LMS’s list does not end."))
             if origin_of(url) != origin:
-                raise LmsFailure("The LMS’s list goes on at another site.")
+                raise LmsFailure(phrase("The LMS’s list goes on at another site."))
             seen.add(url)
             page = self.make_service_request(scopes, url, **options)
             yield page

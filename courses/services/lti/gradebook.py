@@ -21,6 +21,7 @@ from courses.services.locks import lock_class
 from courses.services.retries import next_attempt_at
 from courses.services.store.curricula import snapshot_of
 from courses.services.store.learner_state import course_progress_of
+from sequencer.curriculum.findings import phrase
 from sequencer.curriculum.limits import MAX_URL_LENGTH
 
 from .connection import BACK_OFF, Connector, LmsFailure, failures_in_words, open_platforms
@@ -183,10 +184,12 @@ def _choose_column(lms_course: LmsCourse, service: AssignmentsGradesService) -> 
         with failures_in_words():
             column = service.find_lineitem_by_tag(_TAG) if service.can_read_lineitem() else None
             if column is None and not service.can_create_lineitem():
-                raise LmsFailure("The LMS has no gradebook column for Coursepath, and lets it make none.")
+                raise LmsFailure(
+                    phrase("The LMS has no gradebook column for Coursepath, and lets it make none.")
+                )
             url = (column or service.create_lineitem(new_column())).get_id() or ""
             if not is_address(url) or len(url) > MAX_URL_LENGTH:
-                raise LmsFailure("The LMS gave its gradebook column no address.")
+                raise LmsFailure(phrase("The LMS gave its gradebook column no address."))
     LmsCourse.objects.filter(pk=lms_course.pk).update(column_url=url)
     with transaction.atomic():
         lock_class(lms_course.course_id)

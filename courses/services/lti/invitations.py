@@ -13,7 +13,7 @@ from django.utils import timezone
 from courses.models import Channel, Invitation, Platform
 from courses.services.audit.actions import Action
 from courses.services.audit.recording import Origin, acting, record
-from sequencer.curriculum.findings import InvalidInput, phrase
+from sequencer.curriculum.findings import InvalidInput, joined, phrase
 
 from .connection import GuardedSession, LmsFailure, failures_in_words, reason_in
 from .deep_links import link_title
@@ -77,7 +77,7 @@ def register(invitation: Invitation, configuration_url: str, token: str, tool: T
         raise InvalidInput(phrase("The LMS did not say where its configuration is."))
     with failures_in_words(), GuardedSession() as session:
         headers = {"Authorization": f"Bearer {token}"} if token else {}
-        configuration = _json_of(session.get(configuration_url, headers=headers), "its configuration")
+        configuration = _json_of(session.get(configuration_url, headers=headers), phrase("its configuration"))
         _check_issuer(configuration["issuer"], configuration_url)
         platform = Platform(
             name=invitation.name,
@@ -92,7 +92,7 @@ def register(invitation: Invitation, configuration_url: str, token: str, tool: T
         request = _registration_request(tool, configuration.get("scopes_supported"))
         response = _json_of(
             session.post(configuration["registration_endpoint"], json=request, headers=headers),
-            "the registration",
+            phrase("the registration"),
         )
         platform.client_id = str(response["client_id"] or "")
         deployment_id = (response.get(_TOOL) or {}).get("deployment_id") or response.get("deployment_id")
@@ -110,8 +110,10 @@ def _hashed(token: str) -> str:
 
 def _json_of(response: Any, what: str) -> Any:
     if not response.ok:
-        refusal = f"The LMS answered {response.status_code} to the request for {what}."
-        raise LmsFailure(refusal + reason_in(response))
+        refusal = phrase(
+            "The LMS answered {status} to the request for {what}.", status=response.status_code, what=what
+        )
+        raise LmsFailure(joined("", [refusal, reason_in(response)]))
     return response.json()
 
 
@@ -124,8 +126,11 @@ def _check_issuer(issuer: str, configuration_url: str) -> None:
     is_below = f"{path}/".startswith(f"{urlsplit(issuer).path.rstrip('/')}/") and ".." not in unquote(path)
     if origin_of(issuer) != origin_of(configuration_url) or not is_below:
         raise LmsFailure(
-            f"The LMS calls itself “{issuer[:200]}”, but its configuration is at another address. "
-            "An administrator can register it by hand."
+            phrase(
+                "The LMS calls itself “{issuer}”, but its configuration is at another address. "
+                "An administrator can register it by hand.",
+                issuer=issuer[:200],
+            )
         )
 
 

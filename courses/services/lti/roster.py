@@ -17,7 +17,7 @@ from courses.services.enrolment.identity.lti_subjects import claim_learners
 from courses.services.enrolment.learners import enrol, unenrol
 from courses.services.locks import lock_class, lock_course
 from courses.services.retries import next_attempt_at
-from sequencer.curriculum.findings import InvalidInput
+from sequencer.curriculum.findings import InvalidInput, phrase
 
 from .connection import BACK_OFF, Connector, LmsFailure, failures_in_words, open_platforms
 from .identities import identities_of
@@ -81,7 +81,7 @@ def read_roster(lms_course: LmsCourse) -> list[Member]:
     It returns all of them or raises `LmsFailure`, since whoever is missing is taken off the course.
     """
     if not lms_course.roster_url:
-        raise LmsFailure("The LMS has not offered its class list.")
+        raise LmsFailure(phrase("The LMS has not offered its class list."))
     members: list[Member] = []
     started = time.monotonic()
     with failures_in_words():
@@ -89,9 +89,9 @@ def read_roster(lms_course: LmsCourse) -> list[Member]:
         for page in connector.get_paginated_data([ROSTER_SCOPE], lms_course.roster_url, accept=_FORMAT):
             members += map(Member.model_validate, page["body"]["members"])
             if time.monotonic() - started > _MAX_READ_SECONDS:
-                raise LmsFailure("The LMS took too long over its list.")
+                raise LmsFailure(phrase("The LMS took too long over its list."))
     if not members:
-        raise LmsFailure("The LMS’s list is empty, so nobody was taken off the course.")
+        raise LmsFailure(phrase("The LMS’s list is empty, so nobody was taken off the course."))
     return [member for member in members if member.status.lower() not in ("inactive", "deleted")]
 
 
@@ -100,7 +100,7 @@ def _apply(lms_course: LmsCourse, course: Course, members: list[Member], read_at
     """Enrol the roster's students, remove those who left, and return a summary for instructors."""
     course = lock_course(course)
     if not LmsCourse.objects.filter(pk=lms_course.pk, course=course).exists():
-        raise LmsFailure("The course is no longer linked.")
+        raise LmsFailure(phrase("The course is no longer linked."))
     lock_class(course.pk)
     teaching = _settle_teachers(lms_course, members)
     students = [member for member in members if member.role == "student" and member.subject not in teaching]

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from datetime import timedelta
 
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from courses.models import Mail
 from courses.services.mail_events import sends_notices
@@ -74,13 +75,15 @@ def acquire_mail() -> Mail | None:
 def send_mail(mail: Mail) -> bool:
     """Make one attempt at a leased mail, and record it. Return whether the mail server is worth another."""
     if mail.attempts > len(BACK_OFF) + 1:  # Its senders keep dying.
-        _finish(mail, Mail.Status.FAILED, "It could not be written or sent. See the workers' logs.")
+        _finish(
+            mail, Mail.Status.FAILED, gettext_noop("It could not be written or sent. See the workers' logs.")
+        )
         return True
     composed = compose(mail)
     if composed is None:
         _finish(mail, Mail.Status.SKIPPED)
     elif timezone.now() - mail.created_at > MAX_AGE:
-        _finish(mail, Mail.Status.FAILED, mail.problem or "It was too old to send.")
+        _finish(mail, Mail.Status.FAILED, mail.problem or gettext_noop("It was too old to send."))
     else:
         return _deliver(mail, composed)
     return True

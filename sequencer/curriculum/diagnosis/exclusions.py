@@ -9,7 +9,7 @@ from ..choice.rule_graph import ResidualGraph, RuleGraph
 from ..choice.simulation import earliest_parts, simulate
 from ..choice.ways import Undecided, fewest, find_way
 from ..course import Curriculum
-from ..findings import Finding, phrase
+from ..findings import Finding, joined, phrase
 from ..limits import MAX_FINDINGS
 from .naming import listed, named
 
@@ -67,7 +67,7 @@ class _ExclusionCheck:
         try:
             is_impossible = find_way(self._residual(pairs), self.roots) is None
         except Undecided:
-            lead = "The exclusions are too tangled to tell whether the course can be finished"
+            lead = phrase("The exclusions are too tangled to tell whether the course can be finished")
             yield self._error(lead, (), pairs, phrase("Remove some of them, or ask for less."))
             return
         while is_impossible:
@@ -78,9 +78,10 @@ class _ExclusionCheck:
     def _unfinishable_error(self, culprits: list[Pair]) -> Finding:
         roots = fewest(self.roots, lambda fewer: self._is_impossible(fewer, culprits))
         codes = [self.codes[root] for root in roots]
-        lead = (
-            f"The course cannot be finished. It asks for {listed(self.curriculum, codes)}, "
-            "and every way there takes units that exclude each other"
+        lead = phrase(
+            "The course cannot be finished. It asks for {units}, "
+            "and every way there takes units that exclude each other",
+            units=listed(self.curriculum, codes),
         )
         return self._error(
             lead, codes, culprits, phrase("Remove an exclusion, or let students do without one side.")
@@ -126,9 +127,9 @@ class _ExclusionCheck:
 
     def _unreachable_error(self, unit: int) -> Finding:
         code = self.codes[unit]
-        lead = (
-            f"{named(self.curriculum, code)} can never be taken. "
-            "Every way to it takes units that exclude each other"
+        lead = phrase(
+            "{unit} can never be taken. Every way to it takes units that exclude each other",
+            unit=named(self.curriculum, code),
         )
         fix = phrase("Remove an exclusion, or change what it needs.")
         return self._error(lead, [code], self._culprits([unit], self.pairs), fix)
@@ -159,13 +160,17 @@ class _ExclusionCheck:
             if other.code not in owner.excludes:
                 owner, other = other, owner
             clauses.append(
-                f"{named(self.curriculum, owner.code)} excludes {named(self.curriculum, other.code)}"
+                phrase(
+                    "{unit} excludes {other}",
+                    unit=named(self.curriculum, owner.code),
+                    other=named(self.curriculum, other.code),
+                )
             )
         if len(pairs) > len(clauses):
-            clauses.append(f"and {len(pairs) - len(clauses):,} more")
-        return "; ".join(clauses)
+            clauses.append(phrase("and {count:,} more", count=len(pairs) - len(clauses)))
+        return joined("; ", clauses)
 
     def _error(self, lead: str, codes: Sequence[str], pairs: Sequence[Pair], fix: str) -> Finding:
         involved = [*(self.codes[unit] for pair in pairs for unit in pair), *codes]
-        message = f"{lead}: {self._words(pairs)}."
+        message = phrase("{cause}: {exclusions}.", cause=lead, exclusions=self._words(pairs))
         return Finding("error", message, tuple(dict.fromkeys(involved)), "exclusion_clash", fix)

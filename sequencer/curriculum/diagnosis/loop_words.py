@@ -4,7 +4,7 @@ from collections.abc import Container
 
 from sequencer.curriculum.rules.text import format_rule
 
-from ..findings import Finding, phrase
+from ..findings import Finding, as_sentence, joined, phrase
 from .naming import counted, listed, named
 from .needs import Need, NeedGraph
 
@@ -22,14 +22,16 @@ def describe_loop(graph: NeedGraph, loop: list[Need], reached: Container[int]) -
     codes = [link.unit for link in links]
     for link in links:
         codes += link.groups
-    story = "; ".join(link.words() for link in links)
-    choices = "".join(link.other_choices(reached) for link in links[:3])
+    story = joined("; ", [link.words() for link in links])
+    choices = [link.other_choices(reached) for link in links[:3]]
     # The links that someone typed are likelier slips than those that a group's kind implies.
     by_blame = sorted(links, key=lambda link: link.cause in ("ordered", "prerequisite"))
     fixes = list(dict.fromkeys(link.fix() for link in by_blame))
     if len(fixes) > 3:
-        fixes[3:] = ["undo any other link of the loop"]
-    fix = ", or ".join(fixes) + "."
+        fixes[3:] = [phrase("undo any other link of the loop")]
+    fix = fixes[0]
+    for other in fixes[1:]:
+        fix = phrase("{fix}, or {other}", fix=fix, other=other)
 
     if not all(need.is_strict for need in loop):
         kind, message = "corequisite_clash", phrase("Corequisites clash in a loop: {story}.", story=story)
@@ -42,7 +44,8 @@ def describe_loop(graph: NeedGraph, loop: list[Need], reached: Container[int]) -
         )
     else:
         kind, message = "self_requirement", phrase("A unit requires itself, in a loop: {story}.", story=story)
-    return Finding("error", message + choices, tuple(dict.fromkeys(codes)), kind, fix[0].upper() + fix[1:])
+    message = joined(" ", [message, *filter(None, choices)])
+    return Finding("error", message, tuple(dict.fromkeys(codes)), kind, as_sentence(fix))
 
 
 class _LoopLink:
@@ -57,7 +60,9 @@ class _LoopLink:
         self.own_group = named(curriculum, unit.group or "")
         # The group that holds the target, where the link leads through one.
         self.through = graph.nodes[chain[-1].owner].code if chain[-1].cause == "member" else ""
-        self.asked_for = f"the group {named(curriculum, self.through)}" if self.through else self.target
+        self.asked_for = self.target
+        if self.through:
+            self.asked_for = phrase("the group {group}", group=named(curriculum, self.through))
         own = unit.group if self.cause in ("group_rule", "ordered") else None
         self.groups = [code for code in (own, self.through) if code]
 
@@ -65,17 +70,36 @@ class _LoopLink:
         """Return the clause that says why the one unit waits for the other."""
         match self.cause:
             case "ordered":
-                return f"{self.owner} comes after {self.target} in the ordered group {self.own_group}"
+                return phrase(
+                    "{owner} comes after {target} in the ordered group {group}",
+                    owner=self.owner,
+                    target=self.target,
+                    group=self.own_group,
+                )
             case "prerequisite":
                 group = named(self.curriculum, self.through)
-                return f"{self.owner} comes after {self.target}, which is in the prerequisite group {group}"
+                return phrase(
+                    "{owner} comes after {target}, which is in the prerequisite group {group}",
+                    owner=self.owner,
+                    target=self.target,
+                    group=group,
+                )
             case "corequisite":
-                return f"{self.owner} has the corequisite {self.target}, which cannot come later"
+                return phrase(
+                    "{owner} has the corequisite {target}, which cannot come later",
+                    owner=self.owner,
+                    target=self.target,
+                )
             case "together":
-                return f"{self.owner} is taken together with {self.target}"
+                return phrase("{owner} is taken together with {target}", owner=self.owner, target=self.target)
             case "group_rule":
-                return f"{self.owner} is in the group {self.own_group}, which requires {self._requirement()}"
-        return f"{self.owner} requires {self._requirement()}"
+                return phrase(
+                    "{owner} is in the group {group}, which requires {requirement}",
+                    owner=self.owner,
+                    group=self.own_group,
+                    requirement=self._requirement(),
+                )
+        return phrase("{owner} requires {requirement}", owner=self.owner, requirement=self._requirement())
 
     def _requirement(self) -> str:
         """Return what the rule asks for, with the group or the choice through which it leads on."""
@@ -83,19 +107,28 @@ class _LoopLink:
         if self.through:
             group = self.curriculum.group_by_code[self.through]
             if group.choose_credits:
-                words += f", which takes {counted(group.choose_credits, 'credit')} from units such as"
+                words = phrase(
+                    "{group}, which takes {credits} from units such as {target}",
+                    group=words,
+                    credits=counted(group.choose_credits, "credit"),
+                    target=self.target,
+                )
             elif group.choose:
-                words += f", which takes {group.choose} of its units, such as"
+                words = phrase(
+                    "{group}, which takes {count} of its units, such as {target}",
+                    group=words,
+                    count=group.choose,
+                    target=self.target,
+                )
             else:
-                words += ", which includes"
-            words += f" {self.target}"
+                words = phrase("{group}, which includes {target}", group=words, target=self.target)
         for need in self.chain:
             node = self.graph.nodes[need.owner]
             if node.rule and node.is_choice:
                 rule = format_rule(node.rule)
                 if len(rule) > _LONGEST_RULE:
                     rule = rule[:_LONGEST_RULE] + "…"
-                return f"“{rule}”, where one choice is {words}"
+                return phrase("“{rule}”, where one choice is {choice}", rule=rule, choice=words)
         return words
 
     def other_choices(self, reached: Container[int]) -> str:
@@ -112,23 +145,32 @@ class _LoopLink:
                         stuck[nodes[other.target].code] = None
                     elif other.target not in reached:
                         others.extend(nodes[other.target].needs)
-        cause = (
-            f"{listed(self.curriculum, list(stuck))} cannot be reached either" if stuck else "none is enough"
+        if not stuck:
+            return phrase("The other choices of {owner} are no way out: none is enough.", owner=self.owner)
+        return phrase(
+            "The other choices of {owner} are no way out: {units} cannot be reached either.",
+            owner=self.owner,
+            units=listed(self.curriculum, list(stuck)),
         )
-        return f" The other choices of {self.owner} are no way out: {cause}."
 
     def fix(self) -> str:
         """Return the clause that says how to undo this link."""
         match self.cause:
             case "ordered":
-                return f"change the order of the group {self.own_group}"
+                return phrase("change the order of the group {group}", group=self.own_group)
             case "prerequisite":
-                return f"move {self.owner} into a prerequisite group"
+                return phrase("move {owner} into a prerequisite group", owner=self.owner)
             case "corequisite":
-                return f"remove {self.target} from the corequisites of {self.owner}"
+                return phrase(
+                    "remove {target} from the corequisites of {owner}", target=self.target, owner=self.owner
+                )
             case "together":
-                return f"do not take {self.owner} together with {self.target}"
-        owner = f"the group {self.own_group}" if self.cause == "group_rule" else self.owner
+                return phrase(
+                    "do not take {owner} together with {target}", owner=self.owner, target=self.target
+                )
+        owner = (
+            phrase("the group {group}", group=self.own_group) if self.cause == "group_rule" else self.owner
+        )
         if any(self.graph.nodes[need.owner].is_choice for need in self.chain):
-            return f"give {owner} a choice outside the loop"
-        return f"remove {self.asked_for} from the rule of {owner}"
+            return phrase("give {owner} a choice outside the loop", owner=owner)
+        return phrase("remove {asked_for} from the rule of {owner}", asked_for=self.asked_for, owner=owner)

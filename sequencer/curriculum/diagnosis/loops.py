@@ -6,10 +6,10 @@ from itertools import islice
 
 from sequencer.curriculum.algorithms.components import strong_components
 
-from ..findings import Finding, phrase
+from ..findings import Finding, phrase, plural_phrase
 from ..limits import MAX_FINDINGS
 from .loop_words import describe_loop
-from .naming import counted, listed
+from .naming import listed
 from .needs import Need, NeedGraph
 
 # Loops that share units are found one a round, and each round traverses the whole course.
@@ -24,9 +24,11 @@ def loop_findings(graph: NeedGraph, reached: Container[int]) -> list[Finding]:
     findings = [describe_loop(graph, loop, reached) for loop in islice(_loops(graph, reached), MAX_FINDINGS)]
     shown = {code for finding in findings for code in finding.units}
     if behind := tuple(code for code in stuck if code not in shown):
-        message = (
-            f"{counted(len(behind), 'more unit')} can never be reached, behind a loop: "
-            f"{listed(graph.curriculum, behind)}."
+        message = plural_phrase(
+            "{count:,} more unit can never be reached, behind a loop: {units}.",
+            "{count:,} more units can never be reached, behind a loop: {units}.",
+            len(behind),
+            units=listed(graph.curriculum, behind),
         )
         findings.append(Finding("error", message, behind, "unreachable", phrase("Mend the loops first.")))
     return findings

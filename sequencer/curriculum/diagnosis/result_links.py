@@ -32,9 +32,10 @@ def pre_tests_without_a_mark(curriculum: Curriculum) -> Iterator[Finding]:
     for unit in curriculum.units:
         others = [code for code in unit.tests_out if code != unit.code]
         if others and unit.pass_mark is None:
-            message = (
-                f"{named(curriculum, unit.code)} has no pass mark, "
-                f"so any score tests out of {listed(curriculum, others)}."
+            message = phrase(
+                "{unit} has no pass mark, so any score tests out of {others}.",
+                unit=named(curriculum, unit.code),
+                others=listed(curriculum, others),
             )
             fix = phrase("Give it a pass mark, unless every result says whether it is a pass.")
             yield Finding("warning", message, (unit.code,), "no_pass_mark", fix)

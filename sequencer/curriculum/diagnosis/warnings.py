@@ -5,9 +5,10 @@ from functools import reduce
 from operator import and_, or_
 
 from sequencer.curriculum.course import Curriculum
-from sequencer.curriculum.findings import Finding, phrase
+from sequencer.curriculum.findings import Finding, joined, phrase
 from sequencer.curriculum.parts import LINK_FIELDS
 from sequencer.curriculum.rules.expression import codes_in
+from sequencer.curriculum.wording import gettext_noop
 
 from .naming import counted, listed, named
 from .needs import Need, NeedGraph, Opening
@@ -31,20 +32,59 @@ def find_warnings(written: Curriculum, graph: NeedGraph, reached: Mapping[int, O
     curriculum = graph.curriculum
     before = _always_before(graph, reached)
     for findings, the_rest in (
-        (_impossible_dates(graph, reached), "units are due too soon to be studied"),
-        (_dates_out_of_range(curriculum), "units have a date out of range"),
-        (_empty_groups(curriculum), "groups are empty"),
-        (_lowered_quotas(written), "groups ask for less than their quota"),
-        (_rules_that_ask_nothing(curriculum), "rules name a group that asks for nothing"),
-        (_units_without_credits(curriculum), "groups have units with no credits"),
-        (_links_to_self(graph, reached), "units link back to themselves"),
-        (_hopeless_recommendations(graph, before), "units recommend a unit that comes later"),
-        (late_pre_tests(graph, before), "pre-tests need a unit that they test out"),
-        (pre_tests_without_a_mark(curriculum), "pre-tests have no pass mark"),
-        (remedies_done_already(graph, before), "units have a remedy that they need anyway"),
-        (excluded_remedies(curriculum), "units have a remedy that they exclude"),
-        (remedies_ahead_of_their_needs(graph, before), "units have a remedy that needs a later unit"),
-        (_redundant_prerequisites(graph, before), "units have a redundant prerequisite"),
+        (
+            _impossible_dates(graph, reached),
+            gettext_noop("{count:,} more units are due too soon to be studied: {names}."),
+        ),
+        (
+            _dates_out_of_range(curriculum),
+            gettext_noop("{count:,} more units have a date out of range: {names}."),
+        ),
+        (_empty_groups(curriculum), gettext_noop("{count:,} more groups are empty: {names}.")),
+        (
+            _lowered_quotas(written),
+            gettext_noop("{count:,} more groups ask for less than their quota: {names}."),
+        ),
+        (
+            _rules_that_ask_nothing(curriculum),
+            gettext_noop("{count:,} more rules name a group that asks for nothing: {names}."),
+        ),
+        (
+            _units_without_credits(curriculum),
+            gettext_noop("{count:,} more groups have units with no credits: {names}."),
+        ),
+        (
+            _links_to_self(graph, reached),
+            gettext_noop("{count:,} more units link back to themselves: {names}."),
+        ),
+        (
+            _hopeless_recommendations(graph, before),
+            gettext_noop("{count:,} more units recommend a unit that comes later: {names}."),
+        ),
+        (
+            late_pre_tests(graph, before),
+            gettext_noop("{count:,} more pre-tests need a unit that they test out: {names}."),
+        ),
+        (
+            pre_tests_without_a_mark(curriculum),
+            gettext_noop("{count:,} more pre-tests have no pass mark: {names}."),
+        ),
+        (
+            remedies_done_already(graph, before),
+            gettext_noop("{count:,} more units have a remedy that they need anyway: {names}."),
+        ),
+        (
+            excluded_remedies(curriculum),
+            gettext_noop("{count:,} more units have a remedy that they exclude: {names}."),
+        ),
+        (
+            remedies_ahead_of_their_needs(graph, before),
+            gettext_noop("{count:,} more units have a remedy that needs a later unit: {names}."),
+        ),
+        (
+            _redundant_prerequisites(graph, before),
+            gettext_noop("{count:,} more units have a redundant prerequisite: {names}."),
+        ),
     ):
         found = list(findings)
         if len(found) <= _SPELT_OUT:
@@ -52,7 +92,7 @@ def find_warnings(written: Curriculum, graph: NeedGraph, reached: Mapping[int, O
             continue
         yield from found[: _SPELT_OUT - 2]
         codes = tuple(finding.units[0] for finding in found[_SPELT_OUT - 2 :])
-        message = f"{len(codes):,} more {the_rest}: {listed(curriculum, codes)}."
+        message = phrase(the_rest, count=len(codes), names=listed(curriculum, codes))
         yield Finding("warning", message, codes, found[0].kind)
 
 
@@ -64,17 +104,27 @@ def _impossible_dates(graph: NeedGraph, reached: Mapping[int, Opening]) -> Itera
         day = unit.held_on or unit.due
         if day is None:
             continue
-        lead = f"{named(curriculum, unit.code)} is {'held' if unit.held_on else 'due'} on {day}"
-        fix = f"Move the {'day' if unit.held_on else 'due date'} later, or the opening date earlier."
+        name = named(curriculum, unit.code)
+        if unit.held_on:
+            lead = phrase("{unit} is held on {day}", unit=name, day=day)
+            fix = phrase("Move the day later, or the opening date earlier.")
+        else:
+            lead = phrase("{unit} is due on {day}", unit=name, day=day)
+            fix = phrase("Move the due date later, or the opening date earlier.")
         if unit.opens and day < unit.opens:
-            message = f"{lead}, before it opens on {unit.opens}."
+            message = phrase("{unit_is_due}, before it opens on {day}.", unit_is_due=lead, day=unit.opens)
             yield Finding("warning", message, (unit.code,), "due_before_opens", fix)
         elif day < opening.day:
             late = curriculum.units[opening.unit]
-            message = (
-                f"{lead}, but its prerequisites cannot be met before "
-                f"{named(curriculum, late.code)} {'is held' if late.held_on else 'opens'} on {opening.day}."
-            )
+            if late.held_on:
+                template = gettext_noop(
+                    "{unit_is_due}, but its prerequisites cannot be met before {other} is held on {day}."
+                )
+            else:
+                template = gettext_noop(
+                    "{unit_is_due}, but its prerequisites cannot be met before {other} opens on {day}."
+                )
+            message = phrase(template, unit_is_due=lead, other=named(curriculum, late.code), day=opening.day)
             yield Finding("warning", message, (unit.code, late.code), "due_before_opens", fix)
 
 
@@ -83,16 +133,21 @@ def _dates_out_of_range(curriculum: Curriculum) -> Iterator[Finding]:
     for unit in curriculum.units:
         first, last = unit.held_on or unit.opens, unit.held_on or unit.due
         if last and curriculum.starts and last < curriculum.starts:
-            verb = "is held" if unit.held_on else "is due"
-            cause = f"{verb} on {last}, before the class starts on {curriculum.starts}"
+            day, limit = last, curriculum.starts
+            template = gettext_noop("{unit} is due on {day}, before the class starts on {limit}.")
+            if unit.held_on:
+                template = gettext_noop("{unit} is held on {day}, before the class starts on {limit}.")
         elif first and curriculum.ends and first > curriculum.ends:
-            verb = "is held" if unit.held_on else "opens"
-            cause = f"{verb} on {first}, after the class ends on {curriculum.ends}"
+            day, limit = first, curriculum.ends
+            template = gettext_noop("{unit} opens on {day}, after the class ends on {limit}.")
+            if unit.held_on:
+                template = gettext_noop("{unit} is held on {day}, after the class ends on {limit}.")
         elif unit.held_on and unit.due and unit.held_on > unit.due:
-            cause = f"is held on {unit.held_on}, after it is due on {unit.due}"
+            day, limit = unit.held_on, unit.due
+            template = gettext_noop("{unit} is held on {day}, after it is due on {limit}.")
         else:
             continue
-        message = f"{named(curriculum, unit.code)} {cause}."
+        message = phrase(template, unit=named(curriculum, unit.code), day=day, limit=limit)
         yield Finding(
             "warning", message, (unit.code,), "date_out_of_range", phrase("Move one of the two dates.")
         )
@@ -118,10 +173,12 @@ def _lowered_quotas(written: Curriculum) -> Iterator[Finding]:
         if (group.choose, group.choose_credits) == (asked.choose, asked.choose_credits):
             continue
         noun = "credit" if asked.choose_credits else "unit"
-        message = (
-            f"The group {named(written, group.code)} asks for "
-            f"{counted(asked.choose or asked.choose_credits, noun)}, but hidden and extra units do not "
-            f"count, so students need {counted(group.choose or group.choose_credits, noun)}."
+        message = phrase(
+            "The group {group} asks for {asked}, but hidden and extra units do not count, "
+            "so students need {needed}.",
+            group=named(written, group.code),
+            asked=counted(asked.choose or asked.choose_credits, noun),
+            needed=counted(group.choose or group.choose_credits, noun),
         )
         fix = phrase("Lower its quota, or make more of its units ordinary ones.")
         yield Finding("warning", message, (group.code,), "quota_lowered", fix)
@@ -171,10 +228,15 @@ def _links_to_self(graph: NeedGraph, reached: Mapping[int, Opening]) -> Iterator
     for place, unit in enumerate(graph.curriculum.units):
         fields = [f"“{link}”" for link in LINK_FIELDS if unit.code in getattr(unit, link)]
         if place in reached and unit.code in codes_in(unit.requires):
-            fields.insert(0, "one choice of its rule")
+            fields.insert(0, phrase("one choice of its rule"))
         if fields:
             name = named(graph.curriculum, unit.code)
-            message = f"{name} names itself in {' and '.join(fields)}, which has no effect."
+            places = fields[0]
+            for field in fields[1:]:
+                places = phrase("{names} and {last}", names=places, last=field)
+            message = phrase(
+                "{unit} names itself in {places}, which has no effect.", unit=name, places=places
+            )
             yield Finding("warning", message, (unit.code,), "self_link", phrase("Remove it there."))
 
 
@@ -233,7 +295,8 @@ def _redundant_prerequisites(graph: NeedGraph, before: list[int]) -> Iterator[Fi
             graph=_source_words(graph, source),
         )
         if codes[1:]:
-            message += f" Also redundant: {listed(curriculum, codes[1:])}."
+            others = phrase("Also redundant: {units}.", units=listed(curriculum, codes[1:]))
+            message = joined(" ", [message, others])
         fix = phrase("You can shorten the rule, unless it is meant for students who skip the units between.")
         yield Finding("warning", message, (node.code, *codes), "redundant_prerequisite", fix)
 
@@ -241,11 +304,11 @@ def _redundant_prerequisites(graph: NeedGraph, before: list[int]) -> Iterator[Fi
 def _source_words(graph: NeedGraph, need: Need) -> str:
     """Return the words for the need through which a prerequisite is implied."""
     implied = {
-        "ordered": "the order of its group",
-        "group_rule": "the rule of its group",
-        "prerequisite": "a prerequisite group",
+        "ordered": phrase("the order of its group"),
+        "group_rule": phrase("the rule of its group"),
+        "prerequisite": phrase("a prerequisite group"),
     }
     if need.cause in implied:
         return implied[need.cause]
     code = graph.nodes[need.target].code
-    return named(graph.curriculum, code) if code else "every choice in its rule"
+    return named(graph.curriculum, code) if code else phrase("every choice in its rule")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import MISSING, dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean
+from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean, joined
 from sequencer.curriculum.limits import MAX_CODE_LENGTH
 
 from .field_types import UNSTORABLE, FieldType, WrongValue
@@ -34,10 +34,12 @@ class InvalidField(InvalidInput):
 
     def __init__(self, noun: str, code: object, field: str, cause: str) -> None:
         self.field = field
-        self.cause = f"“{field}” {cause}"
+        self.cause = joined(" ", [f"“{field}”", cause])
         shown = UNSTORABLE.sub("?", str(code))[:MAX_CODE_LENGTH]
         owner, codes = (f"{noun} “{shown}”", (shown,)) if shown else (noun, ())
-        super().__init__(Finding("error", f"{owner}: {self.cause}", codes, "invalid_field", field=field))
+        super().__init__(
+            Finding("error", joined(": ", [owner, self.cause]), codes, "invalid_field", field=field)
+        )
 
 
 _FIELDS_BY_CLASS: dict[type, dict[str, DeclaredField]] = {}
@@ -78,7 +80,7 @@ def clean_fields(value: object, noun: str, code: object = "") -> None:
             try:
                 cleaned = field_type.clean(given)
             except WrongValue as refusal:
-                raise InvalidField(noun, code, name, str(refusal)) from None
+                raise InvalidField(noun, code, name, refusal.args[0]) from None
         object.__setattr__(value, name, cleaned)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any
 
-from sequencer.curriculum.findings import did_you_mean
+from sequencer.curriculum.findings import did_you_mean, joined, phrase
 from sequencer.curriculum.limits import FIRST_YEAR, LAST_YEAR, MAX_CODE_LENGTH, MAX_RULE_DEPTH
 from sequencer.curriculum.rules.expression import AtLeast
 from sequencer.curriculum.rules.text import format_rule
@@ -29,7 +29,7 @@ _NO = ("false", "f", "no", "n", "off", "0")
 
 
 class WrongValue(ValueError):
-    """A field cannot hold a value. The message follows the field's name, as in "must be text."."""
+    """A field cannot hold a value. The message follows the field's name, as in phrase("must be text.")."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,9 +87,9 @@ class CodeType(FieldType):
     def clean(self, value: Any) -> str:
         code = _checked_text(self.convert(value), MAX_CODE_LENGTH)
         if not code:
-            raise WrongValue("must not be empty.")
+            raise WrongValue(phrase("must not be empty."))
         if _CONTROL.search(code):
-            raise WrongValue("must be one line, with no space at either end.")
+            raise WrongValue(phrase("must be one line, with no space at either end."))
         return code
 
 
@@ -114,8 +114,8 @@ class NumberType(FieldType):
     def clean(self, value: Any) -> Any:
         number = self.convert(value)
         if type(number) is int or (type(number) is float and math.isfinite(number)):
-            return self._within_bounds(number, "number")
-        raise self._out_of_bounds("number")
+            return self._within_bounds(number, phrase("number"))
+        raise self._out_of_bounds(phrase("number"))
 
     def to_json(self, value: float) -> float:
         if isinstance(value, float) and value.is_integer():
@@ -129,8 +129,15 @@ class NumberType(FieldType):
 
     def _out_of_bounds(self, noun: str) -> WrongValue:
         if self.highest is None:
-            return WrongValue(f"must be a {noun} of at least {self.lowest}.")
-        return WrongValue(f"must be a {noun} from {self.lowest} to {self.highest:,}.")
+            return WrongValue(phrase("must be a {noun} of at least {lowest}.", noun=noun, lowest=self.lowest))
+        return WrongValue(
+            phrase(
+                "must be a {noun} from {lowest} to {highest:,}.",
+                noun=noun,
+                lowest=self.lowest,
+                highest=self.highest,
+            )
+        )
 
 
 class WholeType(NumberType):
@@ -145,8 +152,8 @@ class WholeType(NumberType):
     def clean(self, value: Any) -> Any:
         number = self.convert(value)
         if type(number) is not int:
-            raise self._out_of_bounds("whole number")
-        return self._within_bounds(number, "whole number")
+            raise self._out_of_bounds(phrase("whole number"))
+        return self._within_bounds(number, phrase("whole number"))
 
 
 class FlagType(FieldType):
@@ -162,7 +169,7 @@ class FlagType(FieldType):
     def clean(self, value: Any) -> bool:
         flag = self.convert(value)
         if not isinstance(flag, bool):
-            raise WrongValue("must be true or false.")
+            raise WrongValue(phrase("must be true or false."))
         return flag
 
 
@@ -176,7 +183,10 @@ class ChoiceType(FieldType):
         word = self.convert(value)
         if not isinstance(word, str) or word not in self.choices:
             hint = did_you_mean(str(word), self.choices)
-            raise WrongValue(f"must be one of {', '.join(self.choices)}, not “{word}”. {hint}".strip())
+            cause = phrase(
+                "must be one of {choices}, not “{word}”.", choices=", ".join(self.choices), word=word
+            )
+            raise WrongValue(joined(" ", filter(None, [cause, hint])))
         return word
 
 
@@ -210,7 +220,13 @@ class DateType(FieldType):
     def clean(self, value: Any) -> date:
         day = self.convert(value)
         if not isinstance(day, date) or isinstance(day, datetime) or not FIRST_YEAR <= day.year <= LAST_YEAR:
-            raise WrongValue(f"must be a date in the years {FIRST_YEAR} to {LAST_YEAR}.")
+            raise WrongValue(
+                phrase(
+                    "must be a date in the years {first_year} to {last_year}.",
+                    first_year=FIRST_YEAR,
+                    last_year=LAST_YEAR,
+                )
+            )
         return day
 
     def to_json(self, value: date) -> str:
@@ -229,12 +245,20 @@ class MomentType(FieldType):
     def clean(self, value: Any) -> datetime:
         moment = self.convert(value)
         if not isinstance(moment, datetime) or moment.utcoffset() is None:
-            raise WrongValue("must be a date and time with a time zone, such as 2027-01-10T09:00:00Z.")
+            raise WrongValue(
+                phrase("must be a date and time with a time zone, such as 2027-01-10T09:00:00Z.")
+            )
         if (
             not FIRST_YEAR <= moment.year <= LAST_YEAR
             or not FIRST_YEAR <= moment.astimezone(UTC).year <= LAST_YEAR
         ):
-            raise WrongValue(f"must be in the years {FIRST_YEAR} to {LAST_YEAR}.")
+            raise WrongValue(
+                phrase(
+                    "must be in the years {first_year} to {last_year}.",
+                    first_year=FIRST_YEAR,
+                    last_year=LAST_YEAR,
+                )
+            )
         return moment.astimezone(UTC)
 
     def to_json(self, value: datetime) -> str:
@@ -246,9 +270,11 @@ class RuleType(FieldType):
 
     def clean(self, value: Any) -> Any:
         if not isinstance(value, str | AtLeast):
-            raise WrongValue("must be a rule.")
+            raise WrongValue(phrase("must be a rule."))
         if isinstance(value, AtLeast) and value.depth > MAX_RULE_DEPTH:
-            raise WrongValue(f"may be nested at most {MAX_RULE_DEPTH} deep.")
+            raise WrongValue(
+                phrase("may be nested at most {max_rule_depth} deep.", max_rule_depth=MAX_RULE_DEPTH)
+            )
         return value
 
     def to_json(self, value: Any) -> str:
@@ -268,7 +294,7 @@ class ListType(FieldType):
 
     def clean(self, value: Any) -> tuple[Any, ...]:
         if isinstance(value, str | bytes) or not isinstance(value, Iterable):
-            raise WrongValue("must be a list.")
+            raise WrongValue(phrase("must be a list."))
         items = [self.item.clean(item) for item in value]
         return tuple(items if self.keeps_repeats else dict.fromkeys(items))
 
@@ -286,7 +312,7 @@ class PinType(ListType):
         is_pair = isinstance(value, list | tuple) and len(value) == 2
         if is_pair and len(pin := super().clean(value)) == 2:
             return pin
-        raise WrongValue("must be pairs of two different units: [earlier, later].")
+        raise WrongValue(phrase("must be pairs of two different units: [earlier, later]."))
 
 
 @dataclass(frozen=True)
@@ -297,7 +323,7 @@ class MappingType(FieldType):
 
     def clean(self, value: Any) -> dict[str, Any]:
         if not isinstance(value, Mapping):
-            raise WrongValue("must be an object with keys.")
+            raise WrongValue(phrase("must be an object with keys."))
         cleaned = {CodeType().clean(key): self.item.clean(item) for key, item in value.items()}
         return dict(sorted(cleaned.items()))
 
@@ -307,9 +333,9 @@ class MappingType(FieldType):
 
 def _checked_text(text: object, max_length: int | None) -> str:
     if not isinstance(text, str):
-        raise WrongValue("must be text.")
+        raise WrongValue(phrase("must be text."))
     if max_length is not None and len(text) > max_length:
-        raise WrongValue(f"may have at most {max_length:,} characters.")
+        raise WrongValue(phrase("may have at most {max_length:,} characters.", max_length=max_length))
     if UNSTORABLE.search(text):
-        raise WrongValue("holds a character that is not text.")
+        raise WrongValue(phrase("holds a character that is not text."))
     return text

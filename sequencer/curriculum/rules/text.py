@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from typing import NamedTuple, NoReturn
 
-from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean, phrase, wrong_argument
+from sequencer.curriculum.findings import Finding, InvalidInput, did_you_mean, joined, phrase, wrong_argument
 from sequencer.curriculum.limits import MAX_RULE_DEPTH
 
 from .expression import AtLeast, Rule, all_of, any_of, at_least
@@ -24,8 +24,10 @@ class RuleSyntaxError(InvalidInput):
         before, after = text[max(0, position - _EXCERPT) : position], text[position : position + _EXCERPT]
         start = "…" if position > _EXCERPT else ""
         end = "…" if position + _EXCERPT < len(text) else ""
-        place = f"At character {position + 1}: {start}{before}▸{after}{end}"
-        super().__init__(Finding("error", f"{cause} {place}", kind="rule_syntax"))
+        place = phrase(
+            "At character {number}: {excerpt}", number=position + 1, excerpt=f"{start}{before}▸{after}{end}"
+        )
+        super().__init__(Finding("error", joined(" ", [cause, place]), kind="rule_syntax"))
 
 
 class _RuleToken(NamedTuple):

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any
 
+from sequencer.curriculum.findings import phrase
+
 from .. import limits
 from ..fields.declaration import InvalidField, ValueType, clean_fields, value_to_data
 from ..fields.field_types import CodeType, DateType, ListType, NumberType, WholeType
@@ -39,9 +41,14 @@ class CycleTerm:
     def __post_init__(self) -> None:
         clean_fields(self, "The term", self.name)
         if (self.starts is None) != (self.ends is None):
-            raise InvalidField("The term", self.name, "starts", "and “ends” must be given together.")
+            raise InvalidField("The term", self.name, "starts", phrase("and “ends” must be given together."))
         if self.starts and self.ends and self.ends < self.starts:
-            raise InvalidField("The term", self.name, "ends", f"must not be before “starts”, {self.starts}.")
+            raise InvalidField(
+                "The term",
+                self.name,
+                "ends",
+                phrase("must not be before “starts”, {starts}.", starts=self.starts),
+            )
 
 
 class CycleTermType(ValueType):
@@ -103,10 +110,15 @@ class Terms:
     def __post_init__(self) -> None:
         clean_fields(self, "The terms")
         if len(self.cycle) > limits.MAX_TERMS:
-            raise InvalidField("The terms", "", "cycle", f"may list at most {limits.MAX_TERMS} terms.")
+            raise InvalidField(
+                "The terms",
+                "",
+                "cycle",
+                phrase("may list at most {max_terms} terms.", max_terms=limits.MAX_TERMS),
+            )
         for least, most in (("min_credits", "max_credits"), ("min_units", "max_units")):
             if getattr(self, most) is not None and (getattr(self, least) or 0) > getattr(self, most):
-                raise InvalidField("The terms", "", least, f"must not be above “{most}”.")
+                raise InvalidField("The terms", "", least, phrase("must not be above “{most}”.", most=most))
         keys = set()
         latest = None
         for term in self.cycle:
@@ -114,7 +126,9 @@ class Terms:
                 raise InvalidField("The terms", "", "cycle", f"lists “{term.name}” twice.")
             keys.add(term_key(term.name))
             if latest and term.starts and term.starts <= latest:
-                cause = f"must be in the order of its dates: “{term.name}” starts too early."
+                cause = phrase(
+                    "must be in the order of its dates: “{name}” starts too early.", name=term.name
+                )
                 raise InvalidField("The terms", "", "cycle", cause)
             latest = term.starts or latest
 

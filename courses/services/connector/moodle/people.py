@@ -1,6 +1,7 @@
 """Reads a Moodle course's people, with the roles that its LTI roster blurs."""
 
 from courses.services.lti.messages import Member
+from sequencer.curriculum.findings import phrase
 from sequencer.formats.lms.moodle.live.client import MoodleClient, MoodleError
 from sequencer.formats.lms.moodle.live.replies import id_in, records_in, text_in
 from sequencer.formats.lms.moodle.live.set_up import PEOPLE
@@ -24,5 +25,5 @@ def read_people(client: MoodleClient, course_id: int) -> list[Member]:
             }
             members.append(Member.model_validate(details))
     if not members:
-        raise MoodleError("Moodle lists nobody in the course.", "Check the token.", "nobody")
+        raise MoodleError(phrase("Moodle lists nobody in the course."), phrase("Check the token."), "nobody")
     return members

@@ -8,7 +8,7 @@ from courses.services import outbound
 from courses.services.connector.states import ClassStates
 from courses.services.lti.connection import note_pause
 from courses.services.lti.messages import Member
-from sequencer.curriculum.findings import Finding
+from sequencer.curriculum.findings import Finding, phrase
 from sequencer.formats.lms.moodle.live.client import HEADERS, TIMEOUT_SECONDS, MoodleClient, MoodleError
 from sequencer.formats.lms.moodle.live.course import read_live_course
 from sequencer.formats.lms.moodle.live.page import WITHHELD
@@ -84,5 +84,5 @@ class MoodleSite:
 
 def _course_id(context_id: str) -> int:
     if not id_in({"id": context_id}):
-        raise MoodleError("This link is in no Moodle course.", code="no_course")
+        raise MoodleError(phrase("This link is in no Moodle course."), code="no_course")
     return int(context_id)

@@ -3,7 +3,7 @@ from itertools import combinations
 import pytest
 
 from sequencer.curriculum.diagnosis import diagnose
-from sequencer.curriculum.findings import errors_in
+from sequencer.curriculum.findings import errors_in, translated
 from sequencer.curriculum.progress import CourseProgress
 from tests.sequencer.curriculum.small_courses import course, group, random_course, unit
 
@@ -160,3 +160,18 @@ def test_fractions_of_credits_add_up_exactly():
 def test_a_loop_through_the_largest_course_is_shown_whole():
     (error,) = errors(*(unit(f"u{number}", f"u{(number - 1) % 5000}") for number in range(5000)))
     assert len(error.units) == error.message.count(" requires ") == 5000
+
+
+def test_a_loop_and_its_fix_can_be_translated_clause_by_clause():
+    (loop,) = errors(unit("a", requires="b"), unit("b", requires="a"))
+    spanish = {
+        "{owner} requires {requirement}": "{owner} requiere {requirement}",
+        "remove {asked_for} from the rule of {owner}": "quita {asked_for} de la regla de {owner}",
+        "{fix}, or {other}": "{fix} o {other}",
+    }
+
+    def in_spanish(text):
+        return translated(text, lambda template: spanish.get(template, template), None)
+
+    assert "“a” requiere “b”; “b” requiere “a”" in in_spanish(loop.message)
+    assert in_spanish(loop.fix) == "Quita “b” de la regla de “a” o quita “a” de la regla de “b”."
