@@ -104,9 +104,11 @@ def test_without_javascript_a_phone_signs_in_opens_the_menu_and_browses_the_grap
     assert "unsafe" not in response.headers["content-security-policy"]
     page.get_by_label("Username").fill(owner.username)
     page.get_by_label("Password").fill(PASSWORD)
-    page.keyboard.press("Enter")
+    with page.expect_navigation():  # Until its styles have loaded, the page shows the wide drawing too.
+        page.keyboard.press("Enter")
 
-    page.get_by_role("link", name="Topic 1, 8 units").press("Enter")
+    with page.expect_navigation():
+        page.get_by_role("link", name="Topic 1, 8 units").press("Enter")
     expect(page.get_by_role("link", name="u15", exact=True)).to_be_visible()
     drawing = page.locator(".graph-narrow").bounding_box()
     assert 0 <= drawing["x"] <= drawing["x"] + drawing["width"] <= 360

@@ -73,10 +73,14 @@ class Stage:
         return "\n".join(process.output for process in self.site.processes)
 
     def statuses(self):
-        return Counter(run["status"] for run in self.lms.listed("runs/"))
+        """Count the students' runs. The default path, which is planned unasked, has runs of its own."""
+        return Counter(run["status"] for run in self.lms.listed("runs/") if run["learner"] is not None)
 
     def settle(self):
-        wait_for(lambda: not {"queued", "running"} & set(self.statuses()), explain=self.logs)
+        def is_idle():
+            return all(run["status"] not in ("queued", "running") for run in self.lms.listed("runs/"))
+
+        wait_for(is_idle, explain=self.logs)
 
     def assert_old_path_is_shown(self):
         assert self.path() == self.first_path

@@ -19,7 +19,7 @@ def test_a_result_shows_its_source_and_can_be_taken_back(clerk, course, learner)
     assert "Recorded a failed attempt at “Algebra quiz” for student." in page.text
     assert "Not passed 37.50% Jan 5, 2026, 12:00 p.m. Instructor · owner" in " ".join(page.rows[0])
 
-    page = page.press("Take back")
+    page = page.press("Take back Algebra quiz: Not passed")
     assert "Taken back by owner" in page.text
     assert not Result.objects.counted().exists()
 
@@ -74,7 +74,8 @@ def test_only_the_latest_result_of_each_is_taken_back(clerk, course, add_student
 
 def test_a_tick_is_undone_on_the_students_page(clerk, course, learner):
     complete_unit(learner, "graphs")
-    assert "no longer done for student" in clerk.open("student", course, learner).press("Not done").text
+    page = clerk.open("student", course, learner).press("Not done Graphs")
+    assert "no longer done for student" in page.text
     assert done_by(learner) == set()
 
 

@@ -98,7 +98,7 @@ def test_an_upload_is_undone_whole_and_can_be_made_again(upload, add_students):
     text = "student,unit,score,date\nada,check,90%,2026-01-05\nbo,quiz,20%,2026-01-05\n"
     page = confirm(upload(text))
     assert done_by(ada) == {"check", "sums", "fractions"}
-    assert "Took back 2 results from “grades.csv”." in page.press("Undo").text
+    assert "Took back 2 results from “grades.csv”." in page.press("Undo grades.csv").text
     assert (scores(), done_by(ada)) == ([10], set())
     confirm(upload(text))
     assert scores() == [10, 90, 20]
