@@ -26,7 +26,7 @@ def marks_of(unit: Unit) -> list[tuple[str, str]]:
     if unit.pass_mark is not None:
         marks.append(("", gettext("pass mark %(mark)g") % {"mark": unit.pass_mark}))
     if unit.offered:
-        marks.append(("", gettext("only in %(terms)s") % {"terms": ", ".join(unit.offered)}))
+        marks.append(("", gettext("offered in %(terms)s") % {"terms": ", ".join(unit.offered)}))
     if unit.opens:
         marks.append(("", format_html(escape(gettext("opens {day}")), day=date_html(unit.opens))))
     if unit.held_on:
