@@ -151,6 +151,9 @@ class MoodleUser:
         dialog = self.page.get_by_role("dialog")
         dialog.get_by_placeholder("Search").first.fill(user.name)
         dialog.get_by_role("option", name=user.name).first.click()
+        # Moodle takes the choice over a moment later. Sent before that, the form enrols nobody.
+        dialog.locator("select[name='userlist[]'] option:checked").first.wait_for(state="attached")
+        dialog.locator(".form-autocomplete-selection").get_by_text(user.name).first.wait_for()
         dialog.get_by_label("Assign role").select_option(label=role)
         dialog.get_by_role("button", name="Enrol users").click()
         self.page.locator("#participants").get_by_role("link", name=user.name).first.wait_for()
